@@ -1,0 +1,88 @@
+"""The trade-offs of linear and mixed-integer programs with several objectives.
+
+>>> import mcdm_wsm as mw
+>>> front = mw.solve(model)  # doctest: +SKIP
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mcdm_wsm.batch import run_batch
+    from mcdm_wsm.errors import Error, InfeasibleError, InputError, SolverError, UnboundedError
+    from mcdm_wsm.front import Front
+    from mcdm_wsm.methods.benson import Benson
+    from mcdm_wsm.methods.complete import Complete
+    from mcdm_wsm.methods.elastic import ElasticConstraint
+    from mcdm_wsm.methods.epsilon import EpsilonConstraint
+    from mcdm_wsm.methods.extreme import Extreme
+    from mcdm_wsm.methods.hybrid import Hybrid
+    from mcdm_wsm.problem import Problem, generate, load
+    from mcdm_wsm.run import improve, solve
+    from mcdm_wsm.samplers import (
+        FixedWeights,
+        LatinHypercube,
+        RandomWeights,
+        Sobol,
+        StructuredAdaptive,
+        StructuredLatinHypercube,
+        UniformIncrement,
+    )
+
+__all__ = [
+    "Benson",
+    "Complete",
+    "ElasticConstraint",
+    "EpsilonConstraint",
+    "Error",
+    "Extreme",
+    "FixedWeights",
+    "Front",
+    "Hybrid",
+    "InfeasibleError",
+    "InputError",
+    "LatinHypercube",
+    "Problem",
+    "RandomWeights",
+    "Sobol",
+    "SolverError",
+    "StructuredAdaptive",
+    "StructuredLatinHypercube",
+    "UnboundedError",
+    "UniformIncrement",
+    "generate",
+    "improve",
+    "load",
+    "run_batch",
+    "solve",
+]
+
+# Each name is imported when first used, so that the command line answers at once.
+_HOMES = {
+    "batch": "run_batch",
+    "errors": "Error InfeasibleError InputError SolverError UnboundedError",
+    "front": "Front",
+    "methods.benson": "Benson",
+    "methods.complete": "Complete",
+    "methods.elastic": "ElasticConstraint",
+    "methods.epsilon": "EpsilonConstraint",
+    "methods.extreme": "Extreme",
+    "methods.hybrid": "Hybrid",
+    "problem": "Problem generate load",
+    "run": "improve solve",
+    "samplers": "FixedWeights LatinHypercube RandomWeights Sobol StructuredAdaptive "
+    "StructuredLatinHypercube UniformIncrement",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("mcdm-wsm")
+    for home, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,28 @@
+"""The ``mcdm-wsm`` command: arguments in, text and an exit status out."""
+
+import io
+import pkgutil
+import sys
+from importlib import import_module
+
+from mcdm_wsm.cli import commands
+from mcdm_wsm.cli.app import app
+from mcdm_wsm.errors import Error, InfeasibleError, InputError, UnboundedError
+
+_STATUSES = {InputError: 2, InfeasibleError: 3, UnboundedError: 4}
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command line, and end with its exit status."""
+    for module in pkgutil.iter_modules(commands.__path__):
+        import_module(f"{commands.__name__}.{module.name}")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal's code page lacks must not cost the user a finished run.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="mcdm-wsm")
+    except (Error, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(next((code for kind, code in _STATUSES.items() if isinstance(error, kind)), 1))
+    except KeyboardInterrupt:
+        sys.exit(130)

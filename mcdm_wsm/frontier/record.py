@@ -1,0 +1,101 @@
+"""The result of a run, as plain data.
+
+Points and rays are values of ``program.C @ x``: minimised and without the constants, so that a
+large constant costs no precision. `Program.to_user` turns points into what the user sees.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from scipy import sparse
+
+from mcdm_wsm.program import Bools, Floats, Ints, Program
+
+# `Samples.status` holds positions in this list. "approximate" is a solve under a loosened gap.
+SAMPLE_STATUSES = ("optimal", "unbounded", "infeasible", "approximate")
+OPTIMAL, UNBOUNDED, INFEASIBLE, APPROXIMATE = range(4)
+
+HISTORY_COLUMNS = ("N", "D", "solves", "seconds")
+KINDS = ("extreme", "supported", "unsupported")
+
+
+@dataclass(frozen=True)
+class Stats:
+    """The counts of a run."""
+
+    distinct: int
+    """N: the distinct nondominated points."""
+    searched: int
+    """D: the weights, cells or parameter settings searched."""
+    weights: int
+    """The rows of ``samples``."""
+    solves: int
+    """The subproblems that reached the solver, tie-breaks included."""
+    seconds: float
+    stop: str
+    """Why the method ended."""
+
+    @property
+    def ratio(self) -> float:
+        """N/D, or 0 when nothing was searched."""
+        return self.distinct / self.searched if self.searched else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """One entry per weight vector or parameter setting, in the method's order."""
+
+    weights: Floats
+    """Shape (k, p), as the user gives weights. A row is NaN where the method has none."""
+    point: Ints
+    """A row of `Record.points`, or -1."""
+    status: Ints
+    solved: Bools
+    """Whether the solver had to run."""
+    settings: dict[str, Floats] = field(default_factory=dict)
+    """Further columns by their titles, in the user's signs and units, such as bounds."""
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """All that a run found and proved."""
+
+    program: Program
+    method: str
+    """The method as a string, with its parameters."""
+    options: dict[str, Any]
+    """The options of ``solve``, as JSON values."""
+    points: Floats
+    """Shape (N, p), in lexicographic order."""
+    solutions: sparse.csr_array
+    """Shape (N, n)."""
+    rays: Floats
+    """Shape (r, p): the front goes on for ever in these directions."""
+    samples: Samples
+    divisors: Floats
+    """A user's weight w scores a point y as ``(w / divisors) @ y``. All 1 unless normalised."""
+    weight_bounds: Floats
+    """Shape (p, 2): the least and the greatest value of each of the user's weights."""
+    caps: Floats
+    """Upper bounds on ``C x``; infinite where there is none."""
+    proofs: Floats
+    """Shape (K, p + 1): a row (v, t) proves ``v @ y >= t`` for every feasible point y."""
+    stats: Stats
+    inherited: tuple[int, int]
+    """How many rows of `samples`, and how much of D, came from other methods by ``start=``."""
+    history: Floats
+    """Shape (h, 4), with the columns of `HISTORY_COLUMNS`."""
+    status: str
+    """``done``, ``time_limit``, ``solve_limit`` or ``interrupted``."""
+    gap: float | None
+    """The proven gap, or None. 0 means that no extreme supported point is missing."""
+    exact: bool
+    """False if the solver's gap was loosened, so that no point is proven nondominated."""
+    complete: bool = False
+    """Whether every nondominated point is proven to be here."""
+    notes: tuple[str, ...] = ()
+    """Sentences for the summary, on what the user should know of this result."""
+    kinds: Ints | None = None
+    """For each point a position in `KINDS`, once known."""

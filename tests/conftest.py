@@ -1,0 +1,33 @@
+import pytest
+from hypothesis import HealthCheck, settings
+from support import instance_folder
+
+from mcdm_wsm.cli import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=30,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def instances():
+    """The folder of benchmark instances. A test that asks for it skips where there is none."""
+    return instance_folder()
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command line in this process, and give (exit status, output, errors)."""
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        return (ended.value.code or 0, *capsys.readouterr())
+
+    return run
