@@ -1,0 +1,86 @@
+"""A record as JSON values and plain arrays, and back, without loss."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from mcdm_wsm.frontier.record import Record, Samples, Stats
+from mcdm_wsm.program import Program
+
+_PROGRAM_ARRAYS = ("C", "offset", "signs", "row_lower", "row_upper", "lower", "upper", "integer")
+_SAMPLE_ARRAYS = ("weights", "point", "status", "solved")
+_RECORD_ARRAYS = ("points", "rays", "divisors", "weight_bounds", "caps", "proofs", "history")
+_RECORD_VALUES = ("method", "options", "status", "gap", "exact", "complete")
+_SPARSE_PARTS = ("data", "indices", "indptr")
+_NAMES = ("objective_names", "variable_names", "row_names")
+
+
+def pack(record: Record) -> tuple[dict[str, Any], dict[str, Any]]:
+    """All of a record but its solutions: the JSON values, and the arrays by name."""
+    program, samples = record.program, record.samples
+    values = {
+        **{name: getattr(record, name) for name in _RECORD_VALUES},
+        "stats": asdict(record.stats),
+        "inherited": record.inherited,
+        "notes": record.notes,
+        "settings": list(samples.settings),
+        "problem": {
+            "fingerprint": program.fingerprint,
+            "senses": program.senses,
+            **{name: getattr(program, name) for name in _NAMES},
+        },
+    }
+    arrays = {
+        **{name: getattr(record, name) for name in _RECORD_ARRAYS},
+        **{f"problem_{name}": getattr(program, name) for name in _PROGRAM_ARRAYS},
+        **{f"problem_A_{name}": getattr(program.A, name) for name in _SPARSE_PARTS},
+        **{f"samples_{name}": getattr(samples, name) for name in _SAMPLE_ARRAYS},
+        **{f"settings_{k}": column for k, column in enumerate(samples.settings.values())},
+    }
+    if record.kinds is not None:
+        arrays["kinds"] = record.kinds
+    return values, arrays
+
+
+def unpack(values: dict[str, Any], arrays: Mapping[str, Any], solutions: Any) -> Record:
+    """The inverse of `pack`. Parts that do not fit raise KeyError, TypeError or ValueError."""
+    problem = values["problem"]
+    parts = {name: arrays[f"problem_{name}"] for name in _PROGRAM_ARRAYS}
+    names: dict[str, Any] = {
+        name: None if problem[name] is None else tuple(problem[name]) for name in _NAMES
+    }
+    matrix = sparse.csc_array(
+        tuple(arrays[f"problem_A_{name}"] for name in _SPARSE_PARTS),
+        shape=(len(parts["row_lower"]), len(parts["lower"])),
+    )
+    record = Record(
+        program=Program(A=matrix, **parts, **names),
+        solutions=sparse.csr_array(solutions),
+        samples=Samples(
+            **{name: arrays[f"samples_{name}"] for name in _SAMPLE_ARRAYS},
+            settings={title: arrays[f"settings_{k}"] for k, title in enumerate(values["settings"])},
+        ),
+        stats=Stats(**values["stats"]),
+        inherited=tuple(values["inherited"]),
+        notes=tuple(values["notes"]),
+        kinds=arrays.get("kinds"),
+        **{name: values[name] for name in _RECORD_VALUES},
+        **{name: arrays[name] for name in _RECORD_ARRAYS},
+    )
+    _check(record, problem["fingerprint"])
+    return record
+
+
+def _check(record: Record, fingerprint: str) -> None:
+    program, count = record.program, len(record.points)
+    program.A.check_format()
+    record.solutions.check_format()
+    if program.fingerprint != fingerprint:
+        raise ValueError("the problem is not the one that was solved")
+    if record.solutions.shape != (count, program.n) or np.any(record.samples.point >= count):
+        raise ValueError("the points, samples and solutions do not belong together")

@@ -1,0 +1,41 @@
+"""A run's record as tables, in the user's names, signs and units."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from mcdm_wsm.frontier.record import HISTORY_COLUMNS, SAMPLE_STATUSES, Record
+
+
+def points_table(record: Record) -> pd.DataFrame:
+    """One row per point and one column per objective."""
+    program = record.program
+    return pd.DataFrame(program.to_user(record.points), columns=list(program.objective_names))
+
+
+def rays_table(record: Record) -> pd.DataFrame:
+    """One row per direction in which the front is unbounded."""
+    program = record.program
+    return pd.DataFrame(record.rays * program.signs + 0.0, columns=list(program.objective_names))
+
+
+def samples_table(record: Record) -> pd.DataFrame:
+    """One row per weight vector or parameter setting, in the method's order."""
+    samples = record.samples
+    names = record.program.objective_names
+    return pd.DataFrame(
+        {
+            **{f"w_{name}": samples.weights[:, k] for k, name in enumerate(names)},
+            **samples.settings,
+            "point": pd.arrays.IntegerArray(samples.point.astype(np.int64), samples.point < 0),
+            "status": pd.Categorical.from_codes(samples.status, SAMPLE_STATUSES),
+            "solved": samples.solved.astype(bool, copy=False),
+        }
+    )
+
+
+def history_table(record: Record) -> pd.DataFrame:
+    """N, D, solves and seconds as the run went on."""
+    table = pd.DataFrame(record.history, columns=list(HISTORY_COLUMNS), copy=True)
+    return table.astype({name: np.int64 for name in HISTORY_COLUMNS if name != "seconds"})
