@@ -1,0 +1,128 @@
+"""Methods as strings such as ``random:n=100,alpha=[2,5]``, and checks of their parameters."""
+
+from __future__ import annotations
+
+import dataclasses
+import difflib
+import hashlib
+import inspect
+import json
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from mcdm_wsm.errors import InputError
+
+# A comma starts a new parameter only before "name=", so that lists and paths may hold commas.
+_SEPARATOR = re.compile(r",\s*(?=\w+\s*=)")
+_WORDS = {"true": True, "false": False, "none": None}
+# Every whole number up to here is exact as a float.
+LARGEST_WHOLE = 2**53
+# A longer array is described by its size and digest.
+_SPELLED_OUT = 60
+
+
+def whole(name: str, value: Any, least: int, most: int = LARGEST_WHOLE) -> int:
+    """Give `value` as an int, or refuse it."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} is {value!r}; expected a whole number of at least {least}")
+    if int(value) > most:
+        raise InputError(f"{name} is {value!r}; expected at most {most:,}")
+    return int(value)
+
+
+def number(name: str, value: Any, least: float, most: float = math.inf) -> float:
+    """Give `value` as a finite float, or refuse it."""
+    real = isinstance(value, Real) and not isinstance(value, bool)
+    if not (real and least <= value <= most and abs(value) < 1e308):
+        span = f"of at least {least:g}" if most == math.inf else f"from {least:g} to {most:g}"
+        raise InputError(f"{name} is {value!r}; expected a number {span}")
+    return float(value)
+
+
+def name_of(text: str) -> str:
+    """The part of a method's string before its parameters."""
+    return text.partition(":")[0].strip().lower()
+
+
+def parse(text: str, table: Mapping[str, Callable[..., Any]]) -> Any:
+    """Make the object that `text` describes, from the class of that name in `table`."""
+    name = name_of(text)
+    if name not in table:
+        raise InputError(f"unknown method {name!r}; {_choices(name, table)}")
+    signature = inspect.signature(table[name])
+    known = signature.parameters
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in known.values())
+    values: dict[str, Any] = {}
+    rest = text.partition(":")[2].strip().removesuffix(",")
+    for item in _SEPARATOR.split(rest) if rest else ():
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not (key and equals and value):
+            raise InputError(f"found {item!r} in the method {text!r}; expected name=value")
+        if key not in known and not takes_any:
+            raise InputError(f"{name} has no parameter {key!r}; {_choices(key, known)}")
+        if key in values:
+            raise InputError(f"{key} is given twice in the method {text!r}")
+        is_text = key in known and re.search(r"\bstr\b", str(known[key].annotation))
+        values[key] = value.strip("'\"") if is_text else _value(value)
+    try:
+        signature.bind(**values)
+    except TypeError as error:
+        raise InputError(f"{name}: {error}") from None
+    try:
+        return table[name](**values)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def describe(method: Any) -> str:
+    """The string that `parse` turns into `method`. A user's own object gives its class name."""
+    name = getattr(type(method), "name", None)
+    if not (isinstance(name, str) and dataclasses.is_dataclass(method)):
+        return type(method).__name__
+    values = {f.name: getattr(method, f.name) for f in dataclasses.fields(method) if f.init}
+    given = ",".join(f"{key}={_text(value)}" for key, value in values.items() if value is not None)
+    return f"{name}:{given}" if given else name
+
+
+def _choices(word: str, known: Iterable[str]) -> str:
+    names = list(known)
+    if not names:
+        return "it takes none"
+    close = difflib.get_close_matches(word.lower(), names, n=1)
+    return (f"did you mean {close[0]!r}? Choose" if close else "choose") + (
+        f" from {', '.join(names)}"
+    )
+
+
+def _value(text: str) -> Any:
+    if text.lower() in _WORDS:
+        return _WORDS[text.lower()]
+    try:
+        if text.startswith("["):
+            return json.loads(text, parse_int=_value, parse_float=_value)
+        if text.isdecimal():
+            return int(text)
+        top, slash, bottom = text.partition("/")
+        value = float(top) / float(bottom) if slash else float(text)
+    except (ValueError, ZeroDivisionError, RecursionError):
+        # JSON refuses numbers such as ".5".
+        flat = re.fullmatch(r"\[([^\[\]]+)\]", text)
+        return [_value(item.strip()) for item in flat[1].split(",")] if flat else text
+    return int(value) if value.is_integer() and abs(value) <= LARGEST_WHOLE else value
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, np.ndarray) and value.size > _SPELLED_OUT:
+        return f"<{len(value)} rows {hashlib.sha256(value.tobytes()).hexdigest()[:12]}>"
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(_text, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
