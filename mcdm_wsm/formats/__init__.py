@@ -1,0 +1,176 @@
+"""Instance files: which format a file has, and reading and writing it."""
+
+from __future__ import annotations
+
+import gzip
+import os
+import re
+import uuid
+from dataclasses import dataclass, replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mcdm_wsm.errors import InfeasibleError, InputError
+from mcdm_wsm.formats.source import Parts, Source, read_text
+from mcdm_wsm.program import INFINITE_BOUND, Program, build
+
+FilePath = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Format:
+    """A format, with the modules of this package that hold its ``parse`` and ``render``."""
+
+    title: str
+    extensions: tuple[str, ...]
+    reader: str
+    writer: str | None = None
+
+
+FORMATS = {
+    "vlp": Format("Bensolve VLP", (".vlp",), "vlp", "vlp"),
+    "mop": Format("MPS with several objectives", (".mop", ".mps"), "mps", "mps_writer"),
+    "lp": Format("Gurobi or CPLEX LP", (".lp",), "lp", "lp_writer"),
+    "mof": Format("MathOptFormat", (".mof.json",), "mof", "mof_writer"),
+    "fgt": Format("MOrepo integer program", (".fgt",), "fgt"),
+    "mobkp": Format("mobkp knapsack", (".in",), "mobkp"),
+    "voptlib-knapsack": Format("vOptLib knapsack", (".dat",), "voptlib_knapsack"),
+    "voptlib-covering": Format("vOptLib set covering", (".dat",), "voptlib_covering"),
+    "voptlib-partitioning": Format("vOptLib set partitioning", (".txt",), "voptlib_partitioning"),
+    "tamby": Format("Tamby knapsack", (".dat",), "tamby"),
+    "pyomo": Format("Pyomo model", (".py",), "script"),
+}
+
+# Files of all kinds have these extensions. An instance among them starts with two numbers.
+_COMMON_EXTENSIONS = (".in", ".dat", ".txt")
+_TWO_NUMBERS = re.compile(r"\s*\d+(\.0*)?\s+\d+(\.0*)?\s")
+_HEAD_BYTES = 1 << 16
+
+
+def read(path: FilePath, format: str | None = None) -> Program:
+    """The problem in a file."""
+    return identify(path, format)[1]
+
+
+def identify(path: FilePath, format: str | None = None) -> tuple[str, Program]:
+    """The name of a file's format, and the problem in it."""
+    file, member = _split(path)
+    names = _by_extension(file) if format is None else _by_name(format)
+    if not names and file.is_file():
+        raise InputError(
+            f"{file}: cannot tell the format from the extension; give one of "
+            f"{', '.join(FORMATS)} with --format or format="
+        )
+    source = Source.open(file)
+    model = _module("script").find_model(source, member) if names == ["pyomo"] else None
+    name, parts = ("pyomo", {}) if model is not None else _parse(source, names)
+    try:
+        program = build(**parts) if model is None else _module("pyomo_model").compile_model(model)
+    except (InputError, InfeasibleError) as error:
+        raise type(error)(f"{file}: {error}") from None
+    return name, replace(program, notes=tuple(source.notes)) if source.notes else program
+
+
+def is_instance(path: FilePath, python: bool = False) -> bool:
+    """Whether a file is meant as an instance, be it sound or broken. No code is run."""
+    file = Path(path)
+    names = _by_extension(file)
+    if not names or not file.is_file() or file.name.startswith("."):
+        return False
+    if names == ["pyomo"]:
+        return python
+    if not _plain_name(file).endswith(_COMMON_EXTENSIONS):
+        return True
+    try:
+        return bool(_TWO_NUMBERS.match(re.sub("#.*", "", read_text(file, _HEAD_BYTES))))
+    except InputError:
+        # A damaged archive should fail where the user sees it; other binary files are no instances.
+        return file.suffix.lower() == ".gz"
+
+
+def write(program: Program, path: FilePath, format: str | None = None) -> None:
+    """Write a problem, gzipped if the name ends in ``.gz``. A failure leaves no partial file."""
+    file = _path(path)
+    names = _by_extension(file) if format is None else _by_name(format)
+    writer = FORMATS[names[0]].writer if names else None
+    if writer is None:
+        known = ", ".join(entry.extensions[0] for entry in FORMATS.values() if entry.writer)
+        raise InputError(f"{file}: cannot write this format; expected one of {known}")
+    draft = file.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        for numbers in (program.C, program.offset, program.A.data):
+            if (np.abs(numbers) >= INFINITE_BOUND).any():
+                raise InputError("a coefficient of 1e20 or more would be read as infinite")
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("wb") as raw:
+            # With no name and no time in the archive, the same problem gives the same bytes.
+            packed = file.suffix.lower() == ".gz"
+            with gzip.GzipFile("", "wb", 6, raw, mtime=0) if packed else raw as out:
+                lines = _module(writer).render(program)
+                out.writelines(f"{line}\n".encode() for line in lines)
+        draft.replace(file)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{file}: cannot write the file: {error.strerror}") from None
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def _module(name: str) -> Any:
+    return import_module(f"{__name__}.{name}")
+
+
+def _path(path: FilePath) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"found a {type(path).__name__} that is no path; expected a file's path")
+    return Path(path)
+
+
+def _split(path: FilePath) -> tuple[Path, str | None]:
+    """The file and the name in ``file.py:name``."""
+    match = re.fullmatch(r"(.+\.py(?:\.gz)?):(\w+)", str(_path(path)), re.IGNORECASE)
+    return (Path(match[1]), match[2]) if match else (Path(path), None)
+
+
+def _plain_name(file: Path) -> str:
+    return file.name.lower().removesuffix(".gz")
+
+
+def _by_extension(file: Path) -> list[str]:
+    return [name for name, entry in FORMATS.items() if _plain_name(file).endswith(entry.extensions)]
+
+
+def _by_name(format: str) -> list[str]:
+    name = str(format).lower().lstrip(".")
+    names = [key for key, entry in FORMATS.items() if key == name or f".{name}" in entry.extensions]
+    if not names:
+        raise InputError(f"unknown format {format!r}; expected one of {', '.join(FORMATS)}")
+    return names
+
+
+def _parse(source: Source, names: list[str]) -> tuple[str, Parts]:
+    """The one reading that fits, among the formats that share an extension."""
+    if len(names) > 1:
+        bracketed = "[" in re.sub("#.*", "", source.text)
+        names = [name for name in names if (name == "tamby") == bracketed]
+    readings, faults = {}, []
+    for name in names:
+        try:
+            readings[name] = _module(FORMATS[name].reader).parse(source)
+        except InputError as error:
+            if len(names) == 1:
+                raise
+            faults.append(f"As {name}{str(error).removeprefix(source.name).rstrip('?')}")
+    if not readings:
+        raise InputError(f"{source.name}: no format with this extension fits. {'. '.join(faults)}.")
+    if len(readings) > 1:
+        raise InputError(
+            f"{source.name}: the content fits both {' and '.join(readings)}; "
+            "choose one with --format or format="
+        )
+    return readings.popitem()

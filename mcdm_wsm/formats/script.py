@@ -1,0 +1,76 @@
+"""A Python file that builds a Pyomo model. Reading it runs the user's code."""
+
+from __future__ import annotations
+
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from mcdm_wsm.errors import InputError
+from mcdm_wsm.formats.pyomo_model import is_model
+from mcdm_wsm.formats.source import Source
+
+# Not "__main__", so that what the file does as a program is left undone.
+_MODULE = "__mcdm_wsm_model__"
+
+
+def find_model(source: Source, name: str | None) -> Any:
+    """Run a file and give its model `name`, by default ``model`` or else the only one."""
+    module = ModuleType(_MODULE)
+    module.__file__ = str(Path(source.name).absolute())
+    with _running(source, module):
+        exec(compile(source.text, source.name, "exec", dont_inherit=True), vars(module))
+    name = name or _default_name(module)
+    if name not in vars(module):
+        raise InputError(f"{source.name}: found no {name!r}; {_advice(source, module)}")
+    model = vars(module)[name]
+    if callable(model) and not is_model(model):
+        with _running(source, module):
+            model = model()
+    if not is_model(model):
+        raise InputError(
+            f"{source.name}: {name!r} gives a {type(model).__name__}; expected a Pyomo model"
+        )
+    return model
+
+
+def _default_name(module: ModuleType) -> str:
+    models = {id(value): name for name, value in vars(module).items() if is_model(value)}
+    return "model" if "model" in vars(module) or len(models) != 1 else models.popitem()[1]
+
+
+def _advice(source: Source, module: ModuleType) -> str:
+    choices = [
+        name
+        for name, value in vars(module).items()
+        if is_model(value) or (callable(value) and getattr(value, "__module__", "") == _MODULE)
+    ]
+    advice = f"name a Pyomo model, or a function that returns one, as {source.name}:NAME"
+    return f"{advice} (the file has {', '.join(choices)})" if choices else advice
+
+
+@contextmanager
+def _running(source: Source, module: ModuleType) -> Iterator[None]:
+    """Let the file import its neighbours, keep its prints off the results, and name its faults."""
+    folder, arguments = str(Path(source.name).absolute().parent), sys.argv
+    sys.path.insert(0, folder)
+    sys.modules[_MODULE], sys.argv = module, [source.name]
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == source.name]
+        if isinstance(error, SyntaxError) and error.filename == source.name:
+            lines.append(error.lineno)
+        where = f"{source.name}, line {lines[-1]}" if lines else source.name
+        raise InputError(f"{where}: the code raised {type(error).__name__}: {error}") from error
+    finally:
+        sys.argv = arguments
+        sys.modules.pop(_MODULE, None)
+        with suppress(ValueError):
+            sys.path.remove(folder)
