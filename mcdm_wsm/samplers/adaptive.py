@@ -130,7 +130,7 @@ def _diameters(points: Floats, cells: Ints) -> Floats:
     A corner with no point is infinitely far from one with a point, and at no distance from
     another without, so that the search closes in on the edge of the usable weights.
     """
-    missing = np.isnan(points).any(axis=1)[cells]
+    missing = np.isnan(points[cells, 0])
     corners = points[cells]
     result = np.zeros(len(cells))
     for k in range(1, cells.shape[1]):

@@ -54,7 +54,7 @@ class StructuredLatinHypercube:
         if tuples.low > tuples.high:
             smallest = Fraction(_least_slack(d, p), 2 * d)
             raise InputError(
-                f"delta={self.delta:g} admits no tuple of {p} intervals out of {d}; "
+                f"delta={self.delta} admits no tuple of {p} intervals out of {d}; "
                 f"the smallest delta that does is {smallest} ({float(smallest)!r})"
             )
         if self.n:
