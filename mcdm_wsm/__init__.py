@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from mcdm_wsm.batch import run_batch
     from mcdm_wsm.errors import Error, InfeasibleError, InputError, SolverError, UnboundedError
     from mcdm_wsm.front import Front
+    from mcdm_wsm.improvement import improve
     from mcdm_wsm.methods.benson import Benson
     from mcdm_wsm.methods.complete import Complete
     from mcdm_wsm.methods.elastic import ElasticConstraint
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from mcdm_wsm.methods.extreme import Extreme
     from mcdm_wsm.methods.hybrid import Hybrid
     from mcdm_wsm.problem import Problem, generate, load
-    from mcdm_wsm.run import improve, solve
+    from mcdm_wsm.run import solve
     from mcdm_wsm.samplers import (
         FixedWeights,
         LatinHypercube,
@@ -69,7 +70,8 @@ _HOMES = {
     "methods.extreme": "Extreme",
     "methods.hybrid": "Hybrid",
     "problem": "Problem generate load",
-    "run": "improve solve",
+    "improvement": "improve",
+    "run": "solve",
     "samplers": "FixedWeights LatinHypercube RandomWeights Sobol StructuredAdaptive "
     "StructuredLatinHypercube UniformIncrement",
 }

@@ -1,5 +1,7 @@
 """The errors that the package raises on purpose."""
 
+from typing import Any
+
 
 class Error(Exception):
     """The base of every error of this package."""
@@ -19,3 +21,6 @@ class UnboundedError(Error):
 
 class SolverError(Error):
     """HiGHS could not solve a subproblem."""
+
+    front: Any = None
+    """What the run had found until then, where `solve` raised the error."""

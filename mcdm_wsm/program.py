@@ -45,6 +45,8 @@ class Program:
     objective_names: tuple[str, ...]
     variable_names: tuple[str, ...]
     row_names: tuple[str, ...] | None = None
+    notes: tuple[str, ...] = ()
+    """Sentences on what the file held that the problem does not use."""
 
     @property
     def p(self) -> int:

@@ -1,0 +1,155 @@
+"""``mcdm-wsm solve``."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from mcdm_wsm.cli.app import app
+from mcdm_wsm.errors import InputError, SolverError
+
+if TYPE_CHECKING:
+    from mcdm_wsm.front import Front
+
+_METHODS = (
+    "extreme[:gap=], complete, uniform:d=, random:n=, lhs:d=, slhs:d=, adaptive:d=, sobol:n=, "
+    "fixed:file=, epsilon:d=, hybrid:d=, elastic:d= or benson:n=."
+)
+
+
+def _repeated(*names: str, form: str, text: str) -> Any:
+    return Option(*names, metavar=form, help=f"{text} May be repeated.")
+
+
+@app.command()
+def solve(
+    file: Annotated[str, Argument(help="An instance file, or file.py[:model].")],
+    method: Annotated[str, Option("--method", "-m", help=_METHODS)] = "extreme",
+    out: Annotated[Path | None, Option(help="Save the front in this folder.")] = None,
+    report: Annotated[Path | None, Option(help="Write an HTML report to this file.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+    format: Annotated[str | None, Option(help="The file's format, if not as it seems.")] = None,
+    seed: Annotated[int, Option(help="The same seed gives the same front.")] = 0,
+    normalize: Annotated[
+        bool, Option("--normalize", help="Divide each objective by its range.")
+    ] = False,
+    weight_bounds: Annotated[
+        list[str] | None,
+        _repeated(
+            *("--weight-bounds", "--weight-bound"),
+            form="NAME=LOW:HIGH",
+            text="Use only weights in these bounds.",
+        ),
+    ] = None,
+    caps: Annotated[
+        list[str] | None,
+        _repeated("--caps", "--cap", form="NAME=VALUE", text="The worst acceptable value."),
+    ] = None,
+    time_limit: Annotated[float | None, Option(help="Seconds for the whole run.")] = None,
+    max_solves: Annotated[int | None, Option(help="Subproblems for the whole run.")] = None,
+    start: Annotated[Path | None, Option(help="Go on from the front in this folder.")] = None,
+    jobs: Annotated[int, Option(help="Cores to use.")] = 1,
+    certify: Annotated[bool, Option("--certify", help="Prove the gap afterwards.")] = False,
+    progress: Annotated[
+        bool | None, Option(help="Show a progress bar. By default only in a terminal.")
+    ] = None,
+    solver_options: Annotated[
+        list[str] | None,
+        _repeated(
+            "--solver-options", "--solver-option", form="NAME=VALUE", text="An option of HiGHS."
+        ),
+    ] = None,
+) -> None:
+    """Find the front of one problem."""
+    from mcdm_wsm import run
+    from mcdm_wsm.frontier import saved
+    from mcdm_wsm.problem import load
+
+    # A target that cannot be written is refused before the run, not after it.
+    if out is not None:
+        saved.check_target(out)
+    if report is not None:
+        from mcdm_wsm.report import html
+
+        html.check_target(report)
+    try:
+        front = run.solve(
+            load(file, format),
+            method,
+            seed=seed,
+            normalize=normalize,
+            weight_bounds={
+                name: tuple(_number(end, "--weight-bounds") for end in _ends(text))
+                for name, text in _pairs(weight_bounds, "--weight-bounds").items()
+            },
+            caps={name: _number(text, "--caps") for name, text in _pairs(caps, "--caps").items()},
+            time_limit=time_limit,
+            max_solves=max_solves,
+            start=start,
+            jobs=jobs,
+            progress=progress,
+            solver_options=_pairs(solver_options, "--solver-options"),
+        )
+    except SolverError as error:
+        if out is not None and error.front:
+            error.front.save(out)
+        raise
+    try:
+        if certify and len(front) and front.status != "interrupted":
+            front.certify(time_limit)
+    finally:
+        try:
+            if out is not None:
+                front.save(out)
+        finally:
+            print(_json(front) if as_json else front)
+    if report is not None:
+        front.report(report)
+    if front.status == "interrupted":
+        raise typer.Exit(130)
+
+
+def _pairs(texts: list[str] | None, flag: str) -> dict[str, str]:
+    pairs = {}
+    for text in texts or ():
+        name, equals, value = text.rpartition("=")
+        if not (name and equals):
+            raise InputError(f"{flag} is {text!r}; expected NAME=VALUE")
+        pairs[name.strip()] = value.strip()
+    return pairs
+
+
+def _ends(text: str) -> list[str]:
+    ends = text.strip("()[]").replace(",", ":").split(":")
+    if len(ends) != 2:
+        raise InputError(f"--weight-bounds has {text!r}; expected LOW:HIGH, as in cost=0.5:1")
+    return ends
+
+
+def _number(text: str, flag: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{flag} has {text!r}; expected a number") from None
+
+
+def _json(front: Front) -> str:
+    record, stats = front.record, front.stats
+    result = {
+        "status": front.status,
+        "objectives": record.program.objective_names,
+        "points": record.program.to_user(record.points).tolist(),
+        "N": stats.distinct,
+        "D": stats.searched,
+        "ratio": stats.ratio,
+        "solves": stats.solves,
+        "gap": front.gap,
+        "seconds": stats.seconds,
+        "rays": (record.rays * record.program.signs + 0.0).tolist(),
+        "notes": record.notes,
+    }
+    return json.dumps(result)

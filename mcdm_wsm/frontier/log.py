@@ -1,0 +1,95 @@
+"""The samples and the history of a run, as they grow."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections.abc import Sequence
+
+import numpy as np
+
+from mcdm_wsm.frontier.record import HISTORY_COLUMNS, OPTIMAL, Samples
+from mcdm_wsm.program import Floats
+
+# The history takes a row whenever N or D has grown by this factor, so that it stays short.
+_HISTORY_GROWTH = 1.005
+
+
+class SampleLog:
+    """Rows of `Samples`, in compact buffers. Points are numbers in the store."""
+
+    def __init__(self, p: int) -> None:
+        self._p = p
+        self._weights, self._point = array("d"), array("i")
+        self._status, self._solved = array("b"), array("b")
+        self._settings: dict[str, array[float]] = {}
+
+    def __len__(self) -> int:
+        return len(self._point)
+
+    def add(
+        self,
+        weight: Sequence[float] | None,
+        point: int,
+        status: int = OPTIMAL,
+        solved: bool = True,
+        settings: dict[str, float] | None = None,
+    ) -> None:
+        """Append one row."""
+        for title, value in (settings or {}).items():
+            self._column(title).append(value)
+        self._weights.extend([math.nan] * self._p if weight is None else weight)
+        self._point.append(point)
+        self._status.append(status)
+        self._solved.append(solved)
+
+    def extend(self, samples: Samples) -> None:
+        """Append many rows."""
+        for title, values in samples.settings.items():
+            self._column(title).frombytes(values.astype("d").tobytes())
+        buffers = (self._weights, self._point, self._status, self._solved)
+        parts = (samples.weights, samples.point, samples.status, samples.solved)
+        for buffer, part in zip(buffers, parts, strict=True):
+            buffer.frombytes(np.asarray(part, dtype=buffer.typecode).tobytes())
+
+    def samples(self) -> Samples:
+        """A copy of all rows."""
+        return Samples(
+            np.array(self._weights).reshape(-1, self._p),
+            np.array(self._point),
+            np.array(self._status),
+            np.array(self._solved, dtype=bool),
+            {title: np.array(self._column(title)) for title in self._settings},
+        )
+
+    def _column(self, title: str) -> array[float]:
+        """A column of settings, with NaN in the rows so far that lack it."""
+        column = self._settings.setdefault(title, array("d"))
+        column.extend([math.nan] * (len(self) - len(column)))
+        return column
+
+
+class History:
+    """N, D, solves and seconds as the run went on."""
+
+    def __init__(self) -> None:
+        self._rows = array("d")
+        self._next = (0.0, 0.0)
+        self.distinct = 0
+        """N in the last row, which another thread may read."""
+
+    def due(self, distinct: int, searched: int) -> bool:
+        """Whether these counts have grown enough for a new row."""
+        return distinct > self._next[0] or searched > self._next[1]
+
+    def add(self, distinct: int, searched: int, solves: int, seconds: float) -> None:
+        """Append a row, in place of the last one if that has the same D."""
+        if self._rows and self._rows[-3] == searched:
+            del self._rows[-len(HISTORY_COLUMNS) :]
+        self._rows.extend((distinct, searched, solves, seconds))
+        self.distinct = distinct
+        self._next = (distinct * _HISTORY_GROWTH, searched * _HISTORY_GROWTH)
+
+    def table(self) -> Floats:
+        """A copy of all rows."""
+        return np.array(self._rows).reshape(-1, len(HISTORY_COLUMNS))

@@ -1,0 +1,226 @@
+"""Answer a list of weights with as few solves as can be proven enough."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from mcdm_wsm.frontier.record import UNBOUNDED, Samples
+from mcdm_wsm.methods.outer import Outer
+from mcdm_wsm.methods.payoff import payoff_table
+from mcdm_wsm.methods.recall import BasisRecall, HullRecall
+from mcdm_wsm.methods.search import Search
+from mcdm_wsm.program import Floats, Ints
+from mcdm_wsm.scalariser import Verdict
+from mcdm_wsm.weightspace import bound_limits, neighbour_order, simplex, winners
+
+_OPEN = -1
+
+# A cone is tried on this many of the next weights, and on more for as long as it holds for some.
+_WINDOW = 48
+
+# The first pass over the weights takes about this many, to learn how rich the front is.
+_PILOT = 64
+
+# Answers given all at once enter the history in parts of this size.
+_PART = 4096
+
+
+class Answers:
+    """The user's weights, solved in an order that suits the solver and reported in their own."""
+
+    def __init__(
+        self,
+        search: Search,
+        recall: BasisRecall | HullRecall | None,
+        weights: Floats,
+        count: Callable[[int], None],
+    ) -> None:
+        self._search, self._recall, self._count = search, recall, count
+        self._given = weights
+        self._order = neighbour_order(weights)
+        self._weights = weights[self._order] / search.divisors
+        self._point = np.full(len(weights), -1, dtype=np.int32)
+        self._status = np.full(len(weights), _OPEN, dtype=np.int8)
+        self._solved = np.zeros(len(weights), dtype=bool)
+        self._tried_regions = False
+
+    def samples(self) -> Samples:
+        """The weights answered so far, in the order given."""
+        back = np.argsort(self._order)
+        done = self._status[back] != _OPEN
+        back = back[done]
+        return Samples(self._given[done], self._point[back], self._status[back], self._solved[back])
+
+    def find(self) -> None:
+        """Answer every weight."""
+        self._rule_out_unbounded()
+        if self._recall is not None:
+            self._from_start()
+            if self._search.integer and self._search.program.p == 2:
+                self._bisect()
+        # Coarse passes come first: they spread a run that is cut short, and prove the most.
+        ratio = 2 if self._search.integer else 4
+        stride = 1
+        while len(self._weights) // stride > (8 if self._search.integer else _PILOT * ratio):
+            stride *= ratio
+        while stride:
+            pending = np.flatnonzero(self._status[::stride] == _OPEN) * stride
+            before = self._search.limits.solves
+            self._search.crew.each(pending, self._visit)
+            if stride > 1 and len(pending) and self._recall is not None:
+                self._try_regions((self._search.limits.solves - before) / len(pending))
+            stride //= ratio
+
+    def _visit(self, at: int) -> None:
+        if self._status[at] != _OPEN:
+            return
+        weight, recall = self._weights[at], self._recall
+        if recall and (known := recall.answer(weight)):
+            found, cone = known
+            self._settle(at, found, False)
+        else:
+            answer = self._solve(at)
+            if recall is None or answer is None:
+                return
+            found, cone = answer, recall.learn(weight, answer)
+        if cone is not None:
+            recall.saved(self._spread(at, found, cone))
+
+    def _solve(self, at: int) -> int | None:
+        found = self._search.solve(self._weights[at])
+        assert found is not None
+        self._settle(at, found, True)
+        if isinstance(found, Verdict):
+            self._rule_out_unbounded()
+            return None
+        return found
+
+    def _settle(self, at: int, found: int | Verdict, solved: bool) -> None:
+        # Another thread's proof may have answered it while it was being solved.
+        if self._status[at] == _OPEN:
+            self._point[at], self._status[at] = self._search.entry(found)
+            if not isinstance(found, Verdict):
+                self._search.store.keep(found)
+            self._count(1)
+        self._solved[at] = solved
+
+    def _settle_all(self, places: Ints, points: Ints) -> None:
+        for start in range(0, len(places), _PART):
+            part, found = places[start : start + _PART], points[start : start + _PART]
+            self._point[part], self._status[part] = found, self._search.entry(0)[1]
+            self._search.store.keep(*np.unique(found).tolist())
+            self._count(len(part))
+
+    def _spread(self, at: int, found: int, cone: Floats) -> int:
+        """Give a point to the nearby weights in its cone, and say how many there were."""
+        start, size, total = max(0, at - _WINDOW // 2), _WINDOW, 0
+        while start < len(self._weights):
+            places = start + (self._status[start : start + size] == _OPEN).nonzero()[0]
+            places = places[self._weights[places].dot(cone).min(axis=1, initial=0.0) >= 0]
+            self._point[places], self._status[places] = found, self._status[at]
+            total += len(places)
+            if not len(places) or places[-1] < start + size * 3 // 4:
+                break
+            start, size = start + size, min(2 * size, _PART)
+        if total:
+            self._count(total)
+        return total
+
+    def _rule_out_unbounded(self) -> None:
+        if len(self._search.rays):
+            places = (self._status == _OPEN) & self._search.unbounded(self._weights)
+            self._status[places] = UNBOUNDED
+            self._count(int(places.sum()))
+
+    def _from_start(self) -> None:
+        """Take the answers that the front of ``start=`` has."""
+        search, start = self._search, self._search.start
+        if start is None or not start.exact or not len(start.points):
+            return
+        pending = np.flatnonzero(self._status == _OPEN)
+        if start.gap == 0 or start.complete:
+            theirs = simplex(self._weights[pending] * start.divisors)
+            low, high = start.weight_bounds.T
+            pending = pending[((theirs >= low) & (theirs <= high)).all(axis=1)]
+            self._settle_all(pending, winners(self._weights[pending], start.points))
+        elif np.array_equal(start.divisors, search.divisors) and not start.samples.settings:
+            rows = _match(self._given[self._order[pending]], start.samples.weights)
+            found = np.append(start.samples.point, -1)[rows]
+            self._settle_all(pending[found >= 0], found[found >= 0])
+
+    def _bisect(self) -> None:
+        """Two objectives: between two solved weights, solve the one next to where their points tie.
+
+        Each solve finds a point or closes one side of a boundary, so there are fewer than 3 N.
+        """
+        weights, status, point = self._weights, self._status, self._point
+        while len(pending := np.flatnonzero(status == _OPEN)):
+            ends = list(dict.fromkeys(pending[[0, -1]].tolist()))
+            answered = np.flatnonzero(point >= 0)
+            if len(answered) and answered[0] < ends[0] and answered[-1] > ends[-1]:
+                break
+            outer = [at for at in ends if not len(answered) or not answered[0] < at < answered[-1]]
+            self._search.crew.each(outer, self._visit)
+        answered = np.flatnonzero(point >= 0).tolist()
+        spans = deque((a, b) for a, b in pairwise(answered) if b - a > 1)
+
+        def step() -> bool:
+            if not spans:
+                return False
+            a, b = spans.popleft()
+            points = self._search.store.points
+            lead = weights[a : b + 1] @ (points[point[b]] - points[point[a]])
+            if lead[0] <= 0 or lead[-1] >= 0:
+                inner = np.arange(a + 1, b)
+                self._settle_all(inner, np.full(len(inner), point[b if lead[0] <= 0 else a]))
+                return True
+            middle = min(max(a + int(np.count_nonzero(lead >= 0)) - 1, a + 1), b - 1)
+            self._visit(middle)
+            spans.extend(span for span in ((a, middle), (middle, b)) if span[1] - span[0] > 1)
+            return True
+
+        self._search.crew.repeat(step)
+
+    def _try_regions(self, solve_rate: float) -> None:
+        """Where the weights far outnumber the points, find all regions and look the weights up."""
+        search, pending = self._search, np.flatnonzero(self._status == _OPEN)
+        if self._tried_regions or not len(pending) or not len(search.store):
+            return
+        hits = np.bincount(self._point[self._point >= 0])
+        once, twice = np.count_nonzero(hits == 1), np.count_nonzero(hits == 2)
+        # Chao's (1984) estimate of the points in all, and the solves that each takes to prove.
+        expected = np.count_nonzero(hits) + once * (once - 1) / (2 * (twice + 1))
+        price = expected * 4 * 2.0 ** (search.program.p - 3)
+        budget = len(pending) * solve_rate / 2
+        if search.limits.max_solves is not None:
+            budget = min(budget, (search.limits.max_solves - search.limits.solves) / 4)
+        if price > budget:
+            return
+        self._tried_regions = True
+        given = self._given[self._order[pending]]
+        box = np.column_stack([given.min(axis=0), given.max(axis=0)])
+        del given
+        # The payoff table brings out the rays, and the ranges that the tolerances refer to.
+        payoff_table(search)
+        self._rule_out_unbounded()
+        pending = np.flatnonzero(self._status == _OPEN)
+        limits = np.vstack([search.rays, bound_limits(box, search.divisors)])
+        if len(pending) and Outer(search, limits, np.arange(len(search.store)), log=False).sweep(
+            2 * budget
+        ):
+            self._settle_all(pending, winners(self._weights[pending], search.store.points))
+
+
+def _match(rows: Floats, among: Floats) -> Ints:
+    """For each row, the position of an equal one among others, or -1."""
+    if not len(among):
+        return np.full(len(rows), -1)
+    mix = np.random.default_rng(0).integers(2**63, size=rows.shape[1], dtype=np.uint64) * 2 + 1
+    own, other = (np.ascontiguousarray(each).view(np.uint64) @ mix for each in (rows, among))
+    order = np.argsort(other)
+    near = order[np.minimum(np.searchsorted(other[order], own), len(order) - 1)]
+    return np.where((among[near] == rows).all(axis=1), near, -1)

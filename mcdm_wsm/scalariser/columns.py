@@ -1,0 +1,77 @@
+"""A working set of columns, for LPs that are much wider than they are high.
+
+A pivot costs time in proportion to the columns, though few of them matter near any one weight.
+HiGHS holds those few. The others rest at 0, and one sparse product shows whether any should enter.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mcdm_wsm.program import Floats, Ints, Program
+from mcdm_wsm.scalariser.model import Model
+
+# Pricing costs more than it saves below about this many columns, or columns for each row.
+_LEAST_COLUMNS = 600
+_LEAST_WIDTH = 8
+
+
+def is_wide(program: Program) -> bool:
+    """Whether a working set is likely to pay."""
+    resting = np.count_nonzero(program.lower == 0)
+    return program.m > 0 and resting >= max(_LEAST_COLUMNS, _LEAST_WIDTH * program.m)
+
+
+class WorkingSet:
+    """The columns that a model holds, in `active`, in the model's order."""
+
+    def __init__(self, program: Program, model: Model) -> None:
+        self._program, self._highs = program, model.highs
+        self._transpose = program.A.T.tocsr()
+        self._can_rest = program.lower == 0
+        self._resting = np.zeros(program.n, dtype=bool)
+        self._spare = program.m + 20
+        self._crowded = 0
+        self.active: Ints = np.arange(program.n)
+        self.reduced_costs = np.zeros(program.n)
+
+    def price(self, costs: Floats, duals: Floats, tolerance: float) -> bool:
+        """Let in the columns that would improve the optimum. True if there were any."""
+        self.reduced_costs = reduced = costs - self._transpose @ duals
+        if not (self._resting & (reduced < -tolerance)).any():
+            return False
+        # Those that nearly improve it come too: each round of pricing costs a factorisation.
+        resting = np.flatnonzero(self._resting)
+        count = min(len(resting), self._spare // 2)
+        self.enter(resting[np.argpartition(reduced[resting], count - 1)[:count]], costs)
+        return True
+
+    def enter(self, columns: Ints, costs: Floats) -> None:
+        """Give the model those of the columns that it lacks."""
+        columns = np.sort(columns[self._resting[columns]])
+        if not len(columns):
+            return
+        A, program = self._program.A, self._program
+        lengths = A.indptr[columns + 1] - A.indptr[columns]
+        starts = np.cumsum(lengths) - lengths
+        entries = np.repeat(A.indptr[columns] - starts, lengths) + np.arange(lengths.sum())
+        self._highs.addCols(
+            *(len(columns), costs[columns], program.lower[columns], program.upper[columns]),
+            *(len(entries), starts, A.indices[entries], A.data[entries]),
+        )
+        self._resting[columns] = False
+        self.active = np.append(self.active, columns)
+
+    def trim(self, tolerance: float) -> None:
+        """Once the set is crowded, drop the columns furthest from entering the last basis."""
+        if len(self.active) <= self._crowded:
+            return
+        reduced = self.reduced_costs[self.active]
+        # A column with a positive reduced cost is out of the basis, at its lower bound.
+        idle = np.flatnonzero((reduced > 100 * tolerance) & self._can_rest[self.active])
+        leaving = np.sort(idle[np.argsort(reduced[idle], kind="stable")[self._spare :]])
+        if len(leaving):
+            self._highs.deleteCols(len(leaving), leaving)
+            self._resting[self.active[leaving]] = True
+            self.active = np.delete(self.active, leaving)
+        self._crowded = len(self.active) + 2 * self._spare

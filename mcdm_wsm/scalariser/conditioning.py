@@ -1,0 +1,95 @@
+"""Programs in the forms and at the scales that suit HiGHS's absolute tolerances."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from mcdm_wsm.errors import InfeasibleError
+from mcdm_wsm.program import Floats, Program
+
+# A bound this close to a whole number is that number, as 0.3 / 0.1 is 3.
+WHOLE = 1e-9
+
+# Rows are scaled by powers of two, which is exact, until their largest entry lies in these ranges.
+# A user's rows change only where HiGHS would drop, refuse or not enforce them. An objective's row
+# must be enforced to a small part of its entries.
+_ROW_RANGE = (2.0**-10, 2.0**30)
+_OBJECTIVE_ROW_RANGE = (2.0**6, 2.0**20)
+
+# HiGHS takes entries up to this size for 0, at its most careful setting.
+_DROPPED = 1e-12
+
+
+def condition(program: Program, caps: Floats) -> Program:
+    """The same feasible set under the caps, with whole bounds on integers and tame rows."""
+    lower = np.where(program.integer, np.ceil(program.lower - WHOLE), program.lower)
+    upper = np.where(program.integer, np.floor(program.upper + WHOLE), program.upper)
+    if (lower > upper).any():
+        j = int(np.argmax(lower > upper))
+        raise InfeasibleError(
+            f"the problem is infeasible: {program.variable_names[j]!r} has no "
+            f"{'whole ' if program.integer[j] else ''}value from {program.lower[j]:g} "
+            f"to {program.upper[j]:g}"
+        )
+    factors = _factors(row_sizes(program.A), _ROW_RANGE)
+    A = program.A.copy()
+    A.data *= factors[A.indices]
+    program = replace(
+        program,
+        A=A,
+        row_lower=program.row_lower * factors,
+        row_upper=program.row_upper * factors,
+        lower=lower + 0.0,
+        upper=upper,
+    )
+    return with_objective_rows(program, caps) if np.isfinite(caps).any() else program
+
+
+def dropped_entries(program: Program) -> int:
+    """How many entries of a conditioned program HiGHS ignores as too small."""
+    return int((np.abs(program.A.data) <= _DROPPED).sum())
+
+
+def row_sizes(A: sparse.csc_array) -> Floats:
+    """The largest magnitude in each row."""
+    sizes = np.zeros(A.shape[0])
+    np.maximum.at(sizes, A.indices, np.abs(A.data))
+    return sizes
+
+
+def objective_row_factors(program: Program) -> Floats:
+    """What `with_objective_rows` multiplies each objective by."""
+    return _factors(np.abs(program.C).max(axis=1), _OBJECTIVE_ROW_RANGE)
+
+
+def with_objective_rows(program: Program, bounds: Floats) -> Program:
+    """The program with ``C x <= bounds`` as its last p rows."""
+    factors = objective_row_factors(program)
+    rows = sparse.csc_array(program.C * factors[:, None])
+    return replace(
+        program,
+        A=sparse.csc_array(sparse.vstack([program.A, rows], format="csc")),
+        row_lower=np.append(program.row_lower, np.full(program.p, -np.inf)),
+        row_upper=np.append(program.row_upper, bounds * factors),
+        row_names=None,
+    )
+
+
+def directions(program: Program) -> Program:
+    """The directions in which the feasible set goes on for ever, cut to the unit box."""
+    return replace(
+        program,
+        row_lower=np.where(np.isfinite(program.row_lower), 0.0, -np.inf),
+        row_upper=np.where(np.isfinite(program.row_upper), 0.0, np.inf),
+        lower=np.where(np.isfinite(program.lower), 0.0, -1.0),
+        upper=np.where(np.isfinite(program.upper), 0.0, 1.0),
+        integer=np.zeros(program.n, dtype=bool),
+    )
+
+
+def _factors(sizes: Floats, limits: tuple[float, float]) -> Floats:
+    sizes = np.where(sizes > 0, sizes, 1.0)
+    return np.exp2(np.round(np.log2(np.clip(sizes, *limits) / sizes)))

@@ -1,0 +1,98 @@
+"""The HiGHS options that we choose, and the checks on those that the user chooses."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Mapping
+from typing import Any
+
+import highspy
+
+from mcdm_wsm.errors import InputError
+
+Options = Mapping[str, Any]
+
+COMMON: Options = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
+
+# After a change of costs the basis is still feasible, so the primal simplex goes on from it.
+WARM_PRIMAL: Options = {"simplex_strategy": 4, "primal_simplex_bound_perturbation_multiplier": 0.0}
+DUAL: Options = {"simplex_strategy": 1}
+
+# The default gap of 1e-4 returns dominated points.
+EXACT_MIP: Options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+
+# With a good start at hand, these cost more than they save on a series of similar solves.
+STARTED_MIP: Options = {
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+# Above these values an "optimal" answer proves nothing.
+_LOOSE_LP = {
+    "dual_feasibility_tolerance": 1e-7,
+    "primal_feasibility_tolerance": 1e-7,
+    "kkt_tolerance": 1e-7,
+}
+_LOOSE_MIP = _LOOSE_LP | {"mip_rel_gap": 0, "mip_abs_gap": 1e-6, "mip_feasibility_tolerance": 1e-6}
+
+_REFUSED = {
+    "objective_bound": "the objective changes with every weight; use caps",
+    "objective_target": "the objective changes with every weight; use caps",
+    "solve_relaxation": "it changes the problem; relax the model's variables instead",
+    "user_objective_scale": "the costs are scaled for every weight already",
+}
+
+
+def checked(options: Options) -> dict[str, Any]:
+    """The user's options with values of the types that HiGHS takes."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    result = {}
+    for name, given in options.items():
+        if name in _REFUSED:
+            raise InputError(f"the solver option {name!r} cannot be used: {_REFUSED[name]}")
+        status, default = highs.getOptionValue(str(name))
+        if status != highspy.HighsStatus.kOk:
+            near = difflib.get_close_matches(str(name), dir(highspy.HighsOptions), n=1)
+            hint = f"; did you mean {near[0]!r}?" if near else ""
+            raise InputError(f"HiGHS has no option {name!r}{hint}")
+        value = _like(default, given)
+        # Trying these two would print, or make the file.
+        trial = {"output_flag": False, "log_file": ""}.get(name, value)
+        if value is None or highs.setOptionValue(name, trial) != highspy.HighsStatus.kOk:
+            raise InputError(
+                f"HiGHS does not accept {given!r} for the option {name!r}, "
+                f"whose default is {default!r}"
+            )
+        result[name] = value
+    return result
+
+
+def loosening(options: Options, integer: bool) -> list[str]:
+    """The names of those options under which HiGHS does not prove an optimum."""
+    limits = _LOOSE_MIP if integer else _LOOSE_LP
+    names = [name for name, limit in limits.items() if options.get(name, 0) > limit]
+    if "pdlp" in options.get("solver", ""):
+        names.append("solver")
+    if options.get("run_crossover", "on") != "on":
+        names.append("run_crossover")
+    return names
+
+
+def _like(default: Any, value: Any) -> Any:
+    """`value` in the type of `default`, or None where it has no such form."""
+    if isinstance(default, bool):
+        words = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
+        return words.get(str(value).lower())
+    if isinstance(default, str):
+        return ("off", "on")[value] if isinstance(value, bool) else str(value)
+    try:
+        number = float(value)
+        return type(default)(number) if type(default)(number) == number else None
+    except (TypeError, ValueError, OverflowError):
+        return None

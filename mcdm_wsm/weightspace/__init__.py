@@ -1,0 +1,24 @@
+"""The geometry of weights: regions, bounds and the gap. It needs no solver."""
+
+from mcdm_wsm.weightspace.admitted import bound_limits, bounded_weights, domain
+from mcdm_wsm.weightspace.cells import Regions, Subdivision, regions
+from mcdm_wsm.weightspace.envelope import Envelope
+from mcdm_wsm.weightspace.frame import Frame, ranges, simplex
+from mcdm_wsm.weightspace.order import neighbour_order, winners
+from mcdm_wsm.weightspace.polytope import Corner
+
+__all__ = [
+    "Corner",
+    "Envelope",
+    "Frame",
+    "Regions",
+    "Subdivision",
+    "bound_limits",
+    "bounded_weights",
+    "domain",
+    "neighbour_order",
+    "ranges",
+    "regions",
+    "simplex",
+    "winners",
+]

@@ -1,0 +1,64 @@
+"""The weights that may be used: inside the user's bounds, and with a finite optimum.
+
+A limit is a row h that admits the weights v with ``h @ v >= 0``. A ray of the front is one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mcdm_wsm.errors import UnboundedError
+from mcdm_wsm.program import Floats
+from mcdm_wsm.weightspace.frame import TIE
+from mcdm_wsm.weightspace.polytope import Polytope
+
+
+def bound_limits(weight_bounds: Floats, divisors: Floats) -> Floats:
+    """The limits that keep each entry of the user's weight, ``v * divisors``, in its bounds."""
+    low, high = weight_bounds.T
+    unit = np.eye(len(divisors))
+    return np.vstack([(unit - low[:, None])[low > 0], (high[:, None] - unit)[high < 1]]) * divisors
+
+
+def domain(limits: Floats, scale: Floats, tie: float = TIE, *, merge: bool = True) -> Polytope:
+    """The polytope of the admitted weights, for objectives divided by `scale`."""
+    polytope = Polytope(len(scale), tie, merge=merge)
+    for limit in limits:
+        _restrict(polytope, limit / scale)
+    return polytope
+
+
+def bounded_weights(
+    find_ray: Callable[[Floats], Floats | None], scale: Floats
+) -> tuple[Floats, Floats]:
+    """The extreme rays of a front, and a positive weight whose optimum is finite.
+
+    `find_ray` gives a direction in which a weighted sum falls for ever, if there is one.
+    """
+    polytope, rays = Polytope(len(scale), TIE), {}
+    while corner := next((c for c in polytope.corners if not c.settled), None):
+        corner.settled = True
+        ray = find_ray(np.array(corner.weight) / scale)
+        if ray is not None:
+            rays[_restrict(polytope, ray / scale)] = ray
+    if not polytope.corners:
+        raise UnboundedError("the problem is unbounded: no weight gives a finite optimum")
+    if polytope.dimension < len(scale):
+        raise UnboundedError(
+            "the problem is unbounded: its front has no vertex, because every solution can move "
+            "for ever along a line of the objectives, or improve one of them for nothing"
+        )
+    # A ray is extreme unless another face holds all the corners that its own face does.
+    extreme = []
+    for face, ray in rays.items():
+        on = [corner.faces for corner in polytope.corners if face in corner.faces]
+        if on and frozenset.intersection(*on) == {0, face}:
+            extreme.append(ray / np.abs(ray[ray != 0]).min())
+    centre = np.mean([corner.weight for corner in polytope.corners], axis=0)
+    return np.array(sorted(map(tuple, extreme))).reshape(-1, len(scale)), centre / scale
+
+
+def _restrict(polytope: Polytope, normal: Floats) -> int:
+    return polytope.restrict((normal / np.abs(normal).max()).tolist())

@@ -1,0 +1,151 @@
+"""The region of weights on which each point wins."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from mcdm_wsm.program import Bools, Floats, Ints
+from mcdm_wsm.weightspace.admitted import bound_limits, domain
+from mcdm_wsm.weightspace.frame import Frame, simplex
+from mcdm_wsm.weightspace.order import neighbour_order
+from mcdm_wsm.weightspace.polytope import Corner, Polytope
+
+# Corners this close to a common line or plane do not span the space beyond it.
+_FLAT = 1e-10
+
+# The rounding of a point whose solution is not at hand, as a part of its size.
+_POINT_ROUNDING = 1e-15
+
+
+class Subdivision:
+    """The admitted weights, divided among the points added so far. Face k is the point `keys[k]`."""
+
+    def __init__(self, frame: Frame, limits: Floats) -> None:
+        self.frame, self._limits = frame, limits
+        self.polytope = domain(limits, frame.scale, frame.tie)
+        self.keys: list[int] = []
+        self._points: list[list[float]] = []
+        self._merging = True
+
+    def add(self, point: Floats, key: int, near: Corner | None = None) -> list[Corner] | None:
+        """Give a point its region. Returns the corners that may be new, or None if it has none."""
+        placed = self.frame.place(point).tolist()
+        corners = self.polytope.add(placed, len(self.keys), near)
+        if corners is None:
+            return None
+        self.keys.append(key)
+        self._points.append(placed)
+        if self._merging and not self.polytope.consistent:
+            return self._rebuild()
+        return corners
+
+    @property
+    def last_face(self) -> int:
+        """The face of the point added last."""
+        return len(self.keys) - 1
+
+    def extend(self, points: Floats, keys: Ints) -> None:
+        """Add many points.
+
+        Rounds of doubling size keep the cuts small, and neighbours in turn keep the walks short.
+        """
+        shuffled = np.random.default_rng(0).permutation(len(points))
+        for part in np.split(shuffled, [2**k for k in range(3, len(points).bit_length())]):
+            for k in part[neighbour_order(self.frame.place(points[part]))].tolist():
+                self.add(points[k], int(keys[k]))
+
+    def _rebuild(self) -> list[Corner]:
+        """Start again in the form that no rounding can break."""
+        for corner in self.polytope.corners:
+            corner.settled = True
+        self._merging = False
+        self.polytope = domain(self._limits, self.frame.scale, self.frame.tie, merge=False)
+        for position, point in enumerate(self._points):
+            self.polytope.add(point, position)
+        return list(self.polytope.corners)
+
+    def incidence(self, count: int) -> tuple[Floats, sparse.csr_array]:
+        """The corners' weights, and for each of `count` keys the corners of its region."""
+        corners = self.polytope.corners
+        faces = np.array([face for corner in corners for face in corner.faces])
+        places = np.repeat(np.arange(len(corners)), [len(corner.faces) for corner in corners])
+        keys, places = np.array(self.keys)[faces[faces >= 0]], places[faces >= 0]
+        table = sparse.csr_array((np.ones(len(keys)), (keys, places)), (count, len(corners)))
+        return np.array([corner.weight for corner in corners]), table
+
+    def extreme(self, points: Floats) -> Bools:
+        """Which of the points, in the order of their keys, beat all others somewhere.
+
+        A point on a face of the hull ties with a neighbour even in the middle of its region.
+        """
+        weights, table = self.incidence(len(points))
+        sizes = np.diff(table.indptr)
+        middles = (table @ weights) / np.maximum(sizes, 1)[:, None]
+        own, other = (table @ table.T).nonzero()
+        own, other = own[own != other], other[own != other]
+        placed = self.frame.place(points)
+        margins = np.einsum("ij,ij->i", middles[own], placed[other] - placed[own])
+        result = sizes > 0
+        result[own[margins <= self.frame.tie]] = False
+        return result
+
+
+class Regions:
+    """The regions of a finished front, in the user's weights."""
+
+    def __init__(self, points: Floats, limits: Floats, divisors: Floats) -> None:
+        self._points, self._divisors = points, divisors
+        size = np.abs(points).max(axis=0)
+        frame = Frame.around(points, _POINT_ROUNDING * size, np.where(size > 0, size, 1.0))
+        self._cells = Subdivision(frame, limits)
+        self._cells.extend(points, np.arange(len(points)))
+        self._weights, self._table = self._cells.incidence(len(points))
+
+    @cached_property
+    def extreme(self) -> Bools:
+        """For each point, whether its region has an interior."""
+        return self._cells.extreme(self._points)
+
+    def corners(self, i: int) -> Floats:
+        """The corners of point i's region: none if it never wins, few if it only ties."""
+        frame = self._cells.frame
+        if self.extreme[i]:
+            own = self._weights[self._places(i)]
+        else:
+            lag = self._weights @ frame.place(self._points[i]) - self._values
+            own = self._weights[lag <= frame.gain]
+        return simplex(own / frame.scale * self._divisors)
+
+    def neighbours(self, i: int) -> Ints:
+        """The points whose regions share a facet with that of point i."""
+        own = self._places(i)
+        found = []
+        for other in np.unique(self._by_corner[own].indices):
+            if other != i and self.extreme[other] and self.extreme[i]:
+                shared = self._weights[np.intersect1d(own, self._places(other))]
+                if np.linalg.matrix_rank(shared, _FLAT) >= self._polytope.dimension - 1:
+                    found.append(other)
+        return np.array(found, dtype=np.intp)
+
+    def _places(self, i: int) -> Ints:
+        return self._table.indices[self._table.indptr[i] : self._table.indptr[i + 1]]
+
+    @property
+    def _polytope(self) -> Polytope:
+        return self._cells.polytope
+
+    @cached_property
+    def _values(self) -> Floats:
+        return np.array([corner.value for corner in self._polytope.corners])
+
+    @cached_property
+    def _by_corner(self) -> sparse.csr_array:
+        return self._table.T.tocsr()
+
+
+def regions(points: Floats, rays: Floats, weight_bounds: Floats, divisors: Floats) -> Regions:
+    """The regions of one or more minimised points."""
+    return Regions(points, np.vstack([rays, bound_limits(weight_bounds, divisors)]), divisors)
