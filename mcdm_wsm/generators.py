@@ -6,11 +6,13 @@ import inspect
 import re
 from collections.abc import Callable
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from mcdm_wsm import formats
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.formats.limits import size_excess
 from mcdm_wsm.formats.source import Parts
@@ -136,3 +138,22 @@ def generate(family: str, objectives: int, size: int, seed: int, **options: Any)
     if not isinstance(density, Real) or not 0 < float(density) <= 1:
         raise InputError(f"density is {density!r}; expected a number above 0 and at most 1")
     return build(**FAMILIES[name](_Draws(int(seed), int(objectives)), int(size), **given))
+
+
+# Three grades of each family, as (objectives, size).
+SUITE = {
+    "knapsack": ((2, 25), (2, 100), (3, 30)),
+    "assignment": ((2, 10), (3, 15), (4, 12)),
+    "covering": ((2, 50), (2, 200), (3, 100)),
+    "transport": ((2, 12), (2, 60), (3, 18)),
+    "packing": ((2, 20), (3, 30), (5, 14)),
+}
+
+
+def write_suite(folder: formats.FilePath, seed: int = 0) -> None:
+    """Write the graded suite: integer programs as ``.mop`` and LPs as ``.vlp``."""
+    for family, grades in SUITE.items():
+        for objectives, size in grades:
+            program = generate(family, objectives, size, seed)
+            extension = "mop" if program.integer.any() else "vlp"
+            formats.write(program, Path(folder, f"{family}-p{objectives}-n{size}.{extension}"))

@@ -125,7 +125,7 @@ def pick_objectives(model: Any, wanted: Any) -> list[Any]:
         return every
     known = dict(zip(names(model, every), every, strict=True))
     single = isinstance(wanted, str) or hasattr(wanted, "ctype") or not hasattr(wanted, "__iter__")
-    picked = []
+    picked: list[Any] = []
     for entry in [wanted] if single else wanted:
         found = entry
         if isinstance(entry, str):

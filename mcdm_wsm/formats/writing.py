@@ -1,16 +1,13 @@
-"""What the writers share: exact numbers, and names that a format can carry."""
+"""What the writers share: exact numbers, and the problem as the user wrote it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from scipy import sparse
 
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.program import Floats, Program
-
-# The longest name that Gurobi and CPLEX read is 255 characters; this leaves room for a suffix.
-_NAME_LENGTH = 240
 
 
 def spell(value: float) -> str:
@@ -43,18 +40,3 @@ def single_sense(program: Program, extension: str) -> str:
             "and maximises others; write .mop or .lp instead"
         )
     return program.senses[0]
-
-
-def carried(names: Sequence[str], mend: Callable[[str], str]) -> list[str]:
-    """Distinct names that `mend` leaves alone. Those that need no change get none."""
-    mended = [mend(name[:_NAME_LENGTH]) for name in names]
-    reserved = {name for name, new in zip(names, mended, strict=True) if name == new}
-    given: dict[str, None] = {}
-    copies: dict[str, int] = {}
-    for name, stem in zip(names, mended, strict=True):
-        new = stem
-        while new in given or (new != name and new in reserved):
-            copies[stem] = copies.get(stem, 1) + 1
-            new = f"{stem}_{copies[stem]}"
-        given[new] = None
-    return list(given)

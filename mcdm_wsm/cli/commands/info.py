@@ -1,0 +1,21 @@
+"""``mcdm-wsm info``."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from mcdm_wsm.cli.app import app
+
+
+@app.command()
+def info(
+    file: Annotated[str, typer.Argument(help="An instance file, file.py or file.py:name.")],
+    format: Annotated[str | None, typer.Option(help="The format, if the name hides it.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Show a problem's format, size, variables and objectives."""
+    from mcdm_wsm.formats import overview
+
+    facts = overview.facts(file, format)
+    print(json.dumps(facts) if as_json else overview.text(facts))

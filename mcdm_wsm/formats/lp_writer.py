@@ -1,0 +1,94 @@
+"""Writing the LP format of Gurobi and CPLEX."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+
+from scipy import sparse
+
+from mcdm_wsm.formats.attributes import ATTRIBUTES
+from mcdm_wsm.formats.lp import LOWER_HALF, NUMBER_WORDS, UPPER_HALF
+from mcdm_wsm.formats.lp_tokens import KEYWORD
+from mcdm_wsm.formats.names import carried
+from mcdm_wsm.formats.writing import row_names, slices, spell, user_costs
+from mcdm_wsm.program import Program
+
+# Older readers stop at 255 characters a line.
+_WIDTH = 78
+_RESERVED = {*NUMBER_WORDS, *ATTRIBUTES, "free", "subject", "such", "lazy", "user", ""}
+_FORBIDDEN = re.compile(r"[^\w!#$%&(),.;?@{}|~']")
+
+
+def _mend(name: str) -> str:
+    name = _FORBIDDEN.sub("_", name.replace("[", "(").replace("]", ")"))
+    numeric = name[:1].isdigit() or re.match(r"[.,;]|[eE]\d+$", name)
+    return f"_{name}" if numeric or name.lower() in _RESERVED or KEYWORD.match(name) else name
+
+
+def _mend_row(name: str) -> str:
+    """The endings of a split constraint's halves are kept for them alone."""
+    return _mend(name) + "_" * name.endswith((LOWER_HALF, UPPER_HALF))
+
+
+def render(program: Program) -> Iterator[str]:
+    """The lines of a file. An objective against the first one's direction has weight -1."""
+    columns = carried(program.variable_names, _mend)
+    rows = carried([*program.objective_names, *row_names(program)], _mend_row)
+    costs, constants = user_costs(program)
+
+    def terms(row: Iterable[tuple[int, float]]) -> list[str]:
+        return [f"{_signed(a)} {columns[j]}" for j, a in row] or [f"0 {columns[0]}"]
+
+    yield f"{'Minimize' if program.signs[0] > 0 else 'Maximize'} multi-objectives"
+    for k, row in enumerate(slices(sparse.csr_array(costs))):
+        weight = spell(program.signs[k] * program.signs[0])
+        yield f" {rows[k]}: Priority=0 Weight={weight} AbsTol=0 RelTol=0"
+        # Variables take their order from their first mention, so the first objective has them all.
+        pieces = terms(row if k else enumerate(costs[0].tolist()))
+        yield from _wrapped(pieces + [_signed(constants[k])] * bool(constants[k]))
+    yield "Subject To"
+    bounds = (program.row_lower.tolist(), program.row_upper.tolist())
+    names = rows[program.p :]
+    for name, row, low, high in zip(names, slices(program.A.tocsr()), *bounds, strict=True):
+        for ending, comparison in _comparisons(low, high):
+            yield from _wrapped([f"{name}{ending}:", *terms(row), comparison])
+    yield "Bounds"
+    for name, low, high in zip(
+        columns, program.lower.tolist(), program.upper.tolist(), strict=True
+    ):
+        if low == high:
+            yield f" {name} = {spell(low)}"
+        elif high < math.inf:
+            yield f" {'-inf' if low == -math.inf else spell(low)} <= {name} <= {spell(high)}"
+        elif low:
+            yield f" {name} free" if low == -math.inf else f" {name} >= {spell(low)}"
+    if program.integer.any():
+        yield "Generals"
+        yield from _wrapped(name for name, i in zip(columns, program.integer, strict=True) if i)
+    yield "End"
+
+
+def _signed(value: float) -> str:
+    return f"{'-' if value < 0 else '+'} {spell(abs(value))}"
+
+
+def _comparisons(low: float, high: float) -> list[tuple[str, str]]:
+    if low == high:
+        return [("", f"= {spell(low)}")]
+    if high == math.inf:
+        return [("", f">= {spell(low)}")]
+    if low == -math.inf:
+        return [("", f"<= {spell(high)}")]
+    return [(LOWER_HALF, f">= {spell(low)}"), (UPPER_HALF, f"<= {spell(high)}")]
+
+
+def _wrapped(pieces: Iterable[str]) -> Iterator[str]:
+    line = ""
+    for piece in pieces:
+        if line.strip() and len(line) + len(piece) > _WIDTH:
+            yield line
+            line = "  "
+        line += f" {piece}"
+    yield line
