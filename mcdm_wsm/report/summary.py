@@ -153,5 +153,4 @@ def _ends(record: Record, label: str, values: Floats) -> list[list[str]]:
     rows = [[str(i), *cells] for i, *cells in zip(shown, *columns, strict=True)]
     if cut:
         rows.insert(_END_ROWS, ["..."] * (program.p + 1))
-    titles = map("{} ({})".format, program.objective_names, program.senses)
-    return [[label, *titles], *rows]
+    return [[label, *words.objective_titles(program)], *rows]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 
 import numpy as np
 
-from mcdm_wsm.program import Floats
+from mcdm_wsm.program import Floats, Program
 
 # Enough to read, and the most that a double holds.
 _FEWEST_DIGITS, _MOST_DIGITS = 6, 15
@@ -33,17 +33,30 @@ def digits_for(values: Floats) -> int:
 def column(values: Floats, digits: int) -> list[str]:
     """Numbers with one count of decimals, so that they line up."""
     largest = float(np.abs(values).max(initial=0))
-    if not 1e-4 <= largest < 1e15:
+    decimals = max(digits - 1 - math.floor(math.log10(largest or 1)), 0)
+    smallest = np.abs(values[values != 0]).min(initial=np.inf)
+    if not 1e-4 <= largest < 1e15 or smallest < 10.0**-decimals:
         return [number(value, digits) for value in values]
-    decimals = max(digits - 1 - math.floor(math.log10(largest)), 0)
     while decimals and np.array_equal(values.round(decimals), values.round(decimals - 1)):
         decimals -= 1
     return [f"{value:z,.{decimals}f}" for value in values]
 
 
+def weight_digits(low: float, high: float) -> int:
+    """The significant digits that tell two weights from each other and from 1."""
+    gaps = [gap for gap in (high - low, 1 - high) if gap > 10.0**-_MOST_DIGITS]
+    needed = 2 + math.ceil(math.log10(high / min(gaps))) if gaps and high > 0 else 0
+    return min(max(needed, 3), _MOST_DIGITS)
+
+
 def percent(share: float) -> str:
     """A share, such as ``12.3%``."""
     return f"{100 * share:.3g}%" if share < 9.99 else f"{share:,.0%}"
+
+
+def objective_titles(program: Program) -> list[str]:
+    """Each objective's name with its direction."""
+    return list(map("{} ({})".format, program.objective_names, program.senses))
 
 
 def counted(count: int, noun: str) -> str:
@@ -62,11 +75,11 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def text_table(rows: Sequence[Sequence[str]]) -> str:
-    """Rows of cells as right-aligned columns."""
+def text_table(rows: Sequence[Sequence[str]], align: Callable[[str, int], str] = str.rjust) -> str:
+    """Rows of cells as aligned columns."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(len, cells)) for cells in zip(*cells, strict=True)]
-    return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in cells)
+    return "\n".join("  ".join(map(align, row, widths)).rstrip() for row in cells)
 
 
 def html_table(rows: Sequence[Sequence[str]]) -> str:

@@ -1,0 +1,133 @@
+// The points on two objectives of the reader's choice, coloured by a third.
+
+const SYMBOLS = ["circle", "square", "triangle-up"];
+
+// Viridis without its palest end, which white would swallow. Its lightness alone tells the value.
+const SCALE = [[0, "#440154"], [0.3, "#3b528b"], [0.6, "#21918c"], [0.85, "#5ec962"], [1, "#b5de2b"]];
+
+function pointChart(data, choose) {
+  const node = byId("chart");
+  const all = data.shares.map((_, i) => i);
+  const shown = [0, 1, 2].slice(0, data.names.length);
+  const narrow = () => node.clientWidth < 480;
+  let chosen = 0;
+
+  function extent(k, margin) {
+    const low = data.values[k].reduce((a, b) => Math.min(a, b));
+    const high = data.values[k].reduce((a, b) => Math.max(a, b));
+    const room = margin * (high - low || Math.abs(high) || 1);
+    return [low - room, high + room];
+  }
+
+  function dots(kind) {
+    const rows = all.filter((i) => (data.kinds?.[i] ?? 0) === kind);
+    const [x, y, colours] = shown.map((k) => rows.map((i) => data.values[k][i]));
+    const size = Math.max(4, Math.min(11, 120 / Math.sqrt(all.length)));
+    return {
+      x, y,
+      mode: "markers",
+      name: `${data.kindNames[kind]} (${rows.length.toLocaleString("en")})`,
+      showlegend: Boolean(data.kinds),
+      legendrank: kind,
+      customdata: rows,
+      hoverinfo: "text",
+      hovertext: rows.map((i) =>
+        [`<b>Point ${i}</b>`, ...data.names.map((name, k) => `${plain(name)}: ${data.texts[k][i]}`)].join("<br>")),
+      marker: {
+        size: kind || !data.kinds ? size : size + 1,
+        symbol: SYMBOLS[kind],
+        line: { color: "#fff", width: all.length < 1000 ? 0.7 : 0 },
+        ...(colours ? { color: colours, coloraxis: "coloraxis" } : { color: data.kindColours[kind] }),
+      },
+    };
+  }
+
+  function line() {
+    const [x, y] = data.values.map((column) => data.joined.flatMap((i) => [column[i], column[i + 1], null]));
+    return {
+      x, y,
+      mode: "lines",
+      name: data.lineIsFront ? "front" : "feasible mixes",
+      hoverinfo: "skip",
+      line: { color: data.kindColours[0], width: 1.5, dash: data.lineIsFront ? "solid" : "dash" },
+    };
+  }
+
+  // An annotation, because moving one does not draw the points again.
+  function pointer() {
+    const [x, y] = shown.map((k) => data.values[k][chosen]);
+    const toMiddle = (k, value) => (value > sum(extent(k, 0)) / 2 ? -1 : 1);
+    return {
+      x, y,
+      text: `<b>Point ${chosen}</b>`,
+      ax: 48 * toMiddle(shown[0], x),
+      ay: -34 * toMiddle(shown[1], y),
+      font: { color: "#fff" },
+      bgcolor: "#b84a00",
+      borderpad: 3,
+      arrowcolor: "#b84a00",
+      arrowhead: 2,
+      arrowwidth: 2,
+      standoff: 4,
+    };
+  }
+
+  function draw() {
+    const [x, y, colour] = shown;
+    const traces = [2, 1, 0].map(dots).filter((trace) => trace.x.length);
+    const layout = {
+      ...plotLayout(),
+      margin: { l: 10, r: 10, t: 34, b: 10 },
+      xaxis: { ...plotAxis(data.titles[x]), range: extent(x, 0.05) },
+      yaxis: { ...plotAxis(data.titles[y]), range: extent(y, 0.06) },
+      showlegend: Boolean(data.kinds || data.joined.length),
+      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemsizing: "constant" },
+      annotations: [pointer()],
+      // On a phone, a finger on the chart must still scroll the page.
+      dragmode: narrow() ? false : "zoom",
+    };
+    if (colour !== undefined) {
+      const title = { text: plain(data.titles[colour]), side: "right" };
+      const colorbar = { title, thickness: 10, outlinewidth: 0, separatethousands: true, xpad: 4 };
+      layout.coloraxis = { colorscale: SCALE, reversescale: data.signs[colour] > 0, colorbar };
+    }
+    return Plotly.react(node, data.joined.length ? [line(), ...traces] : traces, layout, {
+      responsive: true,
+      displaylogo: false,
+      modeBarButtons: [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]],
+    });
+  }
+
+  if (shown.length > 2) {
+    ["across", "up", "colour"].forEach((title, slot) => {
+      const options = data.names.map((name, k) => new Option(name, k, false, k === slot));
+      const menu = element("select", {}, ...options);
+      menu.onchange = () => {
+        shown[slot] = Number(menu.value);
+        draw();
+      };
+      byId("axes").append(element("label", {}, `${title} `, menu));
+    });
+  }
+
+  node.onkeydown = (event) => {
+    const across = data.values[shown[0]];
+    const order = [...all].sort((a, b) => across[a] - across[b]);
+    const at = order.indexOf(chosen);
+    const to = { ArrowLeft: at - 1, ArrowRight: at + 1, Home: 0, End: all.length - 1 }[event.key];
+    if (to === undefined) return;
+    event.preventDefault();
+    if (to in order) choose(order[to]);
+  };
+
+  return {
+    async open() {
+      await draw();
+      node.on("plotly_click", (event) => choose(event.points[0].customdata));
+    },
+    show(i) {
+      chosen = i;
+      Plotly.relayout(node, { annotations: [pointer()] });
+    },
+  };
+}

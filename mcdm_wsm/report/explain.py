@@ -1,0 +1,242 @@
+"""Explain a front: each point's region of the weights, its share and its neighbours."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mcdm_wsm import weightspace
+from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.program import Floats, Ints
+from mcdm_wsm.report import preferences, shares, words
+from mcdm_wsm.report.explanation import SHOWN_MOVES, Explanation, Move
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Exact shares take one hull per point, whose cost climbs steeply with the objectives. Beyond
+# three objectives they are worked out up to these numbers of points, about a second's work.
+_EXACT_UP_TO = {2: np.inf, 3: np.inf, 4: 3000, 5: 500, 6: 60}
+
+# A change below this share of an objective's range, or of a variable's value, is solver noise.
+_NO_CHANGE = 1e-9
+
+_VARIABLES_PER_MOVE = 3
+
+
+class Explainer:
+    """Answers questions on one record, and keeps the geometry between them."""
+
+    def __init__(self, record: Record) -> None:
+        self.record = record
+        self.proven = bool(record.exact and record.gap == 0)
+        self._names = record.program.objective_names
+
+    def best(self, weights: Any) -> int:
+        """The point that wins under weights given in order or by name."""
+        return preferences.best(self.record, weights)
+
+    def shares(self) -> pd.Series:
+        """Each point's share of the weights. The name and ``attrs`` mark an estimate."""
+        import pandas as pd
+
+        values, estimated = self._shares
+        series = pd.Series(values, name="estimated share" if estimated else "share", copy=True)
+        series.attrs.update(estimated=estimated, proven=self.proven)
+        return series
+
+    def explain(self, i: int, most: int | None = None) -> Explanation:
+        """Explain point i, with the moves to its `most` nearest neighbours or to all."""
+        corners, wins = self.regions.corners(i), bool(self.regions.extreme[i])
+        ranges, centre = {}, {}
+        if len(corners):
+            ends = zip(corners.min(axis=0).tolist(), corners.max(axis=0).tolist(), strict=True)
+            ranges = dict(zip(self._names, ends, strict=True))
+            centre = dict(zip(self._names, corners.mean(axis=0).tolist(), strict=True))
+        others = self._neighbours(i) if wins else self._nearest(i)
+        return Explanation(
+            point=int(i),
+            values=dict(zip(self._names, self._values[i].tolist(), strict=True)),
+            wins=wins,
+            weights=ranges,
+            central_weights=centre,
+            share=float(self._shares[0][i]),
+            estimated=self._shares[1],
+            proven=self.proven,
+            moves=tuple(self._moves(i, others[:most])),
+            sentences=tuple(self._sentences(i, wins, ranges, centre, len(others))),
+        )
+
+    @cached_property
+    def regions(self) -> weightspace.Regions:
+        """Where each point wins."""
+        record = self.record
+        return weightspace.regions(
+            record.points, record.rays, record.weight_bounds, record.divisors
+        )
+
+    @cached_property
+    def winning(self) -> dict[int, Floats]:
+        """The corners of each region that has an interior, by its point."""
+        extreme = np.flatnonzero(self.regions.extreme).tolist() if len(self.record.points) else []
+        return {i: self.regions.corners(i) for i in extreme}
+
+    @cached_property
+    def _values(self) -> Floats:
+        return self.record.program.to_user(self.record.points)
+
+    @cached_property
+    def _digits(self) -> list[int]:
+        return [words.digits_for(column) for column in self._values.T]
+
+    @cached_property
+    def _scaled(self) -> Floats:
+        points = self.record.points
+        ranges = np.ptp(points, axis=0)
+        return (points - points.min(axis=0)) / np.where(ranges > 0, ranges, 1)
+
+    @cached_property
+    def _restricted(self) -> bool:
+        low, high = self.record.weight_bounds.T
+        return bool(len(self.record.rays) or low.any() or (high < 1).any())
+
+    @cached_property
+    def _shares(self) -> tuple[Floats, bool]:
+        record = self.record
+        count, p = record.points.shape
+        if count < 2:
+            return np.ones(count), False
+        costs, rng = preferences.costs(record), np.random.default_rng(0)
+        estimated = count > _EXACT_UP_TO.get(p, 0)
+        if estimated and not self._restricted:
+            return shares.wins(costs, rng.dirichlet(np.ones(p), shares.DRAWS)) / shares.DRAWS, True
+        regions = self.winning
+        corners = np.concatenate(
+            list(regions.values()) or [self.regions.corners(i) for i in range(count)]
+        )
+        dimension = len(shares.directions(corners))
+        if dimension == 0:
+            return np.eye(1, count, self.best(corners[0]))[0], False
+        estimated |= not regions
+        if estimated:
+            bounds = weightspace.bound_limits(record.weight_bounds, np.ones(p))
+            walls = np.vstack([np.eye(p), bounds, record.rays / record.divisors])
+            sizes = shares.wins(costs, shares.draw_inside(corners, walls, rng))
+        else:
+            sizes = np.zeros(count)
+            sizes[list(regions)] = [shares.volume(own, dimension) for own in regions.values()]
+        return sizes / sizes.sum(), estimated
+
+    def _neighbours(self, i: int) -> Ints:
+        others = np.asarray(self.regions.neighbours(i), dtype=int)
+        distances = np.linalg.norm(self._scaled[others] - self._scaled[i], axis=1)
+        return others[np.argsort(distances, kind="stable")]
+
+    def _nearest(self, i: int) -> Ints:
+        count, p = self._scaled.shape
+        if p == 2:
+            return np.array([j for j in (i - 1, i + 1) if 0 <= j < count], dtype=int)
+        _, near = self._tree.query(self._scaled[i], range(1, min(p + 1, count) + 1))
+        return near[near != i]
+
+    @cached_property
+    def _tree(self) -> Any:
+        from scipy.spatial import KDTree
+
+        return KDTree(self._scaled)
+
+    def _moves(self, i: int, others: Ints) -> Iterator[Move]:
+        record = self.record
+        columns, plans = self._plans([i, *others])
+        here = plans[0]
+        sizes = np.abs(plans[1:] - here)
+        sizes[sizes <= _NO_CHANGE * np.abs(here)] = 0
+        for j, there, size in zip(others.tolist(), plans[1:], sizes, strict=True):
+            changes = ((record.points[j] - record.points[i]) * record.program.signs).tolist()
+            worse = (self._scaled[j] - self._scaled[i]).tolist()
+            order = sorted(range(len(worse)), key=lambda k: -abs(worse[k]))
+            changed = np.flatnonzero(size)
+            changed = changed[np.argsort(-size[changed], kind="stable")[:_VARIABLES_PER_MOVE]]
+            yield Move(
+                to=j,
+                gains={self._names[k]: changes[k] for k in order if worse[k] < -_NO_CHANGE},
+                pays={self._names[k]: changes[k] for k in order if worse[k] > _NO_CHANGE},
+                variables={
+                    record.program.variable_names[columns[k]]: (float(here[k]), float(there[k]))
+                    for k in changed
+                },
+            )
+
+    def _plans(self, points: list[int]) -> tuple[Ints, Floats]:
+        """The variables that any of these points uses, and their values at each."""
+        solutions = self.record.solutions
+        spans = [slice(*solutions.indptr[i : i + 2]) for i in points]
+        columns = np.unique(np.concatenate([solutions.indices[span] for span in spans]))
+        plans = np.zeros((len(points), len(columns)))
+        for plan, span in zip(plans, spans, strict=True):
+            plan[np.searchsorted(columns, solutions.indices[span])] = solutions.data[span]
+        return columns, plans
+
+    def _sentences(
+        self,
+        i: int,
+        wins: bool,
+        ranges: dict[str, tuple[float, float]],
+        centre: dict[str, float],
+        neighbours: int,
+    ) -> Iterator[str]:
+        values = map(words.number, self._values[i].tolist(), self._digits)
+        yield f"Point {i} has {words.listed(map('{} {}'.format, self._names, values))}."
+        allowed = "allowed " if self._restricted else ""
+        digits = {name: words.weight_digits(*ends) for name, ends in ranges.items()}
+        example = ", ".join(f"{name} {words.number(w, digits[name])}" for name, w in centre.items())
+        if not wins:
+            ending = (
+                f"at best it ties, as under {example}."
+                if centre
+                else ("another point always has a better weighted sum.")
+            )
+            yield f"No {allowed}weights make it win: {ending}"
+            if self.record.exact:
+                yield "Still, no other plan beats it in one objective without losing in another."
+            return
+        spans = [
+            f"{name} from {words.number(low, digits[name])} to {words.number(high, digits[name])}"
+            for name, (low, high) in ranges.items()
+        ]
+        if len(spans) == 2:
+            yield f"It wins with a weight on {spans[0]}, which leaves {spans[1]}."
+        else:
+            yield (
+                f"It wins only with weights on {words.listed(spans)}, though not with every mix "
+                f"of these. One that works is {example}."
+            )
+        yield f"That is {self._share_in_words(i)} of all {allowed}weights{self._units}."
+        yield (
+            "This is proven against every feasible plan."
+            if self.proven
+            else "This holds only among the points found: a missing one could take these weights."
+        )
+        if neighbours > SHOWN_MOVES:
+            yield f"It has {neighbours} neighbours, of which the nearest {SHOWN_MOVES} follow."
+
+    def _share_in_words(self, i: int) -> str:
+        values, estimated = self._shares
+        if not estimated:
+            return words.percent(values[i])
+        # A handful of hits gives no figure worth printing.
+        if values[i] * shares.DRAWS < 10:
+            return f"an estimated {words.percent(10 / shares.DRAWS)} or less"
+        return (
+            f"an estimated {100 * values[i]:.2g}%"
+            if values[i] < 0.99
+            else "an estimated 99% or more"
+        )
+
+    @cached_property
+    def _units(self) -> str:
+        scaled = (self.record.divisors != 1).any()
+        return ", which apply to each objective divided by its range" if scaled else ""

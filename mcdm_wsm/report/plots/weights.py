@@ -1,0 +1,140 @@
+"""Who wins where: regions on the weight line or triangle, or the largest shares."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.program import Floats
+from mcdm_wsm.report import marks, words
+from mcdm_wsm.report.explain import Explainer
+from mcdm_wsm.report.plots import style
+
+# Pale, because they only tell a region from the next: its number and its border carry the meaning.
+_TINTS = ("#BFDCEF", "#FBE3B0", "#BFE6DA", "#EBD0E0", "#E2E5EA", "#F7F3B8", "#F5CDB3")
+
+_TRIANGLE = np.array([[0, 0], [1, 0], [0.5, np.sqrt(0.75)]])
+_MOST_SAMPLES = 2000
+_MOST_BARS = 12
+
+
+def draw(record: Record, ax: Any) -> None:
+    """Draw the view that suits the number of objectives."""
+    explainer = Explainer(record)
+    names = [style.label(name) for name in record.program.objective_names]
+    heading = "Where each point wins" if len(names) <= 3 else "Points that win most often"
+    style.title(ax, heading + ("" if explainer.proven else ", of those found"))
+    {2: _line, 3: _triangle}.get(len(names), _bars)(explainer, names, ax)
+
+
+def _fill(explainer: Explainer, outlines: dict[int, Floats], ax: Any) -> None:
+    from matplotlib.collections import PolyCollection
+
+    tints: dict[int, int] = {}
+    for i in outlines:
+        taken = [tints.get(j) for j in explainer.regions.neighbours(i)]
+        tints[i] = min(range(len(_TINTS)), key=taken.count)
+    ax.add_collection(
+        PolyCollection(
+            list(outlines.values()),
+            facecolors=[_TINTS[tint] for tint in tints.values()],
+            edgecolors="#66707C",
+            linewidths=float(np.clip(5 / np.sqrt(len(outlines) + 1), 0.05, 0.6)),
+        )
+    )
+
+
+def _number(ax: Any, i: int, x: float, y: float) -> None:
+    from matplotlib.patheffects import withStroke
+
+    halo = [withStroke(linewidth=2.5, foreground="white")]
+    ax.text(x, y, i, ha="center", va="center", fontsize=9, path_effects=halo, zorder=5)
+
+
+def _sampled(record: Record) -> tuple[Floats, str]:
+    weights = record.samples.weights
+    weights = weights[~np.isnan(weights).any(axis=1)]
+    if len(weights) <= _MOST_SAMPLES:
+        return weights, f"sampled weights ({len(weights):,})"
+    rows = np.random.default_rng(0).choice(len(weights), _MOST_SAMPLES, replace=False)
+    return weights[rows], f"sampled weights ({_MOST_SAMPLES:,} of {len(weights):,})"
+
+
+def _line(explainer: Explainer, names: list[str], ax: Any) -> None:
+    outlines = {}
+    for i, corners in explainer.winning.items():
+        low, high = corners[:, 0].min(), corners[:, 0].max()
+        outlines[i] = np.array([[low, 0], [high, 0], [high, 1], [low, 1]])
+        if high - low > 0.012 + 0.018 * len(str(i)):
+            _number(ax, i, (low + high) / 2, 0.6)
+    _fill(explainer, outlines, ax)
+    weights, name = _sampled(explainer.record)
+    if len(weights):
+        ax.plot(
+            weights[:, 0],
+            np.full(len(weights), 0.25),
+            "|",
+            color=style.INK,
+            markersize=14,
+            markeredgewidth=1 if len(weights) < 200 else 0.2,
+            label=name,
+            clip_on=False,
+        )
+    ax.set(xlim=(0, 1), ylim=(0, 1), yticks=[], xlabel=f"weight of {names[0]}")
+    above = ax.secondary_xaxis("top", functions=(lambda w: 1 - w, lambda w: 1 - w))
+    above.set_xlabel(f"weight of {names[1]}")
+    style.legend(ax)
+
+
+def _triangle(explainer: Explainer, names: list[str], ax: Any) -> None:
+    outlines = {}
+    for i, corners in explainer.winning.items():
+        flat = corners @ _TRIANGLE
+        x, y = (flat - flat.mean(axis=0)).T
+        order = np.argsort(np.arctan2(y, x))
+        outlines[i], x, y = flat[order], x[order], y[order]
+        next_x, next_y = np.roll(x, -1), np.roll(y, -1)
+        # Area over perimeter tells whether a number fits, in thin regions too.
+        if (x @ next_y - y @ next_x) > 0.009 * (1 + len(str(i))) * np.hypot(
+            next_x - x, next_y - y
+        ).sum():
+            _number(ax, i, *flat.mean(axis=0))
+    _fill(explainer, outlines, ax)
+    ax.plot(*_TRIANGLE[[0, 1, 2, 0]].T, color=style.INK, linewidth=1)
+    weights, name = _sampled(explainer.record)
+    if len(weights):
+        size = float(np.clip(30 / np.sqrt(len(weights)), 0.9, 3.5))
+        ax.plot(*(weights @ _TRIANGLE).T, "o", color=style.INK, ms=size, mew=0, label=name)
+    # Each side is the scale of the weight that reaches 1 at its end.
+    for k, turn in enumerate((60, 0, -60)):
+        start, end = _TRIANGLE[k - 1], _TRIANGLE[k]
+        outward = np.array([end[1] - start[1], start[0] - end[0]])
+        centred = {"ha": "center", "va": "center", "color": style.INK}
+        for weight in (0.25, 0.5, 0.75, 1):
+            at = start + weight * (end - start)
+            ax.plot(*np.array([at, at + 0.015 * outward]).T, color=style.INK, linewidth=0.8)
+            ax.text(*at + 0.05 * outward, f"{weight:g}", fontsize=8, rotation=turn, **centred)
+        middle = (start + end) / 2 + 0.12 * outward
+        ax.text(*middle, f"weight of {names[k]}", rotation=turn, **centred)
+    ax.set(xlim=(-0.08, 1.08), ylim=(-0.16, 0.93))
+    ax.set_aspect("equal", anchor="N")
+    ax.set_axis_off()
+    style.legend(ax, drop=0)
+
+
+def _bars(explainer: Explainer, names: list[str], ax: Any) -> None:
+    from matplotlib.ticker import PercentFormatter
+
+    shares = explainer.shares()
+    largest = shares[shares > 0].nlargest(_MOST_BARS)
+    bars = ax.barh(range(len(largest)), largest.to_numpy(), color=marks.BLUE)
+    ax.bar_label(bars, [words.percent(float(f"{s:.2g}")) for s in largest], padding=3, fontsize=9)
+    ax.set_yticks(range(len(largest)), list(map(str, largest.index)))
+    ax.invert_yaxis()
+    ax.margins(x=0.15)
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.locator_params(axis="x", nbins=5)
+    ax.set(xlabel=f"{shares.name} of the weights on {len(names)} objectives", ylabel="point")
+    style.frame(ax)

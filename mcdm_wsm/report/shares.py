@@ -1,0 +1,70 @@
+"""How much of the weights each point wins: by volume, or by drawing weights."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mcdm_wsm import weightspace
+from mcdm_wsm.program import Floats
+
+# A share's standard error is then at most 0.16 percentage points.
+DRAWS = 100_000
+
+# A set of weights narrower than this in some direction is flat there: that is rounding error.
+_FLAT = 1e-13
+
+# Steps of the random walk per dimension before the first draw. A tenth as many part two draws.
+_WARM_UP = 50
+_WALKERS = 5_000
+
+
+def volume(corners: Floats, dimension: int) -> float:
+    """The volume of the corners' hull, or 0 if it has fewer dimensions than this."""
+    from scipy.spatial import ConvexHull
+
+    if len(corners) <= dimension:
+        return 0.0
+    # Qhull gets the hull stretched to a round shape, since thin ones defeat it.
+    stretched, widths, _ = np.linalg.svd(corners - corners.mean(axis=0), full_matrices=False)
+    stretched, widths = stretched[:, :dimension], widths[:dimension]
+    if widths[-1] == 0:
+        return 0.0
+    if dimension == 1:
+        return float(np.ptp(stretched) * widths[0])
+    return float(ConvexHull(stretched, qhull_options="QJ").volume * widths.prod())
+
+
+def directions(corners: Floats) -> Floats:
+    """Rows that span the corners' hull, each as long as the hull is wide that way."""
+    _, widths, axes = np.linalg.svd(corners - corners.mean(axis=0), full_matrices=False)
+    widths /= np.sqrt(len(corners))
+    return (widths[:, None] * axes)[widths > _FLAT]
+
+
+def draw_inside(corners: Floats, walls: Floats, rng: np.random.Generator) -> Floats:
+    """Near-uniform weights in the corners' hull, which is where ``walls @ w >= 0``.
+
+    A hit-and-run walk, because rejection finds nothing between narrow bounds.
+    """
+    axes = directions(corners)
+    # A wall that the whole hull lies in stops no step.
+    walls = walls[np.abs(walls @ axes.T).max(axis=1) > _FLAT * np.abs(walls).max(axis=1)]
+    weights = np.tile(corners.mean(axis=0), (_WALKERS, 1))
+    draws: list[Floats] = []
+    while len(draws) * _WALKERS < DRAWS:
+        for _ in range(len(axes) * _WARM_UP // (10 if draws else 1)):
+            step = rng.standard_normal((_WALKERS, len(axes))) @ axes
+            speed = walls @ step.T
+            with np.errstate(divide="ignore", invalid="ignore"):
+                reach = -np.maximum(walls @ weights.T, 0) / speed
+            back = np.where(speed > 0, reach, -np.inf).max(axis=0)
+            ahead = np.where(speed < 0, reach, np.inf).min(axis=0)
+            weights = weights + (back + rng.random(_WALKERS) * (ahead - back))[:, None] * step
+        draws.append(weights)
+    return np.concatenate(draws)
+
+
+def wins(costs: Floats, weights: Floats) -> Floats:
+    """For each row of costs, how many of the weights give it the least score."""
+    winners = weightspace.winners(weights[weightspace.neighbour_order(weights)], costs)
+    return np.bincount(winners, minlength=len(costs)).astype(float)
