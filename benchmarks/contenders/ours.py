@@ -1,0 +1,63 @@
+"""mcdm-wsm itself."""
+
+import pickle
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import mcdm_wsm as mw
+from contenders.protocol import Answer, peak_megabytes, serve, stopwatch
+from mcdm_wsm.frontier.record import Record
+
+# The solutions are checked in dense form, about this many numbers at a time.
+BLOCK = 1_000_000
+
+
+def solve(method: str, pyomo: bool = False, **options: Any) -> Answer:
+    """Run `method` on the problem, or on a Pyomo model of it."""
+    program = pickle.loads(Path("program.pickle").read_bytes())
+    # The package imports its parts on first use, so a tiny run comes first, off the clock.
+    tiny = mw.generate("knapsack", objectives=3, size=5, integer=bool(program.integer.any()))
+    name = method.partition(":")[0]
+    len(mw.solve(tiny.to_pyomo() if pyomo else tiny, name, progress=False).points)
+    source = mw.Problem(program).to_pyomo() if pyomo else mw.Problem(program)
+    before = peak_megabytes()
+    with stopwatch() as seconds:
+        front = mw.solve(source, method, progress=False, **options)
+        points = front.points.to_numpy()
+    chosen = front.samples["point"]
+    return seconds | {
+        "megabytes": peak_megabytes(),
+        "megabytes_before": before,
+        "solves": front.stats.solves,
+        "status": front.status,
+        "gap": front.gap,
+        "points": program.from_user(points),
+        "chosen": chosen.fillna(-1).to_numpy(dtype=int),
+        "violation": _violation(front.record),
+    }
+
+
+def _violation(record: Record) -> float:
+    """The most that a solution breaks a constraint or misses its point, relative to the terms."""
+    program, worst = record.program, 0.0
+    step = max(1, BLOCK // max(program.n, program.m))
+    for start in range(0, len(record.points), step):
+        x = record.solutions[start : start + step].toarray().T
+        y, rows = record.points[start : start + step].T, program.A @ x
+        sizes = 1 + abs(program.A) @ abs(x)
+        excesses = (
+            (program.row_lower[:, None] - rows) / sizes,
+            (rows - program.row_upper[:, None]) / sizes,
+            (program.lower[:, None] - x) / (1 + abs(x)),
+            (x - program.upper[:, None]) / (1 + abs(x)),
+            abs(x - x.round())[program.integer],
+            abs(program.C @ x - y) / (1 + abs(program.C) @ abs(x)),
+        )
+        worst = float(np.max([excess.max(initial=worst) for excess in excesses]))
+    return worst
+
+
+if __name__ == "__main__":
+    serve(solve)
