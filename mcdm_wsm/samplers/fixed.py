@@ -24,7 +24,7 @@ class FixedWeights:
 
     rows: Any = None
     file: str | os.PathLike[str] | None = None
-    _titles: tuple[str, ...] = field(default=(), init=False, repr=False)
+    titles: tuple[str, ...] = field(default=(), init=False, repr=False)
 
     def __post_init__(self) -> None:
         if (self.rows is None) == (self.file is None):
@@ -36,7 +36,7 @@ class FixedWeights:
             titles = [
                 title for title in getattr(self.rows, "columns", ()) if isinstance(title, str)
             ]
-            object.__setattr__(self, "_titles", tuple(titles))
+            object.__setattr__(self, "titles", tuple(titles))
             object.__setattr__(self, "rows", checked(self.rows, "the weights"))
 
     def weights(self, p: int, seed: int = 0) -> Floats:
@@ -58,13 +58,13 @@ class FixedWeights:
             table = read_weights(self.file, names)
             return normalised(checked(table, f"the weights in {self.file}", p))
         weights = normalised(checked(self.rows, "the weights", p))
-        if not (names and self._titles):
+        if not (names and self.titles):
             return weights
         # The prefix is that of a front's `samples`, so that its weights can be used again.
-        for titles in (list(names), [f"w_{name}" for name in names]):
-            if sorted(titles) == sorted(self._titles):
-                return weights[:, [self._titles.index(title) for title in titles]]
+        for wanted in (list(names), [f"w_{name}" for name in names]):
+            if sorted(wanted) == sorted(self.titles):
+                return weights[:, [self.titles.index(title) for title in wanted]]
         raise InputError(
-            f"the weights have the columns {list(self._titles)}; "
+            f"the weights have the columns {list(self.titles)}; "
             f"expected the objectives' names, {list(names)}, or an array with no names"
         )

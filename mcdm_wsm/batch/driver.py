@@ -1,0 +1,140 @@
+"""`run_batch`: keeps the workers fed, the table current and the user informed."""
+
+from __future__ import annotations
+
+import os
+import queue
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from typing import TYPE_CHECKING, Any
+
+import cloudpickle
+
+from mcdm_wsm import options
+from mcdm_wsm.batch import ledger, table
+from mcdm_wsm.batch.cluster import Cluster
+from mcdm_wsm.batch.local import Local
+from mcdm_wsm.batch.plan import Settings, plan
+from mcdm_wsm.batch.schedule import Schedule
+from mcdm_wsm.batch.worker import POLL_SECONDS
+from mcdm_wsm.errors import Error, InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# While the batch runs, runs.csv is written again this often.
+_TABLE_SECONDS = 15.0
+
+
+def run_batch(
+    folder: str | os.PathLike[str],
+    methods: Any,
+    *,
+    seeds: int | Iterable[int] = 1,
+    out: str | os.PathLike[str] | None = None,
+    jobs: int = 1,
+    time_limit: float | None = None,
+    budget: int | None = None,
+    certify: bool = False,
+    scheduler: str | None = None,
+    max_solves: int | None = None,
+    normalize: bool = False,
+    python: bool = False,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """Run each method on each instance in or below `folder`, and give one row per run.
+
+    `methods` holds strings or objects, as `solve` takes them. `seeds` is a count or a list, and a
+    method that uses no randomness runs once. `time_limit`, `max_solves` and `normalize` apply to
+    each run. `budget` gives each sampler its largest setting with at most that many weights, and
+    `certify` adds each front's proven gap. `python` admits ``.py`` files, which are run.
+
+    The runs go to `jobs` local processes, or to the Dask cluster at the address `scheduler`.
+    `out` keeps the table and the fronts, and a later call does only what is missing there. A run
+    that fails is a row with its error. Ctrl-C returns the table, in which the unfinished runs
+    have the status ``interrupted``, and sets its ``attrs["interrupted"]``.
+    """
+    settings = Settings(time_limit, max_solves, budget, normalize, certify)
+    if options.whole("jobs", jobs, 1) > 1 and scheduler is not None:
+        raise InputError(
+            "jobs is for local processes; with a scheduler, its workers set the number"
+        )
+    runs = plan(folder, methods, seeds, settings, python)
+    with ExitStack() as stack:
+        executor = Local(int(jobs)) if scheduler is None else Cluster(scheduler)
+        with closing(executor):
+            book = stack.enter_context(ledger.opened(out))
+            schedule = Schedule(runs, settings, book)
+            interrupted = _run(schedule, executor, book, progress)
+        result = table.frame(schedule.rows({"status": "interrupted"}))
+        book.save_table(table.to_csv(result))
+    if interrupted:
+        result.attrs["interrupted"] = True
+    return result
+
+
+def _run(
+    schedule: Schedule, executor: Local | Cluster, book: ledger.Ledger, progress: bool | None
+) -> bool:
+    """Do all that is left, and tell whether Ctrl-C ended it."""
+
+    def write_table() -> None:
+        # On Windows a spreadsheet may hold the file. That must not end the batch.
+        with suppress(Error):
+            book.save_table(table.to_csv(table.frame(schedule.rows())))
+
+    written = time.monotonic()
+    try:
+        with _bar(schedule, sys.stderr.isatty() if progress is None else progress) as show:
+            for _ in _turns(schedule, executor):
+                show()
+                if book.folder and time.monotonic() > written + _TABLE_SECONDS:
+                    write_table()
+                    written = time.monotonic()
+    except KeyboardInterrupt:
+        return True
+    except Error:
+        write_table()
+        raise
+    return False
+
+
+def _turns(schedule: Schedule, executor: Local | Cluster) -> Iterator[None]:
+    """Pass tasks out and results back, and yield after each result or short wait."""
+    receivers: dict[Any, Callable[[Any], None]] = {}
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    while True:
+        # A second task waits for each worker, so that none idles while a front is saved.
+        room = 2 * executor.slots()
+        while len(receivers) < room and (step := schedule.next()):
+            task, receiver = step
+            future = executor.submit(cloudpickle.dumps(task), task.allowance)
+            receivers[future] = receiver
+            future.add_done_callback(finished.put)
+        if not receivers:
+            return
+        with suppress(queue.Empty):
+            future = finished.get(timeout=POLL_SECONDS)
+            receivers.pop(future)(executor.result(future))
+        yield
+
+
+@contextmanager
+def _bar(schedule: Schedule, wanted: bool) -> Iterator[Callable[[], None]]:
+    if not wanted:
+        yield lambda: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.TextColumn("Runs"),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bar:
+        task = bar.add_task("", total=schedule.total, completed=schedule.finished)
+        yield lambda: bar.update(task, completed=schedule.finished)
