@@ -14,7 +14,7 @@ def parse(source: Source) -> Parts:
     n = words.whole("the number of variables", 1)
     m = words.whole("the number of constraints")
     p = words.whole("the number of objectives", 1)
-    words.check_size(m, n, p)
+    words.check_size(m, n, p, m * n)
     senses = [_sense(words) for _ in range(p)]
     C = words.numbers(p * n, "the costs").reshape(p, n)
     A = words.numbers(m * n, "the coefficients").reshape(m, n)

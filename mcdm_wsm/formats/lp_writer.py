@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator
 
 from scipy import sparse
 
-from mcdm_wsm.formats.attributes import ATTRIBUTES
 from mcdm_wsm.formats.lp import LOWER_HALF, NUMBER_WORDS, UPPER_HALF
 from mcdm_wsm.formats.lp_tokens import KEYWORD
 from mcdm_wsm.formats.names import carried
@@ -17,7 +16,7 @@ from mcdm_wsm.program import Program
 
 # Older readers stop at 255 characters a line.
 _WIDTH = 78
-_RESERVED = {*NUMBER_WORDS, *ATTRIBUTES, "free", "subject", "such", "lazy", "user", ""}
+_RESERVED = {*NUMBER_WORDS, "free", "subject", "such", "lazy", "user", ""}
 _FORBIDDEN = re.compile(r"[^\w!#$%&(),.;?@{}|~']")
 
 
@@ -35,7 +34,7 @@ def _mend_row(name: str) -> str:
 def render(program: Program) -> Iterator[str]:
     """The lines of a file. An objective against the first one's direction has weight -1."""
     columns = carried(program.variable_names, _mend)
-    rows = carried([*program.objective_names, *row_names(program)], _mend_row)
+    objectives = carried(program.objective_names, _mend)
     costs, constants = user_costs(program)
 
     def terms(row: Iterable[tuple[int, float]]) -> list[str]:
@@ -44,13 +43,13 @@ def render(program: Program) -> Iterator[str]:
     yield f"{'Minimize' if program.signs[0] > 0 else 'Maximize'} multi-objectives"
     for k, row in enumerate(slices(sparse.csr_array(costs))):
         weight = spell(program.signs[k] * program.signs[0])
-        yield f" {rows[k]}: Priority=0 Weight={weight} AbsTol=0 RelTol=0"
+        yield f" {objectives[k]}: Priority=0 Weight={weight} AbsTol=0 RelTol=0"
         # Variables take their order from their first mention, so the first objective has them all.
         pieces = terms(row if k else enumerate(costs[0].tolist()))
         yield from _wrapped(pieces + [_signed(constants[k])] * bool(constants[k]))
     yield "Subject To"
     bounds = (program.row_lower.tolist(), program.row_upper.tolist())
-    names = rows[program.p :]
+    names = carried(row_names(program), _mend_row)
     for name, row, low, high in zip(names, slices(program.A.tocsr()), *bounds, strict=True):
         for ending, comparison in _comparisons(low, high):
             yield from _wrapped([f"{name}{ending}:", *terms(row), comparison])

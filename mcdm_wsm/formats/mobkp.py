@@ -8,7 +8,7 @@ def parse(source: Source) -> Parts:
     """Read a file. The front at its end is optional, and only checked for its length."""
     words = Words(source)
     n, p = words.whole("the number of items", 1), words.whole("the number of objectives", 1)
-    words.check_size(1, n, p)
+    words.check_size(1, n, p, n)
     capacity = words.number("the capacity")
     items = words.numbers(n * (p + 1), "the items' weights and profits").reshape(n, p + 1)
     if words.left:

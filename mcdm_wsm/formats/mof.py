@@ -90,7 +90,7 @@ def _document(source: Source) -> _Node:
     if reason := excess("levels of JSON nesting", int(moves[moves != 0].cumsum().max(initial=0))):
         raise InputError(f"{source.name}: {reason}")
     try:
-        return _Node(json.loads(source.text, parse_int=float), source.name)
+        return _Node(json.loads(source.text, parse_int=float, strict=False), source.name)
     except json.JSONDecodeError as error:
         if not source.text[error.pos :].strip():
             raise source.cut_short("more JSON") from None
@@ -106,7 +106,8 @@ def parse(source: Source) -> Parts:
         raise root["version"]["major"].unexpected("version 1 of MathOptFormat")
     reader = _Reader(root["variables"])
     objective = root["objective"]
-    if objective["sense"].value not in ("min", "max"):
+    sense = objective["sense"].of(str).strip().lower()
+    if sense not in ("min", "max"):
         raise objective["sense"].unexpected("'min' or 'max'")
     goals = reader.function(objective["function"])
     constraints = root["constraints"]
@@ -124,7 +125,7 @@ def parse(source: Source) -> Parts:
         "lower": reader.lower,
         "upper": reader.upper,
         "integer": reader.integer,
-        "sense": objective["sense"].value,
+        "sense": sense,
         "offset": [constant for _, constant in goals],
         "objective_names": None if names.value is None else [x.of(str) for x in names.items()],
         "variable_names": list(reader.columns),

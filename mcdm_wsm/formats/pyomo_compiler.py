@@ -85,7 +85,7 @@ def compile_block(model: Any, wanted: Any) -> Program:
     """Compile a constructed model with the objectives `wanted`, or all."""
     parts.check_linear(model)
     # Pyomo logs each failed evaluation before it raises; our error says the same, once.
-    with PauseGC(), LoggingIntercept(None, "pyomo.core", logging.CRITICAL):
+    with PauseGC(), LoggingIntercept(None, "pyomo", logging.CRITICAL):
         rows = _Rows()
         objectives = parts.pick_objectives(model, wanted)
         offset = [rows.append("objective", member, member.expr)[0] for member in objectives]

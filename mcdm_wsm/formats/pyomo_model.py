@@ -69,8 +69,9 @@ def to_model(program: Program) -> Any:
     model.c = pyo.Constraint(names, doc=NAMED_BY_INDEX)
     bounds = (program.row_lower.tolist(), program.row_upper.tolist())
     for name, row, low, high in zip(names, slices(program.A.tocsr()), *bounds, strict=True):
-        body = linear(row)
-        model.c[name] = (body, low) if low == high else (_finite(low), body, _finite(high))
+        # Pyomo takes no row without a bound, but it does take an infinite one.
+        sides = (_finite(low), linear(row), high if low == -math.inf else _finite(high))
+        model.c[name] = sides[:2] if low == high else sides
     return model
 
 

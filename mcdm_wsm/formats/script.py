@@ -22,18 +22,19 @@ def find_model(source: Source, name: str | None) -> Any:
     """Run a file and give its model `name`, by default ``model`` or else the only one."""
     module = ModuleType(_MODULE)
     module.__file__ = str(Path(source.name).absolute())
-    with _running(source, module):
-        exec(compile(source.text, source.name, "exec", dont_inherit=True), vars(module))
-    name = name or _default_name(module)
-    if name not in vars(module):
-        raise InputError(f"{source.name}: found no {name!r}; {_advice(source, module)}")
-    model = vars(module)[name]
-    if callable(model) and not is_model(model):
-        with _running(source, module):
-            model = model()
+    with _installed(source, module):
+        with _faults_named(source):
+            exec(compile(source.text, source.name, "exec", dont_inherit=True), vars(module))
+        name = name or _default_name(module)
+        if name not in vars(module):
+            raise InputError(f"{source.name}: found no {name!r}; {_advice(source, module)}")
+        model = vars(module)[name]
+        if callable(model) and not is_model(model):
+            with _faults_named(source):
+                model = model()
     if not is_model(model):
         raise InputError(
-            f"{source.name}: {name!r} gives a {type(model).__name__}; expected a Pyomo model"
+            f"{source.name}: {name!r} is of type {type(model).__name__}; expected a Pyomo model"
         )
     return model
 
@@ -54,14 +55,37 @@ def _advice(source: Source, module: ModuleType) -> str:
 
 
 @contextmanager
-def _running(source: Source, module: ModuleType) -> Iterator[None]:
-    """Let the file import its neighbours, keep its prints off the results, and name its faults."""
-    folder, arguments = str(Path(source.name).absolute().parent), sys.argv
-    sys.path.insert(0, folder)
+def _installed(source: Source, module: ModuleType) -> Iterator[None]:
+    """Let the file import its neighbours, and keep its prints out of the results."""
+    folder, arguments, known = Path(source.name).absolute().parent, sys.argv, set(sys.modules)
+    sys.path.insert(0, str(folder))
     sys.modules[_MODULE], sys.argv = module, [source.name]
     try:
         with redirect_stdout(sys.stderr):
             yield
+    finally:
+        # The next model may have another data.py beside it, or this one's may have been edited.
+        new = sys.modules.keys() - known
+        own = {name for name in new if "." not in name and _lies_in(folder, name)}
+        for name in new:
+            if name.partition(".")[0] in own:
+                del sys.modules[name]
+        sys.modules.pop(_MODULE, None)
+        sys.argv = arguments
+        with suppress(ValueError):
+            sys.path.remove(str(folder))
+
+
+def _lies_in(folder: Path, name: str) -> bool:
+    module = sys.modules[name]
+    places = [getattr(module, "__file__", None), *getattr(module, "__path__", [])]
+    return str(folder / f"{name}.py") in places or str(folder / name) in places
+
+
+@contextmanager
+def _faults_named(source: Source) -> Iterator[None]:
+    try:
+        yield
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if frame.filename == source.name]
@@ -69,8 +93,3 @@ def _running(source: Source, module: ModuleType) -> Iterator[None]:
             lines.append(error.lineno)
         where = f"{source.name}, line {lines[-1]}" if lines else source.name
         raise InputError(f"{where}: the code raised {type(error).__name__}: {error}") from error
-    finally:
-        sys.argv = arguments
-        sys.modules.pop(_MODULE, None)
-        with suppress(ValueError):
-            sys.path.remove(folder)

@@ -25,6 +25,9 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _PREAMBLE = 50
 _NUMBER = re.compile(r"[-+−]?([\d.,]*\d[.,]?([eE][-+]?\d+)?\s?%?|nan|inf|infinity)", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+# Not a spreadsheet's #N/A or #DIV/0!, which stands where a number should.
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|NV|#)")
+_GROUPED = re.compile(r"\d[.,'\s]\d{3}")
 _NUMBERED = re.compile(r"(\D+?)(\d{1,4})")
 
 
@@ -94,6 +97,12 @@ class _Table:
         try:
             for cells in reader:
                 cells = [cell.strip() for cell in cells]
+                # NumPy's savetxt writes the header as a comment, which must still order columns.
+                if cells and _COMMENT.match(cells[0]) and not self._by_name(cells):
+                    cells[0] = cells[0][1:].strip()
+                    cells = cells if cells[0] else cells[1:]
+                    if not self._by_name(cells):
+                        continue
                 if any(cells):
                     yield reader.line_num, cells
         except csv.Error as error:
@@ -173,8 +182,6 @@ class _Table:
         last, margin = max(columns), 0 if header else columns[0]
         values, lines = array("d"), array("i")
         for line, cells in chain([first], rows):
-            if cells[0].startswith("#") and not _numeric(cells):
-                continue
             if len(cells) <= last or any(cells[width:]) or any(cells[:margin]):
                 found = self.delimiter.join(cells)
                 raise self.source.unexpected(line, found, f"a row of {len(columns)} numbers")
@@ -198,9 +205,8 @@ class _Table:
             value = math.nan
         if not math.isfinite(value):
             found = quote(cell) if cell else "an empty cell"
-            raise self.source.error(
-                line, f"found {found}; expected a finite number, without thousands separators"
-            )
+            hint = ", without thousands separators" if _GROUPED.search(cell) else ""
+            raise self.source.error(line, f"found {found}; expected a finite number{hint}")
         return value
 
     def _check_marks(self) -> None:

@@ -11,7 +11,7 @@ def parse(source: Source) -> Parts:
     """Read a file."""
     words = Words(source, r"[\[\]]|[^\s,\[\]]+")
     p, n = words.whole("the number of objectives", 1), words.whole("the number of items", 1)
-    words.check_size(1, n, p)
+    words.check_size(1, n, p, n)
     capacity = words.number("the capacity")
     _bracket(words, "[", "before the lists of profits")
     profits = [_list(words, n, f"the {n} profits of objective {k + 1}") for k in range(p)]

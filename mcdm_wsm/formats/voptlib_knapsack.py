@@ -9,7 +9,7 @@ def parse(source: Source) -> Parts:
     words = Words(source)
     n, p = words.whole("the number of items", 1), words.whole("the number of objectives", 1)
     m = words.whole("the number of constraints", 1)
-    words.check_size(m, n, p)
+    words.check_size(m, n, p, m * n)
     profits = words.numbers(p * n, "the profits").reshape(p, n)
     rows = words.numbers(m * (n + 1), "the weights and capacities").reshape(m, n + 1)
     words.finish()

@@ -9,6 +9,7 @@ from bisect import bisect_right
 import numpy as np
 from scipy import sparse
 
+from mcdm_wsm.formats.limits import excess
 from mcdm_wsm.formats.source import LineError, Parts, Source, to_float
 from mcdm_wsm.program import INFINITE_BOUND, Floats
 
@@ -19,7 +20,7 @@ class Words:
     def __init__(self, source: Source, pattern: str = r"\S+") -> None:
         self.source = source
         self.words: list[str] = []
-        self.at = 0
+        self.at = self._nonzeros = 0
         self._line_ends: list[int] = []
         find = re.compile(pattern).findall
         for _, line in source.lines():
@@ -72,6 +73,9 @@ class Words:
     def members(self, what: str, most: int) -> list[int]:
         """A count and that many indices from 1 to `most`, as a set of indices from 0."""
         count = self.whole(f"the number of {what}s")
+        self._nonzeros += count
+        if reason := excess("nonzeros", self._nonzeros):
+            raise self.source.error(self.line, reason)
         return sorted({self.whole(f"a {what}", 1, most) - 1 for _ in range(count)})
 
     def check_size(self, rows: int, columns: int, p: int, nonzeros: int = 0) -> None:
