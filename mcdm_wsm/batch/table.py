@@ -78,14 +78,11 @@ def read_runs(folder: str | os.PathLike[str]) -> pd.DataFrame:
 
     path = Path(folder) / TABLE
     try:
+        # Read as text first: pandas' own parser may change a float's last digit.
+        kinds = {name: _TEXT if kind == _REAL else kind for name, kind in COLUMNS.items()}
         runs = pd.read_csv(
-            path,
-            usecols=list(COLUMNS),
-            dtype=COLUMNS,
-            keep_default_na=False,
-            na_values=[""],
-            float_precision="round_trip",
-        )
+            path, usecols=list(COLUMNS), dtype=kinds, keep_default_na=False, na_values=[""]
+        ).astype(COLUMNS)
     except OSError as error:
         raise InputError(f"cannot read the batch's table {path}: {error.strerror}") from None
     except (ValueError, TypeError) as error:

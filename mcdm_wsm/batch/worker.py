@@ -19,7 +19,7 @@ from typing import Any
 
 import loky
 
-from mcdm_wsm.errors import Error
+from mcdm_wsm.errors import Error, InputError
 
 # How often a waiting thread looks at the clock and at Ctrl-C.
 POLL_SECONDS = 0.1
@@ -40,7 +40,8 @@ class Failure:
     @classmethod
     def of(cls, error: BaseException) -> Failure:
         """Our own errors follow from the input. Any other may be mended or may pass."""
-        return cls(f"{type(error).__name__}: {error}", lasting=isinstance(error, Error))
+        kind = InputError if isinstance(error, InputError) else type(error)
+        return cls(f"{kind.__name__}: {error}", lasting=isinstance(error, Error))
 
 
 class Workers:
