@@ -39,13 +39,18 @@ class Job:
     sides: tuple[str, str] = ("peer", "ours")
 
 
+def _against(ratio: float, bound: bool, least: float) -> str:
+    """A lower bound that falls short of the target proves nothing."""
+    return f"{least:.3g}×: {'undecided' if bound and ratio < least else verdict(ratio >= least)}"
+
+
 def _mean(scores: list[Score], least: float, aim: float, which: str = "") -> Iterator[str]:
     if scores:
         mean = geometric_mean(score.ratio for score in scores)
-        sign = "≥ " if any(score.bound for score in scores) else ""
+        bound = any(score.bound for score in scores)
         yield (
-            f"Geometric mean of {len(scores)}{which}: {sign}{number(mean)}×. "
-            f"Target {least}×: {verdict(mean >= least)}. Aim {aim}×: {verdict(mean >= aim)}."
+            f"Geometric mean of {len(scores)}{which}: {'≥ ' if bound else ''}{number(mean)}×. "
+            f"Target {_against(mean, bound, least)}. Aim {_against(mean, bound, aim)}."
         )
 
 
@@ -54,7 +59,7 @@ def _lowest(scores: list[Score], least: float, which: str = "") -> Iterator[str]
         low = min(scores, key=lambda score: score.ratio)
         yield (
             f"Lowest of {len(scores)}{which}: {'≥ ' if low.bound else ''}{number(low.ratio)}×. "
-            f"Target {least:.3g}×: {verdict(low.ratio >= least)}."
+            f"Target {_against(low.ratio, low.bound, least)}."
         )
 
 
@@ -155,7 +160,7 @@ JOBS = {
         "Two cores beside one",
         races.cores,
         lambda instance: _linear(instance) or _discrete(instance),
-        "packing-3x80x160 knapsack-2x2x80 knapsack-3x35",
+        "packing-3x60x120 knapsack-2x2x80 knapsack-3x35",
         _cores_targets,
         ("one core", "two cores"),
     ),
