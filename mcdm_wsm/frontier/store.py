@@ -49,6 +49,11 @@ class Store:
         return np.array(self._noise)
 
     @property
+    def tolerance(self) -> Floats:
+        """For each objective, the difference up to which two values are one."""
+        return np.array(self._tolerance)
+
+    @property
     def kept(self) -> Ints:
         """The numbers of the points on the front."""
         return np.array(sorted(self._kept), dtype=np.intp)

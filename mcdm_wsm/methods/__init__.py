@@ -6,10 +6,22 @@ from typing import Any
 
 from mcdm_wsm import options, samplers
 from mcdm_wsm.errors import InputError
+from mcdm_wsm.methods.benson import Benson
+from mcdm_wsm.methods.complete import Complete
+from mcdm_wsm.methods.elastic import ElasticConstraint
+from mcdm_wsm.methods.epsilon import EpsilonConstraint
 from mcdm_wsm.methods.extreme import Extreme
+from mcdm_wsm.methods.hybrid import Hybrid
 from mcdm_wsm.methods.search import Method
 
-_CLASSES: tuple[Any, ...] = (Extreme,)
+_CLASSES: tuple[Any, ...] = (
+    Extreme,
+    Complete,
+    EpsilonConstraint,
+    Hybrid,
+    ElasticConstraint,
+    Benson,
+)
 METHODS: dict[str, Any] = {kind.name: kind for kind in _CLASSES}
 
 

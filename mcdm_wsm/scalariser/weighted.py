@@ -97,6 +97,13 @@ class Scalariser:
         self._last = x if bounds is None else None
         return self._evaluate(x)
 
+    def minimise(self, costs: Floats, start: Outcome) -> Outcome:
+        """The best solution of an integer program for any costs, or the start if none is best."""
+        self._limits.charge()
+        costs = costs * (integer.COST_SIZE / (np.abs(costs).max() or 1.0))
+        x = self._mip.minimise(costs, start.solution(self._program.n))
+        return start if isinstance(x, Verdict) else self._evaluate(x)
+
     def cone(self) -> Floats | None:
         """R such that the last outcome is optimal for every weight w with ``w @ R >= 0``."""
         return None if self._last is None else self._lp.cone(self._last, self._sizes)
@@ -126,7 +133,7 @@ class Scalariser:
         return lp
 
     def _scaled(self, weight: Floats, size: float) -> tuple[Floats, float]:
-        """The weighted costs with a largest entry of `size`, and the factor that took them there."""
+        """The weighted costs with a largest entry of `size`, and the factor that gave it."""
         costs = weight.dot(self._costs)
         largest = max(costs.max(), -costs.min(), _CANCELLED * weight.dot(self._sizes))
         factor = size / largest if largest else 1.0

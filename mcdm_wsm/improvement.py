@@ -1,0 +1,179 @@
+"""`improve`: Benson's (1978) test of a plan that the user already has."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mcdm_wsm.errors import InputError, SolverError, UnboundedError
+from mcdm_wsm.formats import pyomo_model
+from mcdm_wsm.methods.bounded import NOISES_OF_ROOM
+from mcdm_wsm.methods.request import Request
+from mcdm_wsm.methods.watch import watched
+from mcdm_wsm.problem import as_program
+from mcdm_wsm.program import Floats, Program
+from mcdm_wsm.report import words
+from mcdm_wsm.scalariser import Evaluator, LimitReached, Limits, Outcome, Verdict
+from mcdm_wsm.scalariser.conditioning import row_sizes
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Solvers return plans that miss a bound, a row or a whole number by up to this much.
+_FEASIBLE = 1e-6
+
+# Continuous variables are this uncertain, as a part of their size; a gain within that is none.
+_NO_GAIN = 1e-9
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Improvement:
+    """Whether a plan is efficient, and an efficient plan that is at least as good."""
+
+    efficient: bool
+    before: pd.Series
+    """The objectives of the given plan."""
+    after: pd.Series
+    """The objectives of `solution`."""
+    gains: pd.Series
+    """How much better each objective gets in its own direction; never negative."""
+    solution: pd.Series
+    """The efficient plan by variable: the given one, if that is efficient."""
+
+    def load_into(self, model: Any) -> None:
+        """Write the efficient plan into the variables of a Pyomo model."""
+        pyomo_model.load_solution(model, list(self.solution.index), self.solution.to_numpy())
+
+    def __repr__(self) -> str:
+        if self.efficient:
+            return "The plan is efficient: no objective can gain unless another loses."
+        lines = (
+            f"  {name}: {words.number(self.before[name], 10)} to "
+            f"{words.number(self.after[name], 10)}, a gain of {words.number(gain, 10)}"
+            for name, gain in self.gains.items()
+        )
+        verdict = "The plan is not efficient. An efficient plan takes"
+        return "\n".join([verdict, *map(words.printable, lines)])
+
+
+def improve(
+    problem: Any,
+    solution: Any = None,
+    *,
+    time_limit: float | None = None,
+    solver_options: Mapping[str, Any] | None = None,
+) -> Improvement:
+    """Test whether a plan is efficient and, if not, find an efficient plan that beats it.
+
+    Args:
+        problem: A `Problem`, a Pyomo model or the path of an instance file.
+        solution: The plan: a Series or dict by variable name, an array in the variables' order,
+            or a Pyomo model that holds it. By default the values that `problem` holds.
+        time_limit: Seconds after which a `SolverError` says that the test is undecided.
+        solver_options: Options for HiGHS.
+
+    The better plan has the largest sum of gains, each divided by its objective's largest cost.
+    """
+    import pandas as pd
+
+    request = Request(time_limit=time_limit, solver_options=solver_options or {})
+    program = as_program(problem)
+    if solution is None and not pyomo_model.is_model(problem):
+        raise InputError("improve needs a solution, unless the problem is a Pyomo model with one")
+    plan = _feasible(program, _values(program, problem if solution is None else solution))
+    evaluate = Evaluator(program)
+    given = evaluate(plan)
+    best = _best_below(program, given, request)
+    doubt = 10 * NOISES_OF_ROOM * (given.noise + best.noise)
+    doubt += _NO_GAIN * np.abs(program.C) @ np.where(program.integer, 0.0, np.abs(plan))
+    gains = np.where(given.point - best.point > doubt, given.point - best.point, 0.0)
+    best = best if gains.any() else given
+    objectives = list(program.objective_names)
+    return Improvement(
+        efficient=not gains.any(),
+        before=pd.Series(program.to_user(given.point), objectives, name="before"),
+        after=pd.Series(program.to_user(best.point), objectives, name="after"),
+        gains=pd.Series(gains, objectives, name="gain"),
+        solution=pd.Series(best.solution(program.n), list(program.variable_names)),
+    )
+
+
+def _best_below(program: Program, given: Outcome, request: Request) -> Outcome:
+    limits = Limits(request.time_limit)
+    search = request.search(program, limits)
+    if not search.exact:
+        raise InputError("improve proves its answer, so solver_options may not loosen the solver")
+    bounds = given.point + NOISES_OF_ROOM * given.noise
+    try:
+        found = watched(
+            lambda: search.scalariser.solve(
+                search.anchor, search.anchor, bounds=bounds, start=given
+            ),
+            limits,
+        )
+    except LimitReached:
+        if limits.interrupted:
+            raise KeyboardInterrupt from None
+        raise SolverError("the limit was reached before the test was decided") from None
+    if found is Verdict.UNBOUNDED:
+        raise UnboundedError(
+            "no plan is efficient: an objective can improve without end at no cost to the others"
+        )
+    # A plan that is feasible only within the tolerance can be better than all that are feasible.
+    return found if isinstance(found, Outcome) else given
+
+
+def _values(program: Program, solution: Any) -> Floats:
+    names = program.variable_names
+    if pyomo_model.is_model(solution):
+        solution = pyomo_model.solution_values(solution, names)
+    elif hasattr(solution, "keys"):
+        given = {str(name): value for name, value in solution.items()}
+        if missing := [name for name in names if name not in given]:
+            raise InputError(
+                f"the solution has no value for {missing[0]!r}"
+                + (f" and {len(missing) - 1:,} more" if len(missing) > 1 else "")
+            )
+        solution = [given[name] for name in names]
+    try:
+        plan = np.array(solution, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the solution must hold numbers: {error}") from None
+    if plan.shape != (program.n,):
+        raise InputError(f"the solution has the shape {plan.shape}; expected {program.n} values")
+    if not np.isfinite(plan).all():
+        j = np.isfinite(plan).argmin()
+        raise InputError(f"the solution has {plan[j]} for {names[j]!r}; expected a finite number")
+    return plan
+
+
+def _feasible(program: Program, plan: Floats) -> Floats:
+    """The plan with its integers rounded, or an error that names what it violates."""
+    names, rows = program.variable_names, program.row_names
+    whole = np.where(program.integer, np.round(plan), plan) + 0.0
+    if (fractional := np.abs(whole - plan) > 10 * _FEASIBLE).any():
+        j = fractional.argmax()
+        raise InputError(f"the plan is infeasible: {names[j]!r} is {plan[j]:.10g}, not whole")
+    inexact = np.where(program.integer, 0.0, np.abs(whole))
+    if fault := _violation(whole, program.lower, program.upper, _FEASIBLE * (1 + inexact)):
+        raise InputError(f"the plan is infeasible: the variable {names[fault[0]]!r} {fault[1]}")
+    sizes = abs(program.A)
+    slack = _FEASIBLE * (np.minimum(row_sizes(program.A), 1) + sizes @ inexact)
+    slack += np.spacing(sizes @ np.abs(whole)) * NOISES_OF_ROOM
+    if fault := _violation(program.A @ whole, program.row_lower, program.row_upper, slack):
+        name = repr(rows[fault[0]]) if rows else fault[0] + 1
+        raise InputError(f"the plan is infeasible: constraint {name} {fault[1]}")
+    return whole
+
+
+def _violation(values: Floats, low: Floats, high: Floats, slack: Floats) -> tuple[int, str] | None:
+    wrong = np.flatnonzero((values < low - slack) | (values > high + slack))
+    if not len(wrong):
+        return None
+    at = int(wrong[0])
+    limit = f"at least {low[at]:.10g}" if values[at] < low[at] else f"at most {high[at]:.10g}"
+    more = f" (and {len(wrong) - 1:,} more are violated)" if len(wrong) > 1 else ""
+    return at, f"is {values[at]:.10g}, but must be {limit}{more}"

@@ -1,0 +1,217 @@
+"""Every nondominated point of an integer program, with any number of objectives.
+
+The search follows Tamby and Vanderpooten (2021). For a zone, it optimises one main objective under
+the zone's bounds on the others. A known point is feasible for that, and the answer is either a new
+point or the proof that the zone is empty.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from mcdm_wsm import options
+from mcdm_wsm.errors import InputError, SolverError, UnboundedError
+from mcdm_wsm.methods import bounded
+from mcdm_wsm.methods.payoff import payoff_table
+from mcdm_wsm.methods.search import Search
+from mcdm_wsm.methods.steps import objective_steps
+from mcdm_wsm.methods.zones import Zones
+from mcdm_wsm.program import Floats
+from mcdm_wsm.scalariser import Verdict
+from mcdm_wsm.weightspace import ranges, simplex
+
+# Of the first s subproblems, this times the root of s aim at the middle of a zone. They spread a
+# run that is cut short, and each costs about one solve more than the plain search.
+_SPREADING = 2.5
+
+# An objective that moves in no steps must gain this part of its range for a point to be new.
+_LEAST_GAIN = 1e-9
+
+# A step that the user asks for may be off a multiple of the objective's own by this part.
+_STEP_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Complete:
+    """Find every nondominated point; with `step`, enough that none is better by a whole step.
+
+    `step` is in the objectives' units: one number, or one for each objective.
+    """
+
+    name: ClassVar[str] = "complete"
+    random: ClassVar[bool] = False
+    resumes: ClassVar[bool] = True
+
+    step: float | Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.step, list | tuple | np.ndarray):
+            steps = tuple(options.number("step", each, 0) for each in self.step)
+            object.__setattr__(self, "step", steps)
+        elif self.step is not None:
+            options.number("step", self.step, 0)
+
+    def run(self, search: Search) -> str:
+        """Search until every zone is proven empty."""
+        bounded.refuse_weight_bounds(search, self.name)
+        p, store = search.program.p, search.store
+        asked = np.array(0.0 if self.step is None else self.step, dtype=float)
+        if asked.shape not in ((), (p,)):
+            raise InputError(f"step has {asked.size} entries; expected one number or {p}")
+        if search.start is not None and search.start.complete:
+            return "exhausted"
+        asked, own = np.broadcast_to(asked, p), objective_steps(search.conditioned)
+        table = payoff_table(search, log=True)
+        if len(search.rays):
+            names = np.array(search.program.objective_names)[(search.rays > 0).any(axis=0)]
+            raise UnboundedError(
+                "the front goes on without end, so it has no complete list; "
+                f"set caps on {', '.join(names)}, or use the method 'extreme'"
+            )
+        coarse = np.zeros(p, dtype=bool)
+        if len(set(table)) > 1:
+            _check_discrete(search, (own == 0) & (asked == 0))
+            _Explorer(search, store.points[table], own, asked).explore()
+            coarse = asked > own * (1 + _STEP_ROUNDING)
+        blurred = (own > 0) & (own <= 2 * store.tolerance)
+        if search.exact and (coarse | blurred).any():
+            steps = np.maximum(asked, 2 * store.tolerance)
+            named = zip(search.program.objective_names, np.maximum(steps, own), strict=True)
+            search.notes.append(
+                "The front is complete to a resolution: each feasible point is matched by one "
+                "here that is worse by at most "
+                + ", ".join(f"{step:g} in {name}" for name, step in named)
+                + "."
+            )
+        elif search.exact:
+            search.complete, search.gap = True, 0.0
+        return "exhausted"
+
+
+def _check_discrete(search: Search, stepless: np.ndarray) -> None:
+    """The main objective is never bounded, so one objective may move in no steps."""
+    if np.count_nonzero(stepless) <= 1:
+        return
+    program = search.conditioned
+    names = ", ".join(np.array(program.objective_names)[stepless])
+    resolution = "'complete:step=…' for a front at a stated resolution"
+    if not search.integer:
+        raise InputError(
+            "the variables are continuous, so the front is a continuum; use the method 'extreme', "
+            f"whose points span it, or {resolution}"
+        )
+    if program.C[stepless][:, ~program.integer & (program.lower < program.upper)].any():
+        raise InputError(
+            f"continuous variables in {names} can make the front a continuum; "
+            f"use the method 'epsilon' to sample it, or {resolution}"
+        )
+    raise InputError(
+        f"the costs in {names} are not multiples of any step, such as 1 or 0.01; "
+        f"round them, or use {resolution}"
+    )
+
+
+class _Explorer:
+    """The search of the zones. `own` has the objectives' steps, and `asked` the user's."""
+
+    def __init__(self, search: Search, table: Floats, own: Floats, asked: Floats) -> None:
+        self._search, self._own, self._ideal = search, own, table.min(axis=0)
+        store, program = search.store, search.conditioned
+        self._unit = np.where(own > 0, own, 1.0)
+        spans = ranges(table, store.noise, search.sizes)
+        # Bounds lie halfway between two steps, as far as can be from the solver's tolerances.
+        steps = np.maximum(np.ceil(asked / self._unit * (1 - _STEP_ROUNDING)), 1) - 0.5
+        least = np.maximum(_LEAST_GAIN * spans, 2 * store.tolerance)
+        self._margin = np.where(own > 0, steps * own, np.maximum(asked, least))
+        # The objective with the finest steps is the hardest to bound.
+        fineness = np.where(own > 0, search.sizes / self._unit, np.inf)
+        self._main = int(np.lexsort((-self._margin / spans, fineness))[-1])
+        ends = np.where(program.C > 0, program.upper, np.where(program.C < 0, program.lower, 0.0))
+        self._highest = np.minimum((program.C * ends).sum(axis=1), search.caps)
+        self._zones = Zones(self._ideal, lambda bound: float(np.log(self._widths(bound)).sum()))
+        self._busy: dict[int, Floats] = {}
+        self._solves, self._spreading = search.searched, 0
+        self._met = set(range(len(store)))
+
+    def explore(self) -> None:
+        """Take in what is known, and search until no zone is open."""
+        search = self._search
+        unit = np.eye(search.program.p)[self._main]
+        for bounds, blur, found in bounded.earlier_answers(search, bounded.BOUND, unit, {}):
+            if (blur < self._margin / 100).all():
+                self._close(bounds + 2 * blur, found)
+        self._spreading = int(_SPREADING * self._solves**0.5) if self._solves > len(unit) else 0
+        for number in range(len(search.store)):
+            search.limits.check()
+            search.store.keep(number)
+            self._zones.cut(self._snapped(number) - self._margin)
+        search.crew.repeat(self._step)
+
+    def _step(self) -> bool:
+        search, zones = self._search, self._zones
+        zone = zones.largest(self._busy.values())
+        if zone is None:
+            return False
+        self._solves += 1
+        idle_threads = search.crew.jobs > 1 and len(zones) <= search.crew.jobs
+        spread = idle_threads or self._spreading < _SPREADING * self._solves**0.5
+        self._spreading += spread
+        bounds, seat = zone.copy(), search.crew.seat
+        if spread:
+            weight = 1 / self._widths(zone)
+            shown = simplex(weight * search.divisors)
+        else:
+            bounds[self._main] = np.inf
+            weight, shown = self._lexicographic(bounds), np.eye(len(zone))[self._main]
+        self._busy[seat] = zone
+        found = bounded.solve_within(search, weight, bounds)
+        del self._busy[seat]
+        if found is Verdict.INFEASIBLE or not spread:
+            self._close(bounds, found)
+        if not isinstance(found, Verdict) and found not in self._met:
+            self._met.add(found)
+            zones.cut(self._snapped(found) - self._margin)
+        if zone in zones:
+            raise SolverError(
+                "HiGHS cannot tell apart points that are one step apart; "
+                "use 'complete:step=…' with a larger step"
+            )
+        settings = bounded.as_settings(search.program, bounded.BOUND, bounds)
+        search.log(shown.tolist(), found, settings=settings)
+        return True
+
+    def _close(self, bounds: Floats, found: int | Verdict) -> None:
+        """Learn that a point is the best in the main objective within the bounds, or none is."""
+        if not isinstance(found, Verdict):
+            best = np.nextafter(self._snapped(found)[self._main], -np.inf)
+            bounds = bounds.copy()
+            bounds[self._main] = min(bounds[self._main], best)
+        self._zones.close(bounds)
+
+    def _lexicographic(self, bounds: Floats) -> Floats:
+        """Weights under which the others together cannot outweigh a step of the main objective.
+
+        Where they are too small for the solver, the scalariser breaks the tie in a second solve.
+        """
+        reach = np.minimum(bounds, self._highest) - self._ideal
+        weight = self._own[self._main] / (len(bounds) * np.maximum(reach, self._margin))
+        weight[self._main] = 1.0
+        return weight
+
+    def _snapped(self, number: int) -> Floats:
+        """A point without its rounding, so that equal values are the same floats."""
+        point = self._search.store.points[number]
+        steps = np.round((point - self._ideal) / self._unit)
+        return np.where(self._own > 0, self._ideal + steps * self._own, point)
+
+    def _widths(self, bound: Floats) -> Floats:
+        """The sides of the box around the known points that hem a zone in."""
+        points = self._search.store.points.T
+        near = points[:, (points <= (bound + 1.5 * self._margin)[:, None]).all(axis=0)]
+        top = np.minimum(bound, points.max(axis=1))
+        low = near.min(axis=1, initial=np.inf)
+        return top - np.minimum(np.where(low < top, low, self._ideal), top - self._margin)

@@ -1,0 +1,42 @@
+"""The ε-constraint method (Haimes, Lasdon and Wismer, 1971), for LPs and integer programs.
+
+One objective is optimised under a grid of bounds on the others. A tie-break follows each solve.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import ClassVar, Self
+
+import numpy as np
+
+from mcdm_wsm import options
+from mcdm_wsm.methods.bounded import solve_within
+from mcdm_wsm.methods.grid import Grid, finest, main_objective
+from mcdm_wsm.methods.search import Search
+
+
+@dataclass(frozen=True)
+class EpsilonConstraint:
+    """Optimise `objective`, by default the first, with d + 1 bounds on each of the others."""
+
+    name: ClassVar[str] = "epsilon"
+    random: ClassVar[bool] = False
+
+    d: int = 10
+    objective: str | None = None
+
+    def __post_init__(self) -> None:
+        options.whole("d", self.d, 1)
+
+    def within(self, budget: int, p: int) -> Self:
+        """The finest grid of at most `budget` cells."""
+        return replace(self, d=finest(budget, p - 1))
+
+    def run(self, search: Search) -> str:
+        """Answer every cell of the grid."""
+        main = main_objective(search.program, self.objective)
+        weight = np.eye(search.program.p)[main]
+        grid = Grid(search, self.name, self.d, main)
+        return grid.answer(partial(solve_within, search, weight), weight)

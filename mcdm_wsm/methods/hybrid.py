@@ -1,0 +1,53 @@
+"""The hybrid method (Guddat, Guerra Vasquez, Tammer and Wendler, 1985).
+
+It minimises one weighted sum under a grid of bounds on all objectives, in LPs and integer programs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import ClassVar, Self
+
+import numpy as np
+
+from mcdm_wsm import options
+from mcdm_wsm.errors import InputError
+from mcdm_wsm.methods.bounded import solve_within
+from mcdm_wsm.methods.grid import Grid, finest
+from mcdm_wsm.methods.search import Search
+from mcdm_wsm.weightspace import simplex
+
+
+@dataclass(frozen=True)
+class Hybrid:
+    """A weighted sum with d + 1 bounds on each objective. By default each range weighs the same."""
+
+    name: ClassVar[str] = "hybrid"
+    random: ClassVar[bool] = False
+
+    d: int = 10
+    weight: Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        options.whole("d", self.d, 1)
+        if self.weight is not None:
+            if not isinstance(self.weight, list | tuple | np.ndarray):
+                raise InputError(f"weight is {self.weight!r}; expected a list of numbers")
+            weight = tuple(options.number("a weight", each, 0) for each in self.weight)
+            if not any(weight):
+                raise InputError("weight has no entry above 0")
+            object.__setattr__(self, "weight", weight)
+
+    def within(self, budget: int, p: int) -> Self:
+        """The finest grid of at most `budget` cells."""
+        return replace(self, d=finest(budget, p))
+
+    def run(self, search: Search) -> str:
+        """Answer every cell of the grid."""
+        if self.weight is not None and len(self.weight) != search.program.p:
+            raise InputError(f"weight has {len(self.weight)} entries; expected {search.program.p}")
+        grid = Grid(search, self.name, self.d, None)
+        given = search.divisors / grid.ranges if self.weight is None else np.array(self.weight)
+        return grid.answer(partial(solve_within, search, given / search.divisors), simplex(given))

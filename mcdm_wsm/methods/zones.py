@@ -1,0 +1,75 @@
+"""The part of objective space in which points may still be missing.
+
+It is a union of zones, each of all points up to a local upper bound (Klamroth, Lacour and
+Vanderpooten, 2015). Zones that are proven empty are dropped.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from mcdm_wsm.program import Bools, Floats
+
+
+class Zones:
+    """The open zones, by their upper bounds. `size` ranks a zone when it is made."""
+
+    def __init__(self, ideal: Floats, size: Callable[[Floats], float]) -> None:
+        self._ideal, self._size = ideal, size
+        # One column for each zone: comparisons along rows are many times quicker.
+        self._bounds = np.full((len(ideal), 1), np.inf)
+        self._sizes = np.ones(1)
+        self._empty = np.full((len(ideal), 64), -np.inf)
+        self._proven = 0
+
+    def __len__(self) -> int:
+        return len(self._sizes)
+
+    def __contains__(self, bound: Floats) -> bool:
+        return bool((self._bounds == bound[:, None]).all(axis=0).any())
+
+    def largest(self, but: Iterable[Floats]) -> Floats | None:
+        """The bound of the largest zone that lies in none of the given ones."""
+        free = np.ones(len(self), dtype=bool)
+        for bound in but:
+            free &= ~self._below(bound)
+        places = np.flatnonzero(free)
+        return self._bounds[:, places[self._sizes[places].argmax()]].copy() if len(places) else None
+
+    def cut(self, corner: Floats) -> None:
+        """Take out all that lies above a corner in every objective."""
+        hit = (self._bounds > corner[:, None]).all(axis=0)
+        parents = self._bounds[:, hit]
+        self._keep(~hit)
+        born = []
+        for k in np.flatnonzero(corner >= self._ideal):
+            children = parents.copy()
+            children[k] = corner[k]
+            children = np.unique(children, axis=1)
+            rivals = np.hstack([children, self._bounds[:, self._bounds[k] == corner[k]]])
+            for child in children.T:
+                alone = np.count_nonzero((child[:, None] <= rivals).all(axis=0)) == 1
+                if alone and not self._is_empty(child):
+                    born.append(child)
+        if born:
+            self._bounds = np.hstack([self._bounds, np.transpose(born)])
+            self._sizes = np.append(self._sizes, [self._size(child) for child in born])
+
+    def close(self, bound: Floats) -> None:
+        """Learn that no point lies at or below a bound."""
+        if self._proven == self._empty.shape[1]:
+            self._empty = np.hstack([self._empty, np.empty_like(self._empty)])
+        self._empty[:, self._proven] = bound
+        self._proven += 1
+        self._keep(~self._below(bound))
+
+    def _is_empty(self, bound: Floats) -> bool:
+        return bool((bound[:, None] <= self._empty[:, : self._proven]).all(axis=0).any())
+
+    def _below(self, bound: Floats) -> Bools:
+        return (self._bounds <= bound[:, None]).all(axis=0)
+
+    def _keep(self, which: Bools) -> None:
+        self._bounds, self._sizes = self._bounds.compress(which, axis=1), self._sizes[which]
