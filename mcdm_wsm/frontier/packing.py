@@ -17,7 +17,7 @@ _SAMPLE_ARRAYS = ("weights", "point", "status", "solved")
 _RECORD_ARRAYS = ("points", "rays", "divisors", "weight_bounds", "caps", "proofs", "history")
 _RECORD_VALUES = ("method", "options", "status", "gap", "exact", "complete")
 _SPARSE_PARTS = ("data", "indices", "indptr")
-_NAMES = ("objective_names", "variable_names", "row_names")
+_PROGRAM_TEXTS = ("objective_names", "variable_names", "row_names", "notes")
 
 
 def pack(record: Record) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -32,7 +32,7 @@ def pack(record: Record) -> tuple[dict[str, Any], dict[str, Any]]:
         "problem": {
             "fingerprint": program.fingerprint,
             "senses": program.senses,
-            **{name: getattr(program, name) for name in _NAMES},
+            **{name: getattr(program, name) for name in _PROGRAM_TEXTS},
         },
     }
     arrays = {
@@ -51,15 +51,15 @@ def unpack(values: dict[str, Any], arrays: Mapping[str, Any], solutions: Any) ->
     """The inverse of `pack`. Parts that do not fit raise KeyError, TypeError or ValueError."""
     problem = values["problem"]
     parts = {name: arrays[f"problem_{name}"] for name in _PROGRAM_ARRAYS}
-    names: dict[str, Any] = {
-        name: None if problem[name] is None else tuple(problem[name]) for name in _NAMES
+    texts: dict[str, Any] = {
+        name: None if problem[name] is None else tuple(problem[name]) for name in _PROGRAM_TEXTS
     }
     matrix = sparse.csc_array(
         tuple(arrays[f"problem_A_{name}"] for name in _SPARSE_PARTS),
         shape=(len(parts["row_lower"]), len(parts["lower"])),
     )
     record = Record(
-        program=Program(A=matrix, **parts, **names),
+        program=Program(A=matrix, **parts, **texts),
         solutions=sparse.csr_array(solutions),
         samples=Samples(
             **{name: arrays[f"samples_{name}"] for name in _SAMPLE_ARRAYS},

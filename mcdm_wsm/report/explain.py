@@ -99,7 +99,8 @@ class Explainer:
         return (points - points.min(axis=0)) / np.where(ranges > 0, ranges, 1)
 
     @cached_property
-    def _restricted(self) -> bool:
+    def restricted(self) -> bool:
+        """Whether bounds or rays rule some weights out."""
         low, high = self.record.weight_bounds.T
         return bool(len(self.record.rays) or low.any() or (high < 1).any())
 
@@ -111,7 +112,7 @@ class Explainer:
             return np.ones(count), False
         costs, rng = preferences.costs(record), np.random.default_rng(0)
         estimated = count > _EXACT_UP_TO.get(p, 0)
-        if estimated and not self._restricted:
+        if estimated and not self.restricted:
             return shares.wins(costs, rng.dirichlet(np.ones(p), shares.DRAWS)) / shares.DRAWS, True
         regions = self.winning
         corners = np.concatenate(
@@ -189,10 +190,12 @@ class Explainer:
         neighbours: int,
     ) -> Iterator[str]:
         values = map(words.number, self._values[i].tolist(), self._digits)
-        yield f"Point {i} has {words.listed(map('{} {}'.format, self._names, values))}."
-        allowed = "allowed " if self._restricted else ""
+        yield f"Point {i} has {words.listed(map('{} = {}'.format, self._names, values))}."
+        allowed = "allowed " if self.restricted else ""
         digits = {name: words.weight_digits(*ends) for name, ends in ranges.items()}
-        example = ", ".join(f"{name} {words.number(w, digits[name])}" for name, w in centre.items())
+        example = ", ".join(
+            f"{name} = {words.number(w, digits[name])}" for name, w in centre.items()
+        )
         if not wins:
             ending = (
                 f"at best it ties, as under {example}."

@@ -32,10 +32,10 @@ class Move:
             return None
         return abs(next(iter(self.pays.values())) / next(iter(self.gains.values())))
 
-    def cells(self) -> list[str]:
+    def cells(self, between: str = ", ") -> list[str]:
         """The move in words, under `MOVE_TITLES`."""
         gains, pays = (
-            ", ".join(
+            between.join(
                 f"{name} {'+' if change > 0 else ''}{words.number(change, 4)}"
                 for name, change in changes.items()
             )
@@ -45,7 +45,7 @@ class Move:
         if (price := self.rate) is not None:
             paid, gained = next(iter(self.pays)), next(iter(self.gains))
             rate = f"{words.number(price, 3)} {paid} per unit of {gained}"
-        variables = "; ".join(
+        variables = between.join(
             f"{name} from {words.number(here)} to {words.number(there)}"
             for name, (here, there) in self.variables.items()
         )

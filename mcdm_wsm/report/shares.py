@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mcdm_wsm import weightspace
-from mcdm_wsm.program import Floats
+from mcdm_wsm.program import Floats, Ints
 
 # A share's standard error is then at most 0.16 percentage points.
 DRAWS = 100_000
@@ -31,7 +31,16 @@ def volume(corners: Floats, dimension: int) -> float:
         return 0.0
     if dimension == 1:
         return float(np.ptp(stretched) * widths[0])
+    if dimension == 2:
+        x, y = stretched[around(stretched)].T
+        return float((x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2 * widths.prod())
     return float(ConvexHull(stretched, qhull_options="QJ").volume * widths.prod())
+
+
+def around(corners: Floats) -> Ints:
+    """The order of a convex polygon's corners, anticlockwise."""
+    x, y = (corners - corners.mean(axis=0)).T
+    return np.argsort(np.arctan2(y, x))
 
 
 def directions(corners: Floats) -> Floats:

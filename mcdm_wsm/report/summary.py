@@ -18,6 +18,7 @@ _STOPS = {
     "time_limit": "The run stopped at its time limit.",
     "solve_limit": "The run stopped at its limit on solves.",
     "interrupted": "The run was interrupted.",
+    "solver_error": "The run stopped when the solver failed.",
 }
 
 
@@ -53,7 +54,7 @@ def counts(record: Record) -> str:
 def proven(record: Record) -> str:
     """What is proven and what is not, in plain words."""
     sentences = (
-        _STOPS.get(record.status),
+        _STOPS.get(record.stats.stop) or _STOPS.get(record.status),
         _claim(record),
         _beyond_weights(record),
         _unboundedness(record),

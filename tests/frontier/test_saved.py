@@ -43,6 +43,7 @@ FULL = record_of(
     notes=("A note.",),
     kinds=np.array([0, 2], dtype=np.int8),
 )
+FULL = dataclasses.replace(FULL, program=dataclasses.replace(FULL.program, notes=("Unused.",)))
 
 
 def assert_same(a, b):

@@ -84,7 +84,7 @@ def test_an_explanation_worked_by_hand(mixed):
     assert (up.gains, up.pays, up.rate) == ({"profit": 8}, {"waste": 4}, 0.5)
     assert (down.gains, down.pays, down.variables) == ({"waste": -3}, {"profit": -9}, {"y": (3, 0)})
     for phrase in (
-        "Point 1 has profit 9 and waste 3.",
+        "Point 1 has profit = 9 and waste = 3.",
         "profit from 0.25 to 0.333",
         "8.33% of all weights",
         "This is proven",
@@ -104,7 +104,7 @@ def test_regions_without_a_proof_say_so(facts):
 def test_points_that_never_win_say_so():
     explainer = Explainer(record_of([[0, 8], [2, 7], [4, 4], [8, 0]], integer=True))
     assert "No weights make it win: another point always" in str(explainer.explain(1))
-    assert "at best it ties, as under f1 0.5, f2 0.5" in str(explainer.explain(2))
+    assert "at best it ties, as under f1 = 0.5, f2 = 0.5" in str(explainer.explain(2))
     assert explainer.explain(1).neighbours == [0, 2]
     assert explainer.shares().tolist() == pytest.approx([0.5, 0, 0, 0.5])
     assert explainer.best([1, 1]) == 0

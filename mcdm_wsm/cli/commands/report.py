@@ -14,15 +14,22 @@ def report(
     out: Annotated[Path, typer.Option(metavar="FILE.html", help="The file to write.")],
 ) -> None:
     """Write one HTML file on a saved front or a batch."""
+    from mcdm_wsm.batch.ledger import TABLE
+    from mcdm_wsm.errors import InputError
     from mcdm_wsm.frontier import saved
 
-    if (folder / "runs.csv").is_file() and not saved.is_saved(folder):
+    if (folder / TABLE).is_file():
         from mcdm_wsm.batch import read_runs
         from mcdm_wsm.report.html import write_batch
 
         write_batch(read_runs(folder), out)
-    else:
+    elif saved.is_saved(folder) or (folder / "front.json").exists():
         from mcdm_wsm.front import Front
 
         Front.read(folder).report(out)
+    else:
+        raise InputError(
+            f"{folder} holds neither a saved front nor a batch; "
+            "expected the --out folder of solve or of batch"
+        )
     print(out)

@@ -11,6 +11,7 @@ function pointChart(data, choose) {
   const shown = [0, 1, 2].slice(0, data.names.length);
   const narrow = () => node.clientWidth < 480;
   let chosen = 0;
+  node.style.setProperty("--objectives", data.names.length);
 
   function extent(k, margin) {
     const low = data.values[k].reduce((a, b) => Math.min(a, b));
@@ -77,7 +78,7 @@ function pointChart(data, choose) {
     const traces = [2, 1, 0].map(dots).filter((trace) => trace.x.length);
     const layout = {
       ...plotLayout(),
-      margin: { l: 10, r: 10, t: 34, b: 10 },
+      margin: { l: 10, r: 10, t: narrow() && data.kinds ? 64 : 34, b: 10 },
       xaxis: { ...plotAxis(data.titles[x]), range: extent(x, 0.05) },
       yaxis: { ...plotAxis(data.titles[y]), range: extent(y, 0.06) },
       showlegend: Boolean(data.kinds || data.joined.length),
@@ -87,8 +88,9 @@ function pointChart(data, choose) {
       dragmode: narrow() ? false : "zoom",
     };
     if (colour !== undefined) {
-      const title = { text: plain(data.titles[colour]), side: "right" };
+      const title = { text: plain(data.titles[colour]), side: narrow() ? "bottom" : "right" };
       const colorbar = { title, thickness: 10, outlinewidth: 0, separatethousands: true, xpad: 4 };
+      if (narrow()) Object.assign(colorbar, { orientation: "h", yref: "container", y: 0, yanchor: "bottom", ypad: 2 });
       layout.coloraxis = { colorscale: SCALE, reversescale: data.signs[colour] > 0, colorbar };
     }
     return Plotly.react(node, data.joined.length ? [line(), ...traces] : traces, layout, {

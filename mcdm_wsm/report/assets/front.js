@@ -77,7 +77,7 @@ start(async (data) => {
   function showWeights(weights) {
     const portions = normalised(units().map((unit, k) => weights[k] * unit));
     sliders.forEach((slider, k) => (slider.portion.textContent = `${Math.round(100 * portions[k])}%`));
-    const listed = data.names.map((name, k) => `${name} ${Number(weights[k].toPrecision(4))}`);
+    const listed = data.names.map((name, k) => `${name} = ${Number(weights[k].toPrecision(4))}`);
     byId("weights-note").textContent = `Weights: ${listed.join(", ")}.`;
     byId("weights-note").dataset.weights = JSON.stringify(weights);
   }
@@ -105,7 +105,7 @@ start(async (data) => {
 
   byRange.checked = data.farApart;
   byRange.onchange = followSliders;
-  byId("by-range-option").hidden = data.ranges.every((range) => !range || Math.abs(range - 1) < 1e-9);
+  byId("by-range-option").hidden = data.normalised && !data.farApart;
   byId("filter").oninput = () => showPlan(data, chosen);
   await chart.open();
   followSliders();

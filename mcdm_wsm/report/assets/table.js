@@ -4,6 +4,8 @@ const PAGE = 12;
 
 const tableRow = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
 
+const share = (value) => (value > 0 && value < 1e-5 ? "< 0.001%" : percent(value));
+
 function fillTable(table, titles, rows) {
   table.replaceChildren(element("thead", {}, tableRow("th", titles)), element("tbody", {}, ...rows));
 }
@@ -14,7 +16,7 @@ function pointTable(data, choose) {
   const columns = [
     { title: "point", key: (i) => i, cell: (i) => element("button", { ariaLabel: `Point ${i}` }, i) },
     ...data.titles.map((title, k) => ({ title, key: (i) => data.values[k][i], cell: (i) => data.texts[k][i] })),
-    { title: data.shareTitle, key: (i) => -data.shares[i], cell: (i) => percent(data.shares[i]), falls: true },
+    { title: data.shareTitle, key: (i) => -data.shares[i], cell: (i) => share(data.shares[i]), falls: true },
   ];
   if (data.kinds) {
     columns.push({ title: "kind", key: (i) => data.kinds[i], cell: (i) => data.kindNames[data.kinds[i]] });

@@ -24,7 +24,7 @@ def write_batch(runs: pd.DataFrame, path: page.File) -> None:
     for column in ("instance", "method", "seed", "status", "error", "objectives", *_MEASURES):
         if column not in runs:
             raise InputError(f"the table of runs has no column {column!r}")
-    failed = runs["status"] == "failed"
+    failed = (runs["status"] == "failed") | runs["N"].isna()
     titles = _MEASURES | {
         name: title for name, title in _QUALITY.items() if name in runs and runs[name].notna().any()
     }
@@ -44,7 +44,11 @@ def write_batch(runs: pd.DataFrame, path: page.File) -> None:
     )
     order = {method: k for k, method in enumerate(methods)}
     by_instance = by_instance.assign(order=by_instance["method"].map(order))
-    failures = runs.loc[failed, ["instance", "method", "seed", "error"]].astype(object).fillna("")
+    failures = (
+        runs.loc[failed, ["instance", "method", "seed", "status", "error"]]
+        .astype(object)
+        .fillna("")
+    )
     body = page.fill(
         "batch.html",
         solved=escape(_what_was_run(runs, len(methods))),
@@ -65,7 +69,7 @@ def _what_was_run(runs: pd.DataFrame, methods: int) -> str:
         f"{words.counted(len(runs), 'run')} of {words.counted(methods, 'method')} on "
         f"{words.counted(runs['instance'].nunique(), 'instance')}. N counts the distinct "
         "nondominated points of a run, and D the weights or settings that it searched, so a low "
-        "N/D means much repeated work. Each figure is a mean over the seeds, and then a median "
+        "N/D means much repeated work. Each figure is a mean over the seeds, and then "
         "over the instances."
     )
 
@@ -75,7 +79,7 @@ def _what_is_proven(finished: pd.DataFrame, failures: int) -> str:
     return (
         f"Finished runs with a proven gap: {gaps.notna().sum():,} of {len(gaps):,}. With a gap of "
         f"0, so that no extreme supported point is missing: {(gaps == 0).sum():,}. Cut short: "
-        f"{(finished['status'] != 'done').sum():,}. Failed, and left out of the figures: "
+        f"{(finished['status'] != 'done').sum():,}. With no result, and left out of the figures: "
         f"{failures:,}. The gap bounds how much better than a run's points the optimum can be, "
         "under any weights, as a share of the objectives' ranges."
     )
@@ -83,12 +87,12 @@ def _what_is_proven(finished: pd.DataFrame, failures: int) -> str:
 
 def _table(by_instance: pd.DataFrame, keys: list[str], titles: dict[str, str]) -> str:
     groups = by_instance.sort_values([*keys[:-1], "order"]).groupby(keys, sort=False)
-    medians, known = groups[list(titles)].median(), groups[list(titles)].count()
+    means, known = groups[list(titles)].mean(), groups[list(titles)].count()
     totals = groups.agg(instances=("runs", "size"), runs=("runs", "sum"), cut=("cut", "sum"))
     labels = totals.index.to_frame().astype(str).to_numpy().tolist()
     rows = [[*keys, *titles.values(), "instances", "runs", "cut short"]]
     for label, values, counts, total in zip(
-        labels, medians.to_numpy(), known.to_numpy(), totals.to_numpy(), strict=True
+        labels, means.to_numpy(), known.to_numpy(), totals.to_numpy(), strict=True
     ):
         cells = [
             _cell(name, value, count, total[0])
@@ -108,11 +112,11 @@ def _cell(name: str, value: float, known: int, instances: int) -> str:
 
 
 def _charts(by_instance: pd.DataFrame, methods: list[str]) -> dict[str, Any]:
-    medians = by_instance.groupby(["method", "objectives"])[list(_MEASURES)].median()
+    means = by_instance.groupby(["method", "objectives"])[list(_MEASURES)].mean()
     objectives = sorted(set(by_instance["objectives"].tolist()))
 
     def series(name: str) -> list[list[float | None]]:
-        known = {key: value for key, value in medians[name].items() if math.isfinite(value)}
+        known = {key: value for key, value in means[name].items() if math.isfinite(value)}
         return [[known.get((method, p)) for p in objectives] for method in methods]
 
     return {

@@ -63,9 +63,8 @@ def _what_was_solved(record: Record) -> str:
     return (
         f"{kind} program of {words.counted(program.n, 'variable')} and "
         f"{words.counted(program.m, 'constraint')}, to {', and to '.join(goals)}. "
-        f"The search found {words.counted(len(record.points), 'point')}. A point is the outcome "
-        "of one feasible plan; it is nondominated if no plan improves on it without a loss "
-        "in another objective."
+        f"The search found {words.counted(len(record.points), 'point')}, each the outcome "
+        "of one feasible plan."
     )
 
 
@@ -91,6 +90,7 @@ def _data(record: Record) -> dict[str, Any]:
         "costs": costs.T.tolist(),
         "ranges": ranges.tolist(),
         "farApart": bool(ranges.max() >= _FAR_APART * ranges[ranges > 0].min(initial=np.inf)),
+        "normalised": bool((record.divisors != 1).any()),
         "rays": (record.rays / record.divisors).tolist(),
         "bounds": record.weight_bounds.tolist(),
         "tie": preferences.TIE,
@@ -119,7 +119,7 @@ def _details(explainer: Explainer, i: int) -> dict[str, Any]:
     return {
         "sentences": explanation.sentences,
         "weights": list(explanation.central_weights.values()) if explanation.wins else None,
-        "moves": [move.cells() for move in explanation.moves],
+        "moves": [move.cells("\n") for move in explanation.moves],
         "nonzero": nonzero,
         "columns": columns[kept].tolist(),
         "amounts": [words.number(value) for value in values[kept].tolist()],

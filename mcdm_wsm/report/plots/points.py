@@ -10,13 +10,14 @@ import numpy as np
 from mcdm_wsm.frontier.record import KINDS, Record
 from mcdm_wsm.program import Floats
 from mcdm_wsm.report import marks, words
+from mcdm_wsm.report.explain import Explainer
 from mcdm_wsm.report.plots import style
 
 _MARKERS = ("o", "s", "^")
 _DASHES = ("solid", "dashed", "dotted")
 
-# Up to this many points, each carries its number.
-_NUMBERED = 15
+# Beyond so many points, their numbers, their stems and the edges between them are clutter.
+_MOST_NUMBERED, _MOST_STEMMED, _MOST_EDGED = 15, 150, 1500
 
 
 def draw(record: Record, ax: Any) -> None:
@@ -45,7 +46,7 @@ def _groups(record: Record) -> Iterator[tuple[int, Any, str | None]]:
 
 
 def _scatter(record: Record, values: Floats, ax: Any, **options: Any) -> None:
-    size = float(np.clip(400 / np.sqrt(len(values) + 1), 3, 42))
+    size = float(np.clip(300 / np.sqrt(len(values) + 1), 3, 42))
     for kind, rows, name in _groups(record):
         ax.scatter(
             *values[rows].T,
@@ -60,14 +61,20 @@ def _scatter(record: Record, values: Floats, ax: Any, **options: Any) -> None:
         )
 
 
+def _segments(ax: Any, starts: Floats, ends: Floats, **look: Any) -> None:
+    pieces = np.stack([starts, ends, starts * np.nan], axis=1)
+    ax.plot(*pieces.reshape(-1, starts.shape[1]).T, **look)
+
+
 def _plane(record: Record, values: Floats, titles: list[str], ax: Any) -> None:
     _scatter(record, values, ax)
     starts = np.flatnonzero(marks.joined(record))
     if len(starts):
-        pieces = np.stack([values[starts], values[starts + 1], values[starts] * np.nan], axis=1)
         proven = marks.line_is_front(record)
-        ax.plot(
-            *pieces.reshape(-1, 2).T,
+        _segments(
+            ax,
+            values[starts],
+            values[starts + 1],
             color=marks.BLUE,
             linewidth=1.2,
             linestyle="solid" if proven else "dashed",
@@ -78,11 +85,13 @@ def _plane(record: Record, values: Floats, titles: list[str], ax: Any) -> None:
         ax.plot(*np.array([start, end]).T, color=style.INK, linestyle="dotted", label=name)
         arrow = {"arrowstyle": "-|>", "color": style.INK}
         ax.annotate("", end, end - (end - start) / 10, arrowprops=arrow)
-    if len(values) <= _NUMBERED:
+    if len(values) <= _MOST_NUMBERED:
         for i, value in enumerate(values):
-            ax.annotate(i, value, (5, 5), textcoords="offset points", fontsize=9, color=style.INK)
+            # On the side of the ideal point, where the front is not.
+            away = -8 * record.program.signs
+            ax.annotate(i, value, away, textcoords="offset points", ha="center", va="center")
     ax.set(xlabel=titles[0], ylabel=titles[1])
-    ax.margins(0.07)
+    ax.margins(0.08)
     style.ticks(ax.xaxis)
     style.ticks(ax.yaxis, 6)
     style.frame(ax)
@@ -102,12 +111,23 @@ def _ray_ends(record: Record, values: Floats) -> Iterator[tuple[Floats, Floats]]
 def _space(record: Record, values: Floats, titles: list[str], ax: Any) -> None:
     ax.computed_zorder = False
     _scatter(record, values, ax, depthshade=False)
-    if 0 < len(values) <= 150:
+    if not record.program.integer.any() and 1 < len(values) <= _MOST_EDGED:
+        regions = Explainer(record).regions
+        pairs = [(i, j) for i in range(len(values)) for j in regions.neighbours(i) if i < j]
+        _segments(
+            ax,
+            values[[i for i, _ in pairs]],
+            values[[j for _, j in pairs]],
+            color=marks.BLUE,
+            linewidth=0.6,
+            alpha=0.55,
+            label="feasible mixes of neighbours",
+        )
+    elif 0 < len(values) <= _MOST_STEMMED:
         # Stems show where above the floor each point stands.
         floor = ax.get_zlim()[0]
         feet = np.column_stack([values[:, :2], np.full(len(values), floor)])
-        stems = np.stack([values, feet, values * np.nan], axis=1).reshape(-1, 3)
-        ax.plot(*stems.T, color="#AEB7C2", linewidth=0.5, zorder=1)
+        _segments(ax, values, feet, color="#AEB7C2", linewidth=0.5, zorder=1)
         ax.set_zlim(bottom=floor)
     for axis, title in zip((ax.xaxis, ax.yaxis, ax.zaxis), titles, strict=True):
         axis.set_label_text(title)
@@ -118,7 +138,7 @@ def _space(record: Record, values: Floats, titles: list[str], ax: Any) -> None:
     # Seen from the side of the ideal point, and off the diagonal, the front faces the viewer.
     x, y = -record.program.signs[:2]
     ax.view_init(elev=22, azim=np.degrees(np.arctan2(y, x)) + 12)
-    ax.set_box_aspect(None, zoom=0.86)
+    ax.set_box_aspect(None, zoom=0.94)
     style.legend(ax, drop=4)
 
 

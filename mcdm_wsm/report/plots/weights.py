@@ -8,7 +8,7 @@ import numpy as np
 
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats
-from mcdm_wsm.report import marks, words
+from mcdm_wsm.report import marks, shares, words
 from mcdm_wsm.report.explain import Explainer
 from mcdm_wsm.report.plots import style
 
@@ -29,9 +29,12 @@ def draw(record: Record, ax: Any) -> None:
     {2: _line, 3: _triangle}.get(len(names), _bars)(explainer, names, ax)
 
 
-def _fill(explainer: Explainer, outlines: dict[int, Floats], ax: Any) -> None:
+def _fill(explainer: Explainer, outlines: dict[int, Floats], whole: Any, ax: Any) -> None:
     from matplotlib.collections import PolyCollection
 
+    if explainer.restricted:
+        reason = "no winner" if len(explainer.record.rays) else "out of bounds"
+        ax.fill(*whole, fill=False, hatch="///", color="#AEB7C2", zorder=0, label=reason)
     tints: dict[int, int] = {}
     for i in outlines:
         taken = [tints.get(j) for j in explainer.regions.neighbours(i)]
@@ -69,7 +72,7 @@ def _line(explainer: Explainer, names: list[str], ax: Any) -> None:
         outlines[i] = np.array([[low, 0], [high, 0], [high, 1], [low, 1]])
         if high - low > 0.012 + 0.018 * len(str(i)):
             _number(ax, i, (low + high) / 2, 0.6)
-    _fill(explainer, outlines, ax)
+    _fill(explainer, outlines, ([0, 1, 1, 0], [0, 0, 1, 1]), ax)
     weights, name = _sampled(explainer.record)
     if len(weights):
         ax.plot(
@@ -92,16 +95,12 @@ def _triangle(explainer: Explainer, names: list[str], ax: Any) -> None:
     outlines = {}
     for i, corners in explainer.winning.items():
         flat = corners @ _TRIANGLE
-        x, y = (flat - flat.mean(axis=0)).T
-        order = np.argsort(np.arctan2(y, x))
-        outlines[i], x, y = flat[order], x[order], y[order]
-        next_x, next_y = np.roll(x, -1), np.roll(y, -1)
+        outlines[i] = outline = flat[shares.around(flat)]
+        perimeter = np.linalg.norm(outline - np.roll(outline, 1, axis=0), axis=1).sum()
         # Area over perimeter tells whether a number fits, in thin regions too.
-        if (x @ next_y - y @ next_x) > 0.009 * (1 + len(str(i))) * np.hypot(
-            next_x - x, next_y - y
-        ).sum():
+        if shares.volume(flat, 2) > 0.0045 * (1 + len(str(i))) * perimeter:
             _number(ax, i, *flat.mean(axis=0))
-    _fill(explainer, outlines, ax)
+    _fill(explainer, outlines, _TRIANGLE.T, ax)
     ax.plot(*_TRIANGLE[[0, 1, 2, 0]].T, color=style.INK, linewidth=1)
     weights, name = _sampled(explainer.record)
     if len(weights):
@@ -111,14 +110,15 @@ def _triangle(explainer: Explainer, names: list[str], ax: Any) -> None:
     for k, turn in enumerate((60, 0, -60)):
         start, end = _TRIANGLE[k - 1], _TRIANGLE[k]
         outward = np.array([end[1] - start[1], start[0] - end[0]])
+        level = start - _TRIANGLE[k - 2]  # Along this, the weight stays the same.
         centred = {"ha": "center", "va": "center", "color": style.INK}
         for weight in (0.25, 0.5, 0.75, 1):
             at = start + weight * (end - start)
-            ax.plot(*np.array([at, at + 0.015 * outward]).T, color=style.INK, linewidth=0.8)
-            ax.text(*at + 0.05 * outward, f"{weight:g}", fontsize=8, rotation=turn, **centred)
-        middle = (start + end) / 2 + 0.12 * outward
+            ax.plot(*np.array([at, at + 0.025 * level]).T, color=style.INK, linewidth=0.8)
+            ax.text(*at + 0.065 * level, f"{weight:g}", fontsize=8, **centred)
+        middle = (start + end) / 2 + 0.135 * outward
         ax.text(*middle, f"weight of {names[k]}", rotation=turn, **centred)
-    ax.set(xlim=(-0.08, 1.08), ylim=(-0.16, 0.93))
+    ax.set(xlim=(-0.08, 1.08), ylim=(-0.17, 0.96))
     ax.set_aspect("equal", anchor="N")
     ax.set_axis_off()
     style.legend(ax, drop=0)
@@ -127,14 +127,16 @@ def _triangle(explainer: Explainer, names: list[str], ax: Any) -> None:
 def _bars(explainer: Explainer, names: list[str], ax: Any) -> None:
     from matplotlib.ticker import PercentFormatter
 
-    shares = explainer.shares()
-    largest = shares[shares > 0].nlargest(_MOST_BARS)
+    series = explainer.shares()
+    largest = series[series > 0].nlargest(_MOST_BARS)
     bars = ax.barh(range(len(largest)), largest.to_numpy(), color=marks.BLUE)
     ax.bar_label(bars, [words.percent(float(f"{s:.2g}")) for s in largest], padding=3, fontsize=9)
     ax.set_yticks(range(len(largest)), list(map(str, largest.index)))
     ax.invert_yaxis()
     ax.margins(x=0.15)
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.xaxis.set_major_formatter(
+        PercentFormatter(1, None if len(largest) and largest.max() < 0.05 else 0)
+    )
     ax.locator_params(axis="x", nbins=5)
-    ax.set(xlabel=f"{shares.name} of the weights on {len(names)} objectives", ylabel="point")
+    ax.set(xlabel=f"{series.name} of the weights on {len(names)} objectives", ylabel="point")
     style.frame(ax)
