@@ -18,10 +18,10 @@ from mcdm_wsm.errors import InputError, SolverError, UnboundedError
 from mcdm_wsm.methods import bounded
 from mcdm_wsm.methods.payoff import payoff_table
 from mcdm_wsm.methods.search import Search
-from mcdm_wsm.methods.steps import objective_steps
 from mcdm_wsm.methods.zones import Zones
 from mcdm_wsm.program import Floats
 from mcdm_wsm.scalariser import Verdict
+from mcdm_wsm.scalariser.steps import objective_steps
 from mcdm_wsm.weightspace import ranges, simplex
 
 # Of the first s subproblems, this times the root of s aim at the middle of a zone. They spread a
@@ -120,7 +120,7 @@ class _Explorer:
 
     def __init__(self, search: Search, table: Floats, own: Floats, asked: Floats) -> None:
         self._search, self._own, self._ideal = search, own, table.min(axis=0)
-        store, program = search.store, search.conditioned
+        store = search.store
         self._unit = np.where(own > 0, own, 1.0)
         spans = ranges(table, store.noise, search.sizes)
         # Bounds lie halfway between two steps, as far as can be from the solver's tolerances.
@@ -130,8 +130,6 @@ class _Explorer:
         # The objective with the finest steps is the hardest to bound.
         fineness = np.where(own > 0, search.sizes / self._unit, np.inf)
         self._main = int(np.lexsort((-self._margin / spans, fineness))[-1])
-        ends = np.where(program.C > 0, program.upper, np.where(program.C < 0, program.lower, 0.0))
-        self._highest = np.minimum((program.C * ends).sum(axis=1), search.caps)
         self._zones = Zones(self._ideal, lambda bound: float(np.log(self._widths(bound)).sum()))
         self._busy: dict[int, Floats] = {}
         self._solves, self._spreading = search.searched, 0
@@ -166,7 +164,7 @@ class _Explorer:
             shown = simplex(weight * search.divisors)
         else:
             bounds[self._main] = np.inf
-            weight, shown = self._lexicographic(bounds), np.eye(len(zone))[self._main]
+            weight = shown = np.eye(len(zone))[self._main]
         self._busy[seat] = zone
         found = bounded.solve_within(search, weight, bounds)
         del self._busy[seat]
@@ -191,16 +189,6 @@ class _Explorer:
             bounds = bounds.copy()
             bounds[self._main] = min(bounds[self._main], best)
         self._zones.close(bounds)
-
-    def _lexicographic(self, bounds: Floats) -> Floats:
-        """Weights under which the others together cannot outweigh a step of the main objective.
-
-        Where they are too small for the solver, the scalariser breaks the tie in a second solve.
-        """
-        reach = np.minimum(bounds, self._highest) - self._ideal
-        weight = self._own[self._main] / (len(bounds) * np.maximum(reach, self._margin))
-        weight[self._main] = 1.0
-        return weight
 
     def _snapped(self, number: int) -> Floats:
         """A point without its rounding, so that equal values are the same floats."""

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from mcdm_wsm.errors import SolverError
 from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.scalariser import settings
 from mcdm_wsm.scalariser.conditioning import WHOLE
+from mcdm_wsm.scalariser.enumeration import Enumeration
 from mcdm_wsm.scalariser.limits import Limits
 from mcdm_wsm.scalariser.linear import DUAL_TOLERANCE, Linear
 from mcdm_wsm.scalariser.model import Model, Verdict
+from mcdm_wsm.scalariser.propagation import implied_bounds
 from mcdm_wsm.scalariser.settings import Options
 
 # HiGHS prunes what does not gain 1e-6. With costs of this size, that is 2e-12 of the largest.
@@ -27,6 +32,18 @@ _ROW_ROUNDING = 1e-14
 
 # Rounding may raise the optimum by this part of its terms: more shows that a tolerance was used.
 _COST_ROUNDING = 1e-11
+
+# With more rows than this, or more entries in their dense form, enumeration does not pay.
+_FEW_ROWS = 40
+_DENSE_ENTRIES = 1_000_000
+
+# What HiGHS takes for a search, and for each pivot in it, in the enumeration's units of work.
+_SEARCH_WORK = 2e6
+_PIVOT_WORK = 4e4
+
+# The first pass over a wide program takes this many columns for each row, and at least this many.
+_CORE_WIDTH = 4
+_LEAST_CORE = 150
 
 
 class Integer:
@@ -46,6 +63,15 @@ class Integer:
         self._magnitudes = abs(program.A)
         self._strictness = 0
         self._feasible = False
+        self._limits, self._box = limits, implied_bounds(program)
+        self._enumerable = (
+            not self._mixed
+            and program.m <= _FEW_ROWS
+            and program.m * program.n <= _DENSE_ENTRIES
+            and bool(np.isfinite(self._box).all())
+        )
+        self._search_work = 5 * _SEARCH_WORK
+        self._credit = 3 * self._search_work
 
     def bound_rows(self, rows: Ints, upper: Floats) -> None:
         """Replace the upper bounds of some rows."""
@@ -54,8 +80,13 @@ class Integer:
         for linear in filter(None, (self._relaxation, self._polisher)):
             linear.bound_rows(rows, upper)
 
-    def minimise(self, costs: Floats, start: Floats | None) -> Floats | Verdict:
-        """An optimal solution, or why there is none. `start` is a feasible solution."""
+    def minimise(
+        self, costs: Floats, start: Floats | None, ceiling: float = math.inf
+    ) -> Floats | Verdict:
+        """An optimal solution, or why there is none.
+
+        `start` is a feasible solution, and no feasible solution costs more than `ceiling`.
+        """
         self._feasible |= start is not None
         verdict = self._relaxation.minimise(costs)
         if verdict is Verdict.UNBOUNDED:
@@ -69,23 +100,60 @@ class Integer:
         rounded = self._rounded(relaxed)
         if np.abs(rounded - relaxed).max() <= WHOLE and self._holds(rounded, costs, floor):
             return rounded
-        lower, upper = self.program.lower, self.program.upper
-        if start is not None:
-            room = float(costs @ start) - floor
-            if room <= _NO_GAIN:
-                return start
-            lower, upper = self._narrowed(relaxed, room + _COST_ROUNDING * abs(floor), start)
-        return self._branch(costs, start, lower, upper)
+        if start is not None and costs @ start - floor <= _NO_GAIN:
+            return start
+        if self._enumerable:
+            start, proven = self._enumerated(costs, start, ceiling)
+            if proven:
+                return Verdict.INFEASIBLE if start is None else start
+        prices = np.abs(self._relaxation.reduced_costs()) - 10 * DUAL_TOLERANCE
+        prices = np.where(self.program.integer, np.maximum(prices, 0.0), 0.0)
+        floor -= _COST_ROUNDING * abs(floor)
+        room = (ceiling if start is None else float(costs @ start)) - floor
+        size = max(_CORE_WIDTH * self.program.m, _LEAST_CORE)
+        while np.count_nonzero(prices <= room) > 3 * size:
+            # The cheapest columns give a good solution, which rules out most of the others.
+            reach = float(np.partition(prices, size)[size])
+            size *= 4
+            if np.count_nonzero(prices <= reach) > size / 2:
+                continue
+            found = self._branch(costs, start, *self._narrowed(relaxed, prices, reach, start))
+            if not isinstance(found, Verdict):
+                start, room = found, float(costs @ found) - floor
+            if room <= reach:
+                return found
+        return self._branch(costs, start, *self._narrowed(relaxed, prices, room, start))
 
-    def _narrowed(self, relaxed: Floats, room: float, start: Floats) -> tuple[Floats, Floats]:
-        """Reduced-cost fixing: the bounds outside which no solution is as good as the start."""
-        program, reduced = self.program, self._relaxation.reduced_costs()
-        size = np.abs(reduced) - 10 * DUAL_TOLERANCE
-        priced = program.integer & (size > 0)
-        reach = np.floor(room / np.where(priced, size, 1.0) + 1e-6)
+    def _enumerated(
+        self, costs: Floats, start: Floats | None, ceiling: float
+    ) -> tuple[Floats | None, bool]:
+        """The best solution known after an enumeration, and whether that is the answer.
+
+        It may take as much work as HiGHS has been taking, for as long as it saves more in all.
+        """
+        if self._credit <= 0:
+            return start, False
+        program = replace(self.program, row_upper=self._relaxation.row_upper)
+        duals = np.array(self._relaxation.model.highs.getSolution().row_dual)
+        enumeration = Enumeration(program, costs, duals, self._box, _ROW_TOLERANCE)
+        cutoff = ceiling if start is None else float(costs @ start) - _NO_GAIN
+        found, proven = enumeration.search(cutoff, _NO_GAIN, 2 * self._search_work, self._limits)
+        if found is not None and not self._holds(found, costs, math.inf):
+            found, proven = None, False
+        self._credit += proven * self._search_work - enumeration.work
+        self._credit = min(self._credit, 10 * self._search_work)
+        return start if found is None else found, proven
+
+    def _narrowed(
+        self, relaxed: Floats, prices: Floats, room: float, start: Floats | None
+    ) -> tuple[Floats, Floats]:
+        """Reduced-cost fixing: bounds that hold the start and all within `room` of the floor."""
+        program, reduced, priced = self.program, self._relaxation.reduced_costs(), prices > 0
+        reach = np.floor(max(room, 0.0) / np.where(priced, prices, 1.0) + 1e-6)
         at = np.round(relaxed)
-        lower = np.where(priced & (reduced < 0), np.minimum(at - reach, start), -np.inf)
-        upper = np.where(priced & (reduced > 0), np.maximum(at + reach, start), np.inf)
+        held = at if start is None else start
+        lower = np.where(priced & (reduced < 0), np.minimum(at - reach, held), -np.inf)
+        upper = np.where(priced & (reduced > 0), np.maximum(at + reach, held), np.inf)
         return np.maximum(program.lower, lower), np.minimum(program.upper, upper)
 
     def _branch(
@@ -102,6 +170,11 @@ class Integer:
             if start is not None:
                 model.highs.setSolution(len(start), self._columns, start)
             verdict = model.run()
+            work = _SEARCH_WORK + _PIVOT_WORK * max(
+                model.highs.getInfo().simplex_iteration_count, 0
+            )
+            self._search_work += (work - self._search_work) / 3
+            self._credit += work / 16
             if verdict is not Verdict.OPTIMAL:
                 if start is None:
                     return verdict

@@ -4,24 +4,32 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
+from operator import mul
 
 import numpy as np
 
 from mcdm_wsm.program import Floats, Program
 from mcdm_wsm.scalariser import conditioning, integer, linear
+from mcdm_wsm.scalariser.cones import Cone
 from mcdm_wsm.scalariser.integer import Integer
 from mcdm_wsm.scalariser.limits import Limits
 from mcdm_wsm.scalariser.linear import Linear
 from mcdm_wsm.scalariser.model import Verdict
 from mcdm_wsm.scalariser.outcome import Evaluator, Outcome
+from mcdm_wsm.scalariser.propagation import implied_bounds
 from mcdm_wsm.scalariser.settings import Options
+from mcdm_wsm.scalariser.steps import objective_steps
 
 # An objective with less than this share of the costs could be lost in the solver's tolerances,
 # so its weight counts as 0 and a tie-break follows.
 _FAINT = 1e-6
 
-# Costs that cancel to less than this part of their terms are rounding, and are not scaled up.
-_CANCELLED = 1e-4
+# A tie-break can join the first solve if each step in it is still this part of the largest cost,
+# which is fifty times what HiGHS prunes.
+_VISIBLE_STEP = 1e-10
+
+# A solution may exceed its bounds, and so their weighted sum, by this part of the largest cost.
+_BEYOND_BOUNDS = 1e-7
 
 # An entry of a ray below this part of its objective's largest cost is the rounding of a 0.
 _RAY_ROUNDING = 1e-11
@@ -48,6 +56,7 @@ class Scalariser:
         self._constants = program.C[:, fixed] @ program.lower[fixed]
         self._sizes = cost_sizes(program)
         self._size_list = self._sizes.tolist()
+        self._constant_objectives = self._size_list.count(0.0)
         self._evaluate = Evaluator(program)
         self._last: Floats | None = None
 
@@ -67,10 +76,12 @@ class Scalariser:
         """
         self._limits.charge()
         self._last = None
-        shares = [w * size for w, size in zip(weight.tolist(), self._size_list, strict=True)]
+        shares = list(map(mul, weight.tolist(), self._size_list))
         least = _FAINT * max(shares)
-        faint = any(s <= least and size for s, size in zip(shares, self._size_list, strict=True))
+        faint = sum(map(least.__ge__, shares)) > self._constant_objectives
         if self._integer:
+            if faint and (joined := self._lexicographic(weight, anchor)) is not None:
+                weight, faint = joined, False
             found = self._solve_integer(weight, bounds, start)
             if isinstance(found, Verdict) or not faint:
                 return found
@@ -104,8 +115,8 @@ class Scalariser:
         x = self._mip.minimise(costs, start.solution(self._program.n))
         return start if isinstance(x, Verdict) else self._evaluate(x)
 
-    def cone(self) -> Floats | None:
-        """R such that the last outcome is optimal for every weight w with ``w @ R >= 0``."""
+    def cone(self) -> Cone | None:
+        """Weights for which the last outcome is optimal too, if it came from one plain LP."""
         return None if self._last is None else self._lp.cone(self._last, self._sizes)
 
     def ray(self, weight: Floats) -> Floats | None:
@@ -124,21 +135,43 @@ class Scalariser:
         mip = self._mip if bounds is None else self._bounded_mip
         if bounds is not None:
             mip.bound_rows(self._objective_rows, bounds * self._row_factors)
-        costs = self._scaled(weight, integer.COST_SIZE)[0]
-        x = mip.minimise(costs, start and start.solution(self._program.n))
+        costs, factor = self._scaled(weight, integer.COST_SIZE)
+        ceiling = math.inf
+        if bounds is not None and np.isfinite(bounds).all():
+            ceiling = factor * weight.dot(bounds - self._constants + _BEYOND_BOUNDS * self._sizes)
+        x = mip.minimise(costs, start and start.solution(self._program.n), ceiling)
         return x if isinstance(x, Verdict) else self._evaluate(x)
+
+    def _lexicographic(self, weight: Floats, anchor: Floats) -> Floats | None:
+        """For one objective alone, a weight that also breaks its ties, if the solver can see that.
+
+        All the others together then weigh less than one of its steps.
+        """
+        if np.count_nonzero(weight) != 1:
+            return None
+        k, (steps, spans) = int(weight.argmax()), self._steps_and_spans
+        others = np.where((weight == 0) & (self._sizes > 0), anchor, 0.0)
+        if not others.any() or not steps.all() or not np.isfinite(spans).all():
+            return None
+        others *= steps[k] / (2 * others.dot(spans) or 1.0)
+        if (others * steps)[others > 0].min() < _VISIBLE_STEP * self._sizes[k]:
+            return None
+        return weight + weight[k] * others
 
     def _bound(self, lp: Linear, bounds: Floats) -> Linear:
         lp.bound_rows(self._objective_rows, bounds * self._row_factors)
         return lp
 
     def _scaled(self, weight: Floats, size: float) -> tuple[Floats, float]:
-        """The weighted costs with a largest entry of `size`, and the factor that gave it."""
-        costs = weight.dot(self._costs)
-        largest = max(costs.max(), -costs.min(), _CANCELLED * weight.dot(self._sizes))
-        factor = size / largest if largest else 1.0
-        costs *= factor
-        return costs, factor
+        """The weighted costs, with terms of at most `size`, and the factor that took them there."""
+        factor = size / (sum(map(mul, weight.tolist(), self._size_list)) or size)
+        return (weight * factor).dot(self._costs), factor
+
+    @cached_property
+    def _steps_and_spans(self) -> tuple[Floats, Floats]:
+        lower, upper = implied_bounds(self._program)
+        widths = np.where(self._costs != 0, upper - lower, 0.0)
+        return objective_steps(self._program), (np.abs(self._costs) * widths).sum(axis=1)
 
     @cached_property
     def _lp(self) -> Linear:

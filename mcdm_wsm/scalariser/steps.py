@@ -9,8 +9,8 @@ import numpy as np
 
 from mcdm_wsm.program import Floats, Program
 
-# With more steps than this in one cost, sums of costs are no longer exact in floating point.
-_MOST_STEPS = 2.0**40
+# With more steps than this in one cost, half a step is within the tolerance on an objective's row.
+_MOST_STEPS = 2.0**37
 
 # A cost is a multiple of the step if it is off by no more than a few roundings.
 _ROUNDING = 2e-15

@@ -1,0 +1,39 @@
+"""Bounds on variables that the rows imply."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mcdm_wsm.program import Floats, Program
+
+# Chains of rows longer than this are rare, and a bound that is missed costs only speed.
+_ROUNDS = 3
+
+# An implied bound is widened by HiGHS's tolerance on rows and by the rounding of the row's sum.
+_ROW_TOLERANCE = 1e-6
+_ROUNDING = 1e-12
+
+
+def implied_bounds(program: Program) -> tuple[Floats, Floats]:
+    """The variables' bounds, with finite ones in place of infinite ones where rows give them."""
+    lower, upper = program.lower, program.upper
+    entries = program.A.tocoo()
+    rows = np.append(entries.row, entries.row + program.m)
+    columns, values = np.tile(entries.col, 2), np.append(entries.data, -entries.data)
+    sides = np.append(program.row_upper, -program.row_lower)[rows]
+    for _ in range(_ROUNDS):
+        if np.isfinite(upper - lower).all():
+            break
+        least = values * np.where(values > 0, lower[columns], upper[columns])
+        endless = ~np.isfinite(least)
+        least[endless] = 0.0
+        usable = np.bincount(rows, endless)[rows] == endless
+        room = sides - np.bincount(rows, least)[rows] + least + _ROW_TOLERANCE
+        room += _ROUNDING * (np.bincount(rows, np.abs(least))[rows] + np.abs(sides))
+        ends = np.where(usable, room, np.inf) / values
+        low, high = np.full(program.n, -np.inf), np.full(program.n, np.inf)
+        np.maximum.at(low, columns[values < 0], ends[values < 0])
+        np.minimum.at(high, columns[values > 0], ends[values > 0])
+        lower = np.where(np.isfinite(lower), lower, np.where(program.integer, np.ceil(low), low))
+        upper = np.where(np.isfinite(upper), upper, np.where(program.integer, np.floor(high), high))
+    return lower, np.maximum(upper, lower)
