@@ -313,3 +313,11 @@ def test_the_command_refuses_in_one_message(cli, method, p, cause):
     status, out, errors = cli("weights", method, "--objectives", p)
     assert (status, out) == (2, "")
     assert cause in errors
+
+
+@pytest.mark.parametrize("p", [2, 3, 4, 5, 6])
+@pytest.mark.parametrize("name", ["uniform", "adaptive"])
+def test_the_defaults_find_several_points_of_a_problem(name, p):
+    front = mw.solve(mw.generate("packing", objectives=p, size=12), name)
+    assert front.status == "done"
+    assert 2 < front.stats.distinct <= front.stats.weights < 5000
