@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from array import array
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class SampleLog:
         """Append many rows."""
         for title, values in samples.settings.items():
             self._column(title).frombytes(values.astype("d").tobytes())
-        buffers = (self._weights, self._point, self._status, self._solved)
+        buffers: tuple[array[Any], ...] = (self._weights, self._point, self._status, self._solved)
         parts = (samples.weights, samples.point, samples.status, samples.solved)
         for buffer, part in zip(buffers, parts, strict=True):
             buffer.frombytes(np.asarray(part, dtype=buffer.typecode).tobytes())

@@ -14,7 +14,7 @@ from mcdm_wsm.methods.payoff import payoff_table
 from mcdm_wsm.methods.recall import BasisRecall, HullRecall
 from mcdm_wsm.methods.search import Search
 from mcdm_wsm.program import Floats, Ints
-from mcdm_wsm.scalariser import Verdict
+from mcdm_wsm.scalariser import Cone, Verdict
 from mcdm_wsm.weightspace import bound_limits, neighbour_order, simplex, winners
 
 _OPEN = -1
@@ -70,7 +70,7 @@ class Answers:
         while stride:
             pending = np.flatnonzero(self._status[::stride] == _OPEN) * stride
             before = self._search.limits.solves
-            self._search.crew.each(pending, self._visit)
+            self._search.crew.each(pending.tolist(), self._visit)
             if stride > 1 and len(pending) and self._recall is not None:
                 self._try_regions((self._search.limits.solves - before) / len(pending))
             stride //= ratio
@@ -115,12 +115,12 @@ class Answers:
             self._search.store.keep(*np.unique(found).tolist())
             self._count(len(part))
 
-    def _spread(self, at: int, found: int, cone: Floats) -> int:
+    def _spread(self, at: int, found: int, cone: Cone) -> int:
         """Give a point to the nearby weights in its cone, and say how many there were."""
         start, size, total = max(0, at - _WINDOW // 2), _WINDOW, 0
         while start < len(self._weights):
             places = start + (self._status[start : start + size] == _OPEN).nonzero()[0]
-            places = places[self._weights[places].dot(cone).min(axis=1, initial=0.0) >= 0]
+            places = places[cone.holds(self._weights.take(places, axis=0))]
             self._point[places], self._status[places] = found, self._status[at]
             total += len(places)
             if not len(places) or places[-1] < start + size * 3 // 4:
@@ -165,8 +165,8 @@ class Answers:
                 break
             outer = [at for at in ends if not len(answered) or not answered[0] < at < answered[-1]]
             self._search.crew.each(outer, self._visit)
-        answered = np.flatnonzero(point >= 0).tolist()
-        spans = deque((a, b) for a, b in pairwise(answered) if b - a > 1)
+        pairs = pairwise(np.flatnonzero(point >= 0).tolist())
+        spans = deque((a, b) for a, b in pairs if b - a > 1)
 
         def step() -> bool:
             if not spans:
@@ -179,7 +179,7 @@ class Answers:
                 self._settle_all(inner, np.full(len(inner), point[b if lead[0] <= 0 else a]))
                 return True
             middle = min(max(a + int(np.count_nonzero(lead >= 0)) - 1, a + 1), b - 1)
-            self._visit(middle)
+            self._visit(int(middle))
             spans.extend(span for span in ((a, middle), (middle, b)) if span[1] - span[0] > 1)
             return True
 

@@ -29,7 +29,7 @@ def certify(record: Record, time_limit: float | None = None) -> Record:
         payoff_table(search)
         outer = Outer(search, search.weight_limits, search.store.kept, log=False)
         outer.measure()
-        gap = outer.gap(search.store.kept)
+        gap = outer.gap()
         return replace(record, gap=gap, rays=search.rays, proofs=search.proofs)
 
     return record if record.gap == 0 else revisit(record, measure, time_limit) or record

@@ -44,7 +44,8 @@ class Crew:
             while step():
                 self._limits.check()
             return
-        change, errors, busy = threading.Condition(self._turn), [], 0
+        change, busy = threading.Condition(self._turn), 0
+        errors: list[BaseException] = []
 
         def work(seat: int) -> None:
             nonlocal busy

@@ -47,12 +47,12 @@ class Extreme:
         finally:
             store.keep_only(outer.extreme)
             if search.exact:
-                search.gap = outer.gap(store.kept, tighten=True)
+                search.gap = outer.gap(tighten=True)
                 search.prove(outer.proofs())
         return "gap" if search.gap else "exhausted"
 
 
 def _above(outer: Outer, search: Search, target: float) -> bool:
     search.store.keep_only(outer.extreme)
-    gap = outer.gap(search.store.kept)
+    gap = outer.gap()
     return gap is None or gap > target

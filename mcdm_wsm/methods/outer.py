@@ -7,7 +7,6 @@ Przybylski, Gandibleux and Ehrgott, 2010).
 
 from __future__ import annotations
 
-import heapq
 import itertools
 import math
 from operator import mul
@@ -17,9 +16,10 @@ import numpy as np
 from mcdm_wsm.errors import SolverError, UnboundedError
 from mcdm_wsm.methods.payback import CONE_PRICE, Payback
 from mcdm_wsm.methods.search import Search
+from mcdm_wsm.methods.walk import walk
 from mcdm_wsm.program import Floats, Ints
-from mcdm_wsm.scalariser import Verdict
-from mcdm_wsm.weightspace import Corner, Envelope, Subdivision, neighbour_order, ranges
+from mcdm_wsm.scalariser import Cone, Verdict
+from mcdm_wsm.weightspace import Corner, Doubts, Envelope, Subdivision, neighbour_order, ranges
 
 # A proof made at a weight this close to a corner was made at that corner.
 _SAME_WEIGHT = 1e-11
@@ -28,6 +28,11 @@ _SAME_WEIGHT = 1e-11
 # the fixed cost of a corner), which takes about half a second.
 _TIGHTENING_WORK = 4_000_000
 _CORNER_WORK = 3000
+
+# With two objectives, a walk begins once a round has this many corners. The rounds before it cost
+# more than the walk, but they spread a run that is cut short.
+_COARSE = 8
+_COARSE_IF_LIMITED = 64
 
 
 class Outer:
@@ -72,20 +77,28 @@ class Outer:
 
         Each round takes the corners that the last one made, so the points stay well spread.
         """
-        end = self._search.limits.solves + budget
-        while pending := [corner for corner in dict.fromkeys(self._fresh) if not corner.settled]:
-            if self._search.limits.solves + len(pending) / 2 > end:
+        crew, limits = self._search.crew, self._search.limits
+        end, coarse = limits.solves + budget, math.inf
+        # A walk cannot keep to a budget, and would repeat what an earlier run has done.
+        if len(self._to_user) == 2 and self._cones and end == math.inf and not self._search.start:
+            coarse = _COARSE_IF_LIMITED if limits.limited else _COARSE
+        while pending := _in_turn(self._fresh):
+            if limits.solves + len(pending) / 2 > end:
                 return False
-            self._fresh = []
-            order = neighbour_order(np.array([corner.weight for corner in pending]))
-            self._search.crew.each([pending[k] for k in order.tolist()], self._examine)
+            if len(pending) >= coarse:
+                coarse, self._fresh = math.inf, pending
+                shares = sorted(corner.weight[0] for corner in self.corners)
+                crew.each(list(itertools.pairwise(shares)), self._walk)
+            else:
+                self._fresh = []
+                crew.each(pending, self._examine)
         return True
 
     def narrow(self, target: float) -> None:
         """Settle the least certain corner, until none is less certain than the target gap."""
         crew = self._search.crew
-        queue = _Doubts(self, self._spans(self._search.store.kept), self.corners)
-        self._fresh = []
+        queue = Doubts(self._bounds, self._gain, self._spans(), open_only=True)
+        self._fresh = self.corners
         if target:
             self._cones = None
 
@@ -112,53 +125,46 @@ class Outer:
         """Solve at every open corner, but add no point."""
 
         def visit(corner: Corner) -> None:
-            if not (self._search.integer and self.tighten(corner)):
+            if self._search.integer:
+                corner.floor = max(corner.floor, self._bounds.floor(np.array(corner.weight)))
+            if self._in_doubt(corner):
                 self._learn(corner, self._solve(corner))
 
-        pending = [corner for corner in self.corners if not corner.settled]
-        if pending:
-            order = neighbour_order(np.array([corner.weight for corner in pending]))
-            self._search.crew.each([pending[k] for k in order.tolist()], visit)
+        self._search.crew.each(_in_turn(self.corners), visit)
 
-    def gap(self, points: Ints, *, tighten: bool = False) -> float | None:
-        """The proven gap in the ranges of the given points, or None if some corner has no floor."""
-        doubtful = [c for c in self.corners if c.value - c.floor > self._gain]
-        queue = _Doubts(self, self._spans(points), doubtful, settled_too=True)
-        work = (
-            _TIGHTENING_WORK // (len(self.envelope) + _CORNER_WORK) if tighten and doubtful else 0
-        )
-        worst = queue.worst(work)
+    def gap(self, *, tighten: bool = False) -> float | None:
+        """The proven gap in the ranges of the front, or None if some corner has no floor."""
+        doubtful = list(filter(self._in_doubt, self.corners))
+        if not doubtful:
+            return 0.0
+        queue = Doubts(self._bounds, self._gain, self._spans(), open_only=False)
+        queue.extend(doubtful)
+        work = _TIGHTENING_WORK // (len(self._bounds) + _CORNER_WORK) if tighten else 0
+        worst = queue.worst(work=work)
         return None if worst == math.inf else worst
 
     def proofs(self) -> Floats:
         """What is proven at the settled corners, from which another run can go on."""
-        known = [corner for corner in self.corners if corner.value - corner.floor <= self._gain]
+        known = [corner for corner in self.corners if not self._in_doubt(corner)]
         weights = np.array([corner.weight for corner in known]).reshape(-1, len(self._to_user))
         return self._frame.proofs(weights, np.array([corner.floor for corner in known]))
 
     @property
-    def envelope(self) -> Envelope:
+    def _bounds(self) -> Envelope:
         """The lower bounds that all solves so far give."""
         if self._envelope is None:
             self._envelope = Envelope(len(self._to_user))
             self._envelope.extend(*self._frame.place_proofs(self._search.proofs))
         return self._envelope
 
-    def tighten(self, corner: Corner) -> bool:
-        """Raise a corner's floor to the envelope. True if that settles it."""
-        corner.floor = max(corner.floor, self.envelope.floor(np.array(corner.weight)))
-        return self.doubt(corner) == 0
+    def _in_doubt(self, corner: Corner) -> bool:
+        return corner.value - corner.floor > self._gain
 
-    def doubt(self, corner: Corner) -> float:
-        """How much better than the known points the optimum at a corner may be."""
-        doubt = corner.value - corner.floor
-        return doubt if doubt > self._gain else 0.0
-
-    def _spans(self, points: Ints) -> list[float]:
-        """The points' ranges in the frame. Where they have none, those of all points met serve."""
+    def _spans(self) -> list[float]:
+        """The front's ranges in the frame. Where it has none, those of all points met serve."""
         store, scale = self._search.store, self._frame.scale
         fallback = ranges(store.points, store.noise, scale)
-        return (ranges(store.points[points], store.noise, fallback) / scale).tolist()
+        return (ranges(store.points[store.kept], store.noise, fallback) / scale).tolist()
 
     def _examine(self, corner: Corner) -> None:
         if corner.settled:
@@ -173,10 +179,16 @@ class Outer:
             self._note(corner.weight, self._owner(corner), True)
             return
         self._note(corner.weight, found, True)
-        face = [new for new in face if not new.settled]
-        if face and self._cones and self._cones.allows():
-            self._settle_by_basis(face, found, self._cones)
         self._fresh += face
+        if self._cones and self._cones.allows() and (cone := self._search.scalariser.cone()):
+            self._cones.saved(self._settle(face, found, cone))
+
+    def _walk(self, stretch: tuple[float, float]) -> None:
+        for weight, found, cone in walk(self._search, self._frame.scale, *stretch):
+            self._note(weight, found, True)
+            if face := self._cells.add(self._search.store.outcomes[found].point, found):
+                self._fresh += face
+                self._settle(face, found, cone)
 
     def _solve(self, corner: Corner) -> int | None:
         weight = np.divide(corner.weight, self._frame.scale)
@@ -194,21 +206,20 @@ class Outer:
             corner.floor = min(corner.value, sum(map(mul, corner.weight, placed)))
         if self._envelope is not None:
             self._envelope.extend(np.array([corner.weight]), np.array([corner.floor]))
-        return corner.value - corner.floor > self._gain
+        return self._in_doubt(corner)
 
-    def _settle_by_basis(self, face: list[Corner], found: int, cones: Payback) -> None:
-        """Settle those corners of a new point's region at which its basis stays optimal."""
-        cone = self._search.scalariser.cone()
-        if cone is None:
-            return
-        weights = np.divide([corner.weight for corner in face], self._frame.scale)
-        inside = (weights.dot(cone).min(axis=1, initial=0.0) >= 0).tolist()
+    def _settle(self, face: list[Corner], found: int, cone: Cone) -> int:
+        """Settle, and count, the corners of a new point at which its basis stays optimal."""
         key = self._cells.last_face
-        for corner in itertools.compress(face, inside):
-            if key in corner.faces:
-                corner.settled, corner.floor = True, corner.value
-                self._note(corner.weight, found, False)
-        cones.saved(sum(inside))
+        face = [corner for corner in face if not corner.settled and key in corner.faces]
+        if not face:
+            return 0
+        inside = cone.holds(np.divide([corner.weight for corner in face], self._frame.scale))
+        settled = list(itertools.compress(face, inside.tolist()))
+        for corner in settled:
+            corner.settled, corner.floor = True, corner.value
+            self._note(corner.weight, found, False)
+        return len(settled)
 
     def _recall(self, corners: list[Corner]) -> None:
         """Settle the corners at which the run has a proof."""
@@ -225,7 +236,7 @@ class Outer:
             for k in np.flatnonzero(np.abs(weights[near] - own).max(axis=1) <= _SAME_WEIGHT):
                 corner = corners[k]
                 corner.floor = max(corner.floor, float(floors[near[k]]))
-                corner.settled = not self.doubt(corner)
+                corner.settled = not self._in_doubt(corner)
 
     def _owner(self, corner: Corner) -> int:
         return self._cells.keys[max(corner.faces)]
@@ -237,49 +248,10 @@ class Outer:
             self._search.log([entry / total for entry in weight], found, solved)
 
 
-class _Doubts:
-    """Corners by how much may be missing there, with each objective divided by its span.
-
-    Floors only rise, so a corner is tightened only when it comes to the top.
-    """
-
-    def __init__(
-        self, outer: Outer, spans: list[float], corners: list[Corner], *, settled_too: bool = False
-    ) -> None:
-        self._outer, self._spans, self._settled_too = outer, spans, settled_too
-        self._heap: list[tuple[float, int, int, Corner]] = []
-        self._ticket = itertools.count()
-        self.extend(corners)
-
-    def extend(self, corners: list[Corner], stamp: int = -1) -> None:
-        """Take in more corners. `stamp` is the size of the envelope that tightened them."""
-        for corner in corners:
-            doubt = self._outer.doubt(corner) / sum(map(mul, corner.weight, self._spans))
-            heapq.heappush(self._heap, (-doubt, next(self._ticket), stamp, corner))
-
-    def pop_above(self, target: float) -> Corner | None:
-        """The least certain corner, if it is less certain than the target."""
-        if self.worst(math.inf, target) <= target:
-            return None
-        return heapq.heappop(self._heap)[-1]
-
-    def worst(self, work: float, enough: float = 0.0) -> float:
-        """The largest doubt, after tightening at most `work` corners that are above `enough`."""
-        heap = self._heap
-        while heap:
-            doubt, _, stamp, corner = heap[0]
-            if corner.settled and not self._settled_too:
-                heapq.heappop(heap)
-            elif -doubt > enough and work > 0 and stamp < len(self._outer.envelope):
-                heapq.heappop(heap)
-                self._outer.tighten(corner)
-                self.extend([corner], len(self._outer.envelope))
-                work -= 1
-            else:
-                return -doubt + 0.0
-        return 0.0
-
-    def peek(self, count: int, but: dict[Corner, int | None]) -> list[Corner]:
-        """Up to `count` open corners from near the top."""
-        top = (entry[-1] for entry in sorted(self._heap[: 16 * count]))
-        return [corner for corner in top if not corner.settled and corner not in but][:count]
+def _in_turn(corners: list[Corner]) -> list[Corner]:
+    """The open ones among some corners, with neighbours together."""
+    corners = [corner for corner in dict.fromkeys(corners) if not corner.settled]
+    if not corners:
+        return []
+    order = neighbour_order(np.array([corner.weight for corner in corners]))
+    return [corners[k] for k in order.tolist()]

@@ -7,6 +7,7 @@ import numpy as np
 from mcdm_wsm.methods.payback import CONE_PRICE, Payback
 from mcdm_wsm.methods.search import Search
 from mcdm_wsm.program import Floats
+from mcdm_wsm.scalariser import Cone
 from mcdm_wsm.weightspace import Envelope, simplex
 
 # The stored cones hold at most this many numbers (32 MB); the oldest go first.
@@ -21,29 +22,31 @@ class BasisRecall:
 
     def __init__(self, search: Search) -> None:
         self._search = search
-        self._cones: dict[int, Floats] = {}
+        self._cones: dict[int, Cone] = {}
         self._memory = 0
         self._reading, self._looking = Payback(CONE_PRICE), Payback(_LOOKUP_PRICE)
 
-    def answer(self, weight: Floats) -> tuple[int, Floats | None] | None:
+    def answer(self, weight: Floats) -> tuple[int, Cone | None] | None:
         """A point that is proven optimal for the weight, and the cone that proves it."""
         if not self._cones or not self._looking.allows():
             return None
         best = self._search.store.best(weight)
-        if best not in self._cones or weight.dot(self._cones[best]).min(initial=0.0) < 0:
+        if best not in self._cones or not self._cones[best].holds(weight):
             return None
         self._looking.saved(1)
         self._reading.saved(1)
         return best, self._cones[best]
 
-    def learn(self, weight: Floats, found: int) -> Floats | None:
+    def learn(self, weight: Floats, found: int) -> Cone | None:
         """The cone of the solve just made, if reading it pays."""
         cone = self._search.scalariser.cone() if self._reading.allows() else None
         if cone is not None:
-            self._memory += cone.size - np.size(self._cones.pop(found, ()))
-            self._cones[found] = cone
+            if found in self._cones:
+                self._memory -= self._cones.pop(found).costs.size
+            self._cones[found] = cone = cone.compact()
+            self._memory += cone.costs.size
             while self._memory > _CONE_MEMORY:
-                self._memory -= self._cones.pop(next(iter(self._cones))).size
+                self._memory -= self._cones.pop(next(iter(self._cones))).costs.size
         return cone
 
     def saved(self, solves: int) -> None:
@@ -58,7 +61,7 @@ class HullRecall:
         self._search = search
         self._framed = 0
 
-    def answer(self, weight: Floats) -> tuple[int, Floats | None] | None:
+    def answer(self, weight: Floats) -> tuple[int, Cone | None] | None:
         """A point that is proven optimal for the weight."""
         search = self._search
         best = search.store.best(weight)
@@ -72,7 +75,7 @@ class HullRecall:
         value = placed @ self._frame.place(search.store.points[best])
         return (best, None) if self._envelope.floor(placed) >= value - self._frame.gain else None
 
-    def learn(self, weight: Floats, found: int) -> Floats | None:
+    def learn(self, weight: Floats, found: int) -> Cone | None:
         """Take in the solve just made."""
         if self._framed:
             proof = np.append(weight, weight @ self._search.store.points[found])

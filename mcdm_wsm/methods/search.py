@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from array import array
 from collections.abc import Sequence
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -30,8 +30,8 @@ _ON_BOUND = 1e-12
 class Method(Protocol):
     """A way of searching.
 
-    Its class has a `name`, and `random` says whether the seed matters. Given its own earlier front
-    as a start, a method logs all its samples again, unless it sets `resumes` and logs only new ones.
+    Its class has a `name`, and `random` says whether the seed matters. Started from its own earlier
+    front, a method logs all its samples again, unless it sets `resumes` and logs only new ones.
     """
 
     def run(self, search: Search) -> str:
@@ -112,12 +112,12 @@ class Search:
         """Add to `proofs`."""
         self._proofs.frombytes(proofs.tobytes())
 
-    def allows(self, weights: Floats) -> np.ndarray:
+    def allows(self, weights: Floats) -> Any:
         """Which of the user's weights lie within the weight bounds."""
         low, high = self.weight_bounds.T
         return ((weights >= low - _ON_BOUND) & (weights <= high + _ON_BOUND)).all(axis=-1)
 
-    def unbounded(self, weights: Floats) -> np.ndarray:
+    def unbounded(self, weights: Floats) -> Any:
         """Which weights fall for ever along a known ray."""
         return (weights @ self.rays.T < -_ON_BOUND * (weights @ np.abs(self.rays.T))).any(axis=-1)
 

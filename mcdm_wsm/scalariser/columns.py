@@ -18,7 +18,7 @@ _LEAST_WIDTH = 8
 
 def is_wide(program: Program) -> bool:
     """Whether a working set is likely to pay."""
-    resting = np.count_nonzero(program.lower == 0)
+    resting = int(np.count_nonzero(program.lower == 0))
     return program.m > 0 and resting >= max(_LEAST_COLUMNS, _LEAST_WIDTH * program.m)
 
 
@@ -32,13 +32,13 @@ class WorkingSet:
         self._resting = np.zeros(program.n, dtype=bool)
         self._spare = program.m + 20
         self._crowded = 0
-        self.active: Ints = np.arange(program.n)
+        self._hold(np.arange(program.n))
         self.reduced_costs = np.zeros(program.n)
 
     def price(self, costs: Floats, duals: Floats, tolerance: float) -> bool:
         """Let in the columns that would improve the optimum. True if there were any."""
         self.reduced_costs = reduced = costs - self._transpose @ duals
-        if not (self._resting & (reduced < -tolerance)).any():
+        if reduced[reduced.argmin()] >= -tolerance or not self._resting[reduced < -tolerance].any():
             return False
         # Those that nearly improve it come too: each round of pricing costs a factorisation.
         resting = np.flatnonzero(self._resting)
@@ -60,7 +60,7 @@ class WorkingSet:
             *(len(entries), starts, A.indices[entries], A.data[entries]),
         )
         self._resting[columns] = False
-        self.active = np.append(self.active, columns)
+        self._hold(np.concatenate((self.active, columns)))
 
     def trim(self, tolerance: float) -> None:
         """Once the set is crowded, drop the columns furthest from entering the last basis."""
@@ -73,5 +73,10 @@ class WorkingSet:
         if len(leaving):
             self._highs.deleteCols(len(leaving), leaving)
             self._resting[self.active[leaving]] = True
-            self.active = np.delete(self.active, leaving)
+            self._hold(np.delete(self.active, leaving))
         self._crowded = len(self.active) + 2 * self._spare
+
+    def _hold(self, active: Ints) -> None:
+        self.active = active
+        # The program's number for each of the model's columns; rows keep their negative numbers.
+        self.numbers = np.concatenate((active, np.arange(-self._program.m, 0)))

@@ -23,6 +23,7 @@ class Limits:
         self._deadline = math.inf if time_limit is None else self._began + time_limit
         self._lock = threading.Lock()
         self.max_solves = max_solves
+        self.limited = time_limit is not None or max_solves is not None
         self.solves = 0
         self.interrupted = False
 

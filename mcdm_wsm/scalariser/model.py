@@ -27,6 +27,9 @@ _INTERRUPTS = (
 _UNWATCHED_WORK = 20_000_000
 _NO_ITERATION_LIMIT = 2**31 - 1
 
+# So many long solves are compared with and without scaling.
+_TRIAL = 2
+
 
 class Verdict(enum.Enum):
     """How a run ended."""
@@ -58,6 +61,8 @@ class Model:
             raise SolverError("HiGHS refused the model; check the sizes of its numbers")
         self._patience = max(10, _UNWATCHED_WORK // (A.nnz + program.n + program.m))
         self._warm = False
+        self._long_solves: list[int] = []
+        self._next_trial = _TRIAL
         self._positions = np.arange(program.n, dtype=np.int32)
         self._costs = np.zeros(program.n)
 
@@ -115,7 +120,7 @@ class Model:
 
     def _again(self, options: Options) -> Any:
         """Solve from nothing, with the dual simplex, which copes best with a cold start."""
-        options = {**settings.DUAL, **options}
+        options = {**settings.DUAL, **settings.SCALED, **options}
         before = {name: self.highs.getOptionValue(name)[1] for name in options}
         self.highs.clearSolver()
         self._warm = False
@@ -127,6 +132,8 @@ class Model:
     def _attempt(self) -> Any:
         highs = self.highs
         if self._warm:
+            if len(self._long_solves) == self._next_trial:
+                self._try_scaling()
             highs.run()
             status = highs.getModelStatus()
             if status == _STATUS.kOptimal:
@@ -134,6 +141,8 @@ class Model:
         if not self._warm or status == _STATUS.kIterationLimit:
             self.configure({"simplex_iteration_limit": _NO_ITERATION_LIMIT})
             status = self._watched_run()
+            if self._warm and status == _STATUS.kOptimal:
+                self._long_solves.append(highs.getInfoValue("simplex_iteration_count")[1])
             # Only the simplex method can be held to a count of pivots.
             self._warm = not self._integer and self._user.get("solver", "simplex") == "simplex"
             if self._warm:
@@ -143,6 +152,20 @@ class Model:
         if status in (_STATUS.kIterationLimit, _STATUS.kSolutionLimit):
             raise LimitReached("solve_limit")
         return status
+
+    def _try_scaling(self) -> None:
+        """Where warm solves are long, try some unscaled, and stay so if they take half the pivots.
+
+        Tiny entries can mislead HiGHS's scaling into ten times the pivots.
+        """
+        scaled, unscaled = self._long_solves[:_TRIAL], self._long_solves[_TRIAL:]
+        self._next_trial = 2 * _TRIAL if not unscaled else -1
+        if not unscaled or 2 * sum(unscaled) > sum(scaled):
+            basis = self.highs.getBasis()
+            self.highs.clearSolver()
+            self.configure(settings.SCALED if unscaled else settings.UNSCALED)
+            if basis.valid:
+                self.highs.setBasis(basis)
 
     def _watched_run(self) -> Any:
         """Run in a thread, so that we can leave even a phase of HiGHS that asks no callback."""

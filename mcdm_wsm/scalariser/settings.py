@@ -14,9 +14,15 @@ Options = Mapping[str, Any]
 
 COMMON: Options = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
 
+# HiGHS keeps one factorisation through thousands of short solves, and its errors add up until
+# they split the corners at which several points tie. This renews it when they reach 1e-12.
+STEADY_LP: Options = {"rebuild_refactor_solution_error_tolerance": 1e-12}
+
 # After a change of costs the basis is still feasible, so the primal simplex goes on from it.
 WARM_PRIMAL: Options = {"simplex_strategy": 4, "primal_simplex_bound_perturbation_multiplier": 0.0}
 DUAL: Options = {"simplex_strategy": 1}
+SCALED: Options = {"simplex_scale_strategy": 2}
+UNSCALED: Options = {"simplex_scale_strategy": 0}
 
 # The default gap of 1e-4 returns dominated points.
 EXACT_MIP: Options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}

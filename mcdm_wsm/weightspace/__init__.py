@@ -2,6 +2,7 @@
 
 from mcdm_wsm.weightspace.admitted import bound_limits, bounded_weights, domain
 from mcdm_wsm.weightspace.cells import Regions, Subdivision, regions
+from mcdm_wsm.weightspace.doubts import Doubts
 from mcdm_wsm.weightspace.envelope import Envelope
 from mcdm_wsm.weightspace.frame import Frame, ranges, simplex
 from mcdm_wsm.weightspace.order import neighbour_order, winners
@@ -9,6 +10,7 @@ from mcdm_wsm.weightspace.polytope import Corner
 
 __all__ = [
     "Corner",
+    "Doubts",
     "Envelope",
     "Frame",
     "Regions",

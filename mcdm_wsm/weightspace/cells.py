@@ -21,14 +21,14 @@ _POINT_ROUNDING = 1e-15
 
 
 class Subdivision:
-    """The admitted weights, divided among the points added so far. Face k is the point `keys[k]`."""
+    """The admitted weights, divided among the points so far. Face k is the point `keys[k]`."""
 
     def __init__(self, frame: Frame, limits: Floats) -> None:
         self.frame, self._limits = frame, limits
         self.polytope = domain(limits, frame.scale, frame.tie)
         self.keys: list[int] = []
         self._points: list[list[float]] = []
-        self._merging = True
+        self.merging = True
 
     def add(self, point: Floats, key: int, near: Corner | None = None) -> list[Corner] | None:
         """Give a point its region. Returns the corners that may be new, or None if it has none."""
@@ -38,7 +38,7 @@ class Subdivision:
             return None
         self.keys.append(key)
         self._points.append(placed)
-        if self._merging and not self.polytope.consistent:
+        if self.merging and not self.polytope.consistent:
             return self._rebuild()
         return corners
 
@@ -61,7 +61,7 @@ class Subdivision:
         """Start again in the form that no rounding can break."""
         for corner in self.polytope.corners:
             corner.settled = True
-        self._merging = False
+        self.merging = False
         self.polytope = domain(self._limits, self.frame.scale, self.frame.tie, merge=False)
         for position, point in enumerate(self._points):
             self.polytope.add(point, position)
@@ -121,14 +121,16 @@ class Regions:
 
     def neighbours(self, i: int) -> Ints:
         """The points whose regions share a facet with that of point i."""
-        own = self._places(i)
-        found = []
-        for other in np.unique(self._by_corner[own].indices):
-            if other != i and self.extreme[other] and self.extreme[i]:
-                shared = self._weights[np.intersect1d(own, self._places(other))]
-                if np.linalg.matrix_rank(shared, _FLAT) >= self._polytope.dimension - 1:
-                    found.append(other)
-        return np.array(found, dtype=np.intp)
+        row = slice(*self._shared.indptr[i : i + 2])
+        others, counts = self._shared.indices[row], self._shared.data[row]
+        needed = self._polytope.dimension - 1
+        others = others[(counts >= needed) & (others != i) & self.extreme[others] & self.extreme[i]]
+        # Distinct corners span a point or an edge by their number alone.
+        if needed > 2 or not self._cells.merging:
+            own = self._places(i)
+            shared = (self._weights[np.intersect1d(own, self._places(other))] for other in others)
+            others = others[[np.linalg.matrix_rank(each, _FLAT) >= needed for each in shared]]
+        return np.sort(others)
 
     def _places(self, i: int) -> Ints:
         return self._table.indices[self._table.indptr[i] : self._table.indptr[i + 1]]
@@ -142,8 +144,9 @@ class Regions:
         return np.array([corner.value for corner in self._polytope.corners])
 
     @cached_property
-    def _by_corner(self) -> sparse.csr_array:
-        return self._table.T.tocsr()
+    def _shared(self) -> sparse.csr_array:
+        """For each two points, how many corners they share."""
+        return (self._table @ self._table.T).tocsr()
 
 
 def regions(points: Floats, rays: Floats, weight_bounds: Floats, divisors: Floats) -> Regions:

@@ -83,7 +83,7 @@ def solve(
             seed=seed,
             normalize=normalize,
             weight_bounds={
-                name: tuple(_number(end, "--weight-bounds") for end in _ends(text))
+                name: _interval(text)
                 for name, text in _pairs(weight_bounds, "--weight-bounds").items()
             },
             caps={name: _number(text, "--caps") for name, text in _pairs(caps, "--caps").items()},
@@ -123,11 +123,11 @@ def _pairs(texts: list[str] | None, flag: str) -> dict[str, str]:
     return pairs
 
 
-def _ends(text: str) -> list[str]:
+def _interval(text: str) -> tuple[float, float]:
     ends = text.strip("()[]").replace(",", ":").split(":")
     if len(ends) != 2:
         raise InputError(f"--weight-bounds has {text!r}; expected LOW:HIGH, as in cost=0.5:1")
-    return ends
+    return _number(ends[0], "--weight-bounds"), _number(ends[1], "--weight-bounds")
 
 
 def _number(text: str, flag: str) -> float:
