@@ -66,6 +66,10 @@ def test_writing_and_reading_gives_the_same_problem(tmp_path, extension, named, 
 
 @given(programs(named=True))
 def test_to_pyomo_and_back_gives_the_same_problem(program):
+    # A row with no variable must hold, or compiling raises InfeasibleError.
+    empty = ~program.A.toarray().any(axis=1)
+    program.row_lower[empty] = program.row_lower[empty].clip(None, 0)
+    program.row_upper[empty] = program.row_upper[empty].clip(0)
     assert_same(Problem.from_pyomo(Problem(program).to_pyomo().clone()).program, program)
 
 
