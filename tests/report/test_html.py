@@ -47,8 +47,18 @@ class Page:
 
     def chosen(self):
         (row,) = self.texts("#points [aria-current] button")
-        assert self.texts("#chart .annotation-text") == [f"Point {row}"]
+        assert self.texts("#pointer") == [f"Point {row}"]
+        centres = [
+            (box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+            for box in (self.find("#pointer")[0].rect, self.dot(int(row)).rect)
+        ]
+        assert centres[0] == pytest.approx(centres[1], abs=3)
         return int(row)
+
+    def dot(self, i):
+        script = """return [...document.querySelectorAll("#chart .scatterlayer .point")]
+            .find((dot) => dot.__data__.data === arguments[0])"""
+        return self.browser.execute_script(script, i)
 
     def weights(self):
         return json.loads(self.find("#weights-note")[0].get_attribute("data-weights"))
@@ -84,10 +94,7 @@ def test_sliders_choose_as_best_does_and_a_click_explains(page):
 
     i = int(front.points["co2"].idxmax())
     page.slide(0, 100, 0)
-    script = """return [...document.querySelectorAll("#chart .scatterlayer .point")]
-        .find((dot) => dot.__data__.data === arguments[0])"""
-    dot = page.browser.execute_script(script, i)
-    ActionChains(page.browser).move_to_element(dot).pause(0.2).click().perform()
+    ActionChains(page.browser).move_to_element(page.dot(i)).pause(0.2).click().perform()
     assert page.chosen() == i == front.best(page.weights())
     explanation, solution = front.explain(i), front.solution(i)
     assert page.texts("#why") == [" ".join(explanation.sentences)]
@@ -95,6 +102,12 @@ def test_sliders_choose_as_best_does_and_a_click_explains(page):
     assert page.texts("#plan td:first-child") == list(solution.index[solution != 0])
     shown = [float(text.replace(",", "")) for text in page.texts("#plan td:last-child")]
     np.testing.assert_allclose(shown, solution[solution != 0], rtol=1e-5)
+
+    page.find("#axes select")[1].send_keys("land")
+    assert page.texts("#chart .ytitle") == ["land (min)"]
+    assert page.chosen() == i
+    page.find("#chart [data-title='Zoom out']")[0].click()
+    assert page.chosen() == i
 
 
 def test_names_stay_text_and_the_keyboard_works_at_phone_width(page):

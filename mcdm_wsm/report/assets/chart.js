@@ -54,23 +54,18 @@ function pointChart(data, choose) {
     };
   }
 
-  // An annotation, because moving one does not draw the points again.
-  function pointer() {
-    const [x, y] = shown.map((k) => data.values[k][chosen]);
-    const toMiddle = (k, value) => (value > sum(extent(k, 0)) / 2 ? -1 : 1);
-    return {
-      x, y,
-      text: `<b>Point ${chosen}</b>`,
-      ax: 48 * toMiddle(shown[0], x),
-      ay: -34 * toMiddle(shown[1], y),
-      font: { color: "#fff" },
-      bgcolor: "#b84a00",
-      borderpad: 3,
-      arrowcolor: "#b84a00",
-      arrowhead: 2,
-      arrowwidth: 2,
-      standoff: 4,
-    };
+  // The pointer lies over the chart, because Plotly draws every point again to move one of its own.
+  function point() {
+    const pointer = byId("pointer");
+    const area = node.querySelector(".nsewdrag").getBoundingClientRect();
+    const frame = node.getBoundingClientRect();
+    const [x, y] = [node.layout.xaxis, node.layout.yaxis].map(({ range: [low, high] }, slot) =>
+      (data.values[shown[slot]][chosen] - low) / (high - low));
+    pointer.hidden = Math.min(x, y) < 0 || Math.max(x, y) > 1;
+    pointer.className = `${x > 0.7 ? "left" : ""} ${y > 0.85 ? "below" : ""}`;
+    pointer.style.left = `${area.left - frame.left + x * area.width}px`;
+    pointer.style.top = `${area.bottom - frame.top - y * area.height}px`;
+    pointer.firstChild.textContent = `Point ${chosen}`;
   }
 
   function draw() {
@@ -83,7 +78,6 @@ function pointChart(data, choose) {
       yaxis: { ...plotAxis(data.titles[y]), range: extent(y, 0.06) },
       showlegend: Boolean(data.kinds || data.joined.length),
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemsizing: "constant" },
-      annotations: [pointer()],
       // On a phone, a finger on the chart must still scroll the page.
       dragmode: narrow() ? false : "zoom",
     };
@@ -126,10 +120,12 @@ function pointChart(data, choose) {
     async open() {
       await draw();
       node.on("plotly_click", (event) => choose(event.points[0].customdata));
+      node.on("plotly_afterplot", point);
+      node.on("plotly_relayout", point);
     },
     show(i) {
       chosen = i;
-      Plotly.relayout(node, { annotations: [pointer()] });
+      point();
     },
   };
 }

@@ -33,7 +33,8 @@ const plotAxis = (title) => ({
 
 async function start(show) {
   const text = atob(byId("data").textContent);
-  const bytes = new Uint8Array(text.length).map((_, i) => text.charCodeAt(i));
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
   await show(await new Response(stream).json());
   document.body.dataset.ready = "true";
