@@ -22,8 +22,8 @@ import mcdm_wsm as mw
 from mcdm_wsm.batch import read_runs
 
 SPEEDUP_TARGET = 1.6
-# The table itself takes about 2 kB a run. A leak of each run's front or model would take more.
-GROWTH_TARGET = 1.05
+# The table's rows take about 2 kB a run, and as much again while runs.csv is being written.
+GROWTH_TARGET = 1.1
 INSTANCES, SEEDS = 200, 10
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import json
 import os
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -47,8 +48,12 @@ class Ledger:
         """Save a front, and give its name, or None where nothing is saved."""
         if self.folder is None:
             return None
+        path = self.folder / name
         with _writing(self.folder):
-            saved.save(record, self.folder / name)
+            if any(path.glob("[!.]*")) and not saved.is_saved(path):
+                # Too damaged to be known as a front, so `save` would refuse to replace it.
+                path.rename(path.with_name(f"{path.name}-damaged-{uuid.uuid4().hex[:6]}"))
+            saved.save(record, path)
         return name
 
     def has_front(self, name: str) -> bool:

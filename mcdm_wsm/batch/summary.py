@@ -27,10 +27,12 @@ def comparison(runs: pd.DataFrame) -> str:
     for label, values in means.iterrows():
         cells = ("-" if math.isnan(value) else number(value, 3) for value in values)
         rows.append([str(label).ljust(width), *cells])
-    instances = counted(runs["instance"].nunique(), "instance")
+    instances = counted(runs.dropna(subset="N")["instance"].nunique(), "instance")
     lines = [text_table(rows), "", f"Means over the seeds, then over {instances}."]
-    if "failed" in means:
-        lines.append("Failed runs are left out, so the means may cover different instances.")
+    if runs["N"].isna().any():
+        lines.append(
+            "Runs with no result are left out, so the means may cover different instances."
+        )
     references = runs.dropna(subset="reference").drop_duplicates("instance")["reference"]
     if len(references):
         best = int((references == BEST_KNOWN).sum())

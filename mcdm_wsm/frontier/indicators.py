@@ -23,11 +23,9 @@ _SAME = 1e-6
 _ROUNDING = 1e-14
 
 # By number of objectives, the most points whose exact hypervolume takes about a second.
-_EXACT_POINTS = {2: np.inf, 3: np.inf, 4: 50_000, 5: 6_000, 6: 1_000, 7: 250, 8: 120, 9: 60}
-_EXACT_POINTS_BEYOND = 30
+# With more objectives there is no hypervolume: its estimate can exceed the whole box.
+_EXACT_POINTS = {2: np.inf, 3: np.inf, 4: 50_000, 5: 6_000, 6: 1_000, 7: 250, 8: 120, 9: 60, 10: 40}
 _HYPERVOLUME_SAMPLES = 2**16
-# The most objectives that moocore's hypervolume takes.
-_HYPERVOLUME_OBJECTIVES = 31
 
 
 @dataclass(frozen=True)
@@ -86,12 +84,12 @@ def hypervolume(scaled: Floats) -> tuple[float, bool]:
     """The volume that range-scaled points dominate, and whether it is exact."""
     p = scaled.shape[1]
     inside = scaled[(scaled < HYPERVOLUME_REFERENCE).all(axis=1)]
-    if p > _HYPERVOLUME_OBJECTIVES:
+    if p not in _EXACT_POINTS:
         return np.nan, False
     if not len(inside):
         return 0.0, True
     corner = np.full(p, HYPERVOLUME_REFERENCE)
-    if len(inside) <= _EXACT_POINTS.get(p, _EXACT_POINTS_BEYOND):
+    if len(inside) <= _EXACT_POINTS[p]:
         return float(moocore.hypervolume(inside, ref=corner)), True
     estimate = moocore.hv_approx(
         inside, ref=corner, nsamples=_HYPERVOLUME_SAMPLES, seed=0, method="DZ2019-MC"

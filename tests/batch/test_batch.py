@@ -190,7 +190,7 @@ def test_only_what_changed_is_run_again(folder, out, tasks):
         assert len(redone(first, batch(**change))) == 4
     assert not redone(first, batch())
 
-    shutil.rmtree(out / first["front"][1])
+    (out / first["front"][1] / "front.json").unlink()
     second = batch()
     assert redone(first, second) == [("packing0.vlp", "random:n=6", 0)]
     assert_same_table(second, first)

@@ -69,6 +69,7 @@ def test_a_costly_hypervolume_is_estimated_and_says_so(monkeypatch):
     assert exact
     assert indicators.hypervolume(points) == (pytest.approx(volume, rel=0.01), False)
     assert indicators.hypervolume(points) == indicators.hypervolume(points)
+    assert np.isnan(indicators.hypervolume(np.eye(11))[0])
 
 
 @pytest.mark.parametrize("row", expected(lambda row: row["file"].startswith("mobkp")))
