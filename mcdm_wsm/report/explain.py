@@ -9,20 +9,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mcdm_wsm import weightspace
-from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.frontier.record import KINDS, Record
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.report import preferences, shares, words
 from mcdm_wsm.report.explanation import SHOWN_MOVES, Explanation, Move
 
 if TYPE_CHECKING:
     import pandas as pd
+    from scipy import sparse
 
 # Exact shares take one hull per point, whose cost climbs steeply with the objectives. Beyond
 # three objectives they are worked out up to these numbers of points, about a second's work.
 _EXACT_UP_TO = {2: np.inf, 3: np.inf, 4: 3000, 5: 500, 6: 60}
 
-# A change below this share of an objective's range, or of a variable's value, is solver noise.
-_NO_CHANGE = 1e-9
+# Solver noise, a hundredth of HiGHS's tolerance: as a variable's value, as a share of that
+# value, and as a share of an objective's range.
+_NOISE = 1e-9
 
 _VARIABLES_PER_MOVE = 3
 
@@ -83,6 +85,14 @@ class Explainer:
         """The corners of each region that has an interior, by its point."""
         extreme = np.flatnonzero(self.regions.extreme).tolist() if len(self.record.points) else []
         return {i: self.regions.corners(i) for i in extreme}
+
+    @cached_property
+    def solutions(self) -> sparse.csr_array:
+        """The solutions without the solver's noise around 0."""
+        solutions = self.record.solutions.copy()
+        solutions.data[np.abs(solutions.data) < _NOISE] = 0
+        solutions.eliminate_zeros()
+        return solutions
 
     @cached_property
     def _values(self) -> Floats:
@@ -154,7 +164,7 @@ class Explainer:
         columns, plans = self._plans([i, *others])
         here = plans[0]
         sizes = np.abs(plans[1:] - here)
-        sizes[sizes <= _NO_CHANGE * np.abs(here)] = 0
+        sizes[sizes <= _NOISE * np.abs(here)] = 0
         for j, there, size in zip(others.tolist(), plans[1:], sizes, strict=True):
             changes = ((record.points[j] - record.points[i]) * record.program.signs).tolist()
             worse = (self._scaled[j] - self._scaled[i]).tolist()
@@ -163,8 +173,8 @@ class Explainer:
             changed = changed[np.argsort(-size[changed], kind="stable")[:_VARIABLES_PER_MOVE]]
             yield Move(
                 to=j,
-                gains={self._names[k]: changes[k] for k in order if worse[k] < -_NO_CHANGE},
-                pays={self._names[k]: changes[k] for k in order if worse[k] > _NO_CHANGE},
+                gains={self._names[k]: changes[k] for k in order if worse[k] < -_NOISE},
+                pays={self._names[k]: changes[k] for k in order if worse[k] > _NOISE},
                 variables={
                     record.program.variable_names[columns[k]]: (float(here[k]), float(there[k]))
                     for k in changed
@@ -173,7 +183,7 @@ class Explainer:
 
     def _plans(self, points: list[int]) -> tuple[Ints, Floats]:
         """The variables that any of these points uses, and their values at each."""
-        solutions = self.record.solutions
+        solutions = self.solutions
         spans = [slice(*solutions.indptr[i : i + 2]) for i in points]
         columns = np.unique(np.concatenate([solutions.indices[span] for span in spans]))
         plans = np.zeros((len(points), len(columns)))
@@ -218,11 +228,14 @@ class Explainer:
                 f"of these. One that works is {example}."
             )
         yield f"That is {self._share_in_words(i)} of all {allowed}weights{self._units}."
+        capped = " within the caps" if np.isfinite(self.record.caps).any() else ""
         yield (
-            "This is proven against every feasible plan."
+            f"This is proven against every feasible plan{capped}."
             if self.proven
             else "This holds only among the points found: a missing one could take these weights."
         )
+        if (kinds := self.record.kinds) is not None and kinds[i] and not self.proven:
+            yield f"Among all feasible plans it is {KINDS[kinds[i]]}, and never the only winner."
         if neighbours > SHOWN_MOVES:
             yield f"It has {neighbours} neighbours, of which the nearest {SHOWN_MOVES} follow."
 

@@ -14,6 +14,7 @@ from records import record_of
 from scipy import sparse
 from support import ROOT
 
+import mcdm_wsm as mw
 from mcdm_wsm import InputError
 from mcdm_wsm.frontier import saved, tables
 from mcdm_wsm.frontier.record import Samples
@@ -245,3 +246,11 @@ def test_other_line_ends_and_a_released_table_do_no_harm(folder):
 def test_what_is_no_folder_is_an_input_error(path):
     with pytest.raises(InputError, match=r"no such folder|expected a path"):
         saved.read(path)
+
+
+def test_a_front_that_was_read_can_be_certified_and_resumed(tmp_path):
+    problem = mw.Problem.from_arrays(np.eye(2), [[2, 1], [1, 2]], row_lower=3)
+    mw.solve(problem, "uniform:d=1").save(tmp_path)
+    front = mw.Front.read(tmp_path)
+    assert front.certify() == pytest.approx(1 / 6)
+    np.testing.assert_allclose(mw.solve(problem, start=front).points, [[0, 3], [1, 1], [3, 0]])

@@ -1,8 +1,12 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from records import record_of
+from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
+from support import ROOT
 
 import mcdm_wsm as mw
 from mcdm_wsm.report import explain
@@ -101,6 +105,11 @@ def test_regions_without_a_proof_say_so(facts):
     assert "only among the points found" in str(explanation)
 
 
+def test_a_winner_of_a_partial_front_admits_its_known_kind():
+    explainer = Explainer(record_of([[0, 1], [1, 0]], gap=None, kinds=np.array([0, 2])))
+    assert ["it is unsupported" in str(explainer.explain(i)) for i in (0, 1)] == [False, True]
+
+
 def test_points_that_never_win_say_so():
     explainer = Explainer(record_of([[0, 8], [2, 7], [4, 4], [8, 0]], integer=True))
     assert "No weights make it win: another point always" in str(explainer.explain(1))
@@ -173,6 +182,11 @@ def test_scales_far_apart():
     assert [explainer.best([w, 1]) for w in (1e-12, 1e-13, 1e-14)] == [0, 1, 2]
 
 
+def test_solver_noise_is_no_change():
+    record = record_of([[0, 1], [1, 0]], solutions=sparse.csr_array([[1, 3e-11], [-2e-12, 0]]))
+    assert Explainer(record).explain(0).moves[0].variables == {"x1": (1, 0)}
+
+
 def test_fronts_of_one_point_and_none():
     alone = Explainer(record_of([[1, 2, 3]]))
     assert (alone.shares().tolist(), alone.best([0, 1, 0])) == ([1], 0)
@@ -215,3 +229,10 @@ def test_names_stay_text():
     explanation = Explainer(record_of([[0, 1], [1, 0]], names=["<b>", "\x1b[2J"])).explain(0)
     assert "\x1b" not in str(explanation)
     assert "<b>" not in explanation._repr_html_()
+
+
+def test_the_manual_shows_what_its_example_prints(capsys):
+    page = (ROOT / "docs" / "explaining.md").read_text("utf-8")
+    code, printed = re.findall(r"```(?:python|text)\n(.*?)```", page, re.DOTALL)
+    exec(code, {})
+    assert capsys.readouterr().out == printed

@@ -99,9 +99,9 @@ def test_sliders_choose_as_best_does_and_a_click_explains(page):
     explanation, solution = front.explain(i), front.solution(i)
     assert page.texts("#why") == [" ".join(explanation.sentences)]
     assert page.texts("#moves button") == list(map(str, explanation.neighbours[:6]))
-    assert page.texts("#plan td:first-child") == list(solution.index[solution != 0])
+    assert page.texts("#plan td:first-child") == list(solution.index[solution.abs() >= 1e-9])
     shown = [float(text.replace(",", "")) for text in page.texts("#plan td:last-child")]
-    np.testing.assert_allclose(shown, solution[solution != 0], rtol=1e-5)
+    np.testing.assert_allclose(shown, solution[solution.abs() >= 1e-9], rtol=1e-5)
 
     page.find("#axes select")[1].send_keys("land")
     assert page.texts("#chart .ytitle") == ["land (min)"]

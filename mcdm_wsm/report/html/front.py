@@ -21,7 +21,7 @@ _FAR_APART = 100
 
 _KIND_MEANINGS = (
     "some weights make it the only winner",
-    "at best it ties with others",
+    "at best it ties with other feasible plans",
     "a sound compromise that no weights choose",
 )
 
@@ -69,7 +69,7 @@ def _what_was_solved(record: Record) -> str:
 
 
 def _kinds(record: Record) -> str:
-    present = [] if record.kinds is None else np.unique(record.kinds)
+    present = range(0) if record.kinds is None else np.unique(record.kinds)
     return " ".join(f"<b>{KINDS[k].capitalize()}</b>: {_KIND_MEANINGS[k]}." for k in present)
 
 
@@ -80,7 +80,7 @@ def _data(record: Record) -> dict[str, Any]:
     values = program.to_user(record.points)
     costs = preferences.costs(record)
     ranges = costs.max(axis=0)
-    used = np.unique(record.solutions.indices)
+    used = np.unique(explainer.solutions.indices)
     return {
         "names": program.objective_names,
         "titles": words.objective_titles(program),
@@ -109,18 +109,19 @@ def _data(record: Record) -> dict[str, Any]:
 
 def _details(explainer: Explainer, i: int) -> dict[str, Any]:
     explanation = explainer.explain(i, SHOWN_MOVES)
-    solutions = explainer.record.solutions
+    solutions = explainer.solutions
     span = slice(*solutions.indptr[i : i + 2])
     columns, values = solutions.indices[span], solutions.data[span]
-    nonzero = int(np.count_nonzero(values))
     room = max(_MOST_VALUES // solutions.shape[0], 10)
-    kept = np.argsort(-np.abs(values), kind="stable")[: min(nonzero, room)]
+    kept = np.argsort(-np.abs(values), kind="stable")[:room]
     kept = kept[np.argsort(columns[kept])]
     return {
         "sentences": explanation.sentences,
         "weights": list(explanation.central_weights.values()) if explanation.wins else None,
-        "moves": [move.cells("\n") for move in explanation.moves],
-        "nonzero": nonzero,
+        "moves": [
+            move.cells("\n" if len(explanation.values) <= 3 else ", ") for move in explanation.moves
+        ],
+        "nonzero": len(values),
         "columns": columns[kept].tolist(),
         "amounts": [words.number(value) for value in values[kept].tolist()],
     }

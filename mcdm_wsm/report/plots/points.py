@@ -110,7 +110,7 @@ def _ray_ends(record: Record, values: Floats) -> Iterator[tuple[Floats, Floats]]
 
 def _space(record: Record, values: Floats, titles: list[str], ax: Any) -> None:
     ax.computed_zorder = False
-    _scatter(record, values, ax, depthshade=False)
+    _scatter(record, values, ax, depthshade=len(values) > _MOST_EDGED)
     if not record.program.integer.any() and 1 < len(values) <= _MOST_EDGED:
         regions = Explainer(record).regions
         pairs = [(i, j) for i in range(len(values)) for j in regions.neighbours(i) if i < j]
@@ -129,16 +129,17 @@ def _space(record: Record, values: Floats, titles: list[str], ax: Any) -> None:
         feet = np.column_stack([values[:, :2], np.full(len(values), floor)])
         _segments(ax, values, feet, color="#AEB7C2", linewidth=0.5, zorder=1)
         ax.set_zlim(bottom=floor)
-    for axis, title in zip((ax.xaxis, ax.yaxis, ax.zaxis), titles, strict=True):
+    for axis, title, column in zip((ax.xaxis, ax.yaxis, ax.zaxis), titles, values.T, strict=True):
+        long_numbers = words.digits_for(column) > 8
         axis.set_label_text(title)
-        axis.labelpad = 8
+        axis.labelpad = 22 if long_numbers else 8
         axis.set_pane_color("#F7F9FB")
-        style.ticks(axis, 4)
-    ax.tick_params(labelsize=8, pad=1)
+        style.ticks(axis, 2 if long_numbers else 4)
+    ax.tick_params(labelsize=8, pad=2)
     # Seen from the side of the ideal point, and off the diagonal, the front faces the viewer.
     x, y = -record.program.signs[:2]
     ax.view_init(elev=22, azim=np.degrees(np.arctan2(y, x)) + 12)
-    ax.set_box_aspect(None, zoom=0.94)
+    ax.set_box_aspect(None, zoom=0.89)
     style.legend(ax, drop=4)
 
 
