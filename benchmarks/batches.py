@@ -33,12 +33,12 @@ def command(folder, out, *options):
 
 
 def cores(work):
-    for seed in range(8):
-        problem = mw.generate("knapsack", objectives=3, size=30, seed=seed)
+    for seed in range(16):
+        problem = mw.generate("knapsack", objectives=3, size=40, seed=seed)
         problem.write(work / "in" / f"{seed}.mop")
     seconds, results = {}, {}
     for jobs in (1, 2):
-        options = ("-m", "random:n=100", "-m", "extreme", "--seeds", 6, "--jobs", jobs)
+        options = ("-m", "random:n=200", "-m", "extreme", "--seeds", SEEDS, "--jobs", jobs)
         start = time.perf_counter()
         if command(work / "in", work / f"out{jobs}", *options).wait():
             sys.exit("the batch failed")

@@ -37,6 +37,14 @@ BUDGETS = (32, 128)
 SAMPLERS = ("uniform", "random", "random:alpha=0.3", "lhs", "slhs", "sobol", "adaptive:rho=0")
 WEIGHTED = (*SAMPLERS, "extreme")
 METHODS = (*WEIGHTED, "epsilon", "hybrid", "elastic", "benson", "complete")
+PAIRS = (
+    ("extreme", "adaptive:rho=0"),
+    ("adaptive:rho=0", "uniform"),
+    ("uniform", "sobol"),
+    ("sobol", "random"),
+    ("slhs", "random"),
+    ("random", "lhs"),
+)
 
 # (tau, rho), with tau in units of the objectives' ranges.
 RULES = ((0, 0), (0.05, 0), (0.2, 0), (0.5, 0), (0, 0.03), (0, 0.1), (0, 0.3))
@@ -135,6 +143,17 @@ def by_objectives(title, runs, measure, digits, rows="method"):
         tables.row(name, *(spread(own[measure][own["p"] == p], digits) for p in counts))
 
 
+def print_pairs(runs):
+    """Methods on the same instance, which takes the instances' own spread out of the comparison."""
+    found = runs[runs["budget"] == BUDGETS[-1]].pivot_table(
+        index=["family", "p", "seed"], columns="method", values="extreme_recall"
+    )
+    tables.heading(f"Extreme points, budget {BUDGETS[-1]}", "A", "B", "A more", "Equal", "B more")
+    for first, second in PAIRS:
+        lead = np.sign(found[first] - found[second])
+        tables.row(first, second, *(str((lead == sign).sum()) for sign in (1, 0, -1)))
+
+
 def print_tables(runs):
     print(f"{tables.machine()}\n\nMean ± standard deviation over {runs['seed'].nunique()} seeds.")
     instances = runs.drop_duplicates(["family", "p", "seed"])
@@ -158,6 +177,7 @@ def print_tables(runs):
                 by_objectives(
                     f"{TITLES[family]}, budget {budget:.0f}: {title}", own, measure, digits
                 )
+    print_pairs(runs)
     shown = ("weights", "solves", "ratio", "extreme_recall", "gap")
     for (family, p), own in runs.dropna(subset="rule").groupby(["family", "p"], sort=False):
         titles = (measures[measure][0] for measure in shown)
