@@ -107,10 +107,13 @@ def _best_below(program: Program, given: Outcome, request: Request) -> Outcome:
     if not search.exact:
         raise InputError("improve proves its answer, so solver_options may not loosen the solver")
     bounds = given.point + NOISES_OF_ROOM * given.noise
+    # With continuous variables the plan may be feasible only within the tolerance, and so better
+    # than all that the solver admits.
+    start = given if program.integer.all() else None
     try:
         found = watched(
             lambda: search.scalariser.solve(
-                search.anchor, search.anchor, bounds=bounds, start=given
+                search.anchor, search.anchor, bounds=bounds, start=start
             ),
             limits,
         )
@@ -122,7 +125,6 @@ def _best_below(program: Program, given: Outcome, request: Request) -> Outcome:
         raise UnboundedError(
             "no plan is efficient: an objective can improve without end at no cost to the others"
         )
-    # A plan that is feasible only within the tolerance can be better than all that are feasible.
     return found if isinstance(found, Outcome) else given
 
 

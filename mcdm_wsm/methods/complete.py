@@ -31,6 +31,9 @@ _SPREADING = 2.5
 # An objective that moves in no steps must gain this part of its range for a point to be new.
 _LEAST_GAIN = 1e-9
 
+# A bound on such an objective keeps this part of a zone clear, to stay out of HiGHS's tolerances.
+_CLEARANCE = 1e-3
+
 # A step that the user asks for may be off a multiple of the objective's own by this part.
 _STEP_ROUNDING = 1e-9
 
@@ -156,31 +159,45 @@ class _Explorer:
             return False
         self._solves += 1
         idle_threads = search.crew.jobs > 1 and len(zones) <= search.crew.jobs
-        spread = idle_threads or self._spreading < _SPREADING * self._solves**0.5
-        self._spreading += spread
-        bounds, seat = zone.copy(), search.crew.seat
-        if spread:
-            weight = 1 / self._widths(zone)
-            shown = simplex(weight * search.divisors)
-        else:
-            bounds[self._main] = np.inf
-            weight = shown = np.eye(len(zone))[self._main]
+        seat = search.crew.seat
         self._busy[seat] = zone
-        found = bounded.solve_within(search, weight, bounds)
-        del self._busy[seat]
-        if found is Verdict.INFEASIBLE or not spread:
-            self._close(bounds, found)
-        if not isinstance(found, Verdict) and found not in self._met:
-            self._met.add(found)
-            zones.cut(self._snapped(found) - self._margin)
+        if idle_threads or self._spreading < _SPREADING * self._solves**0.5:
+            self._spreading += 1
+            self._aim_at_middle(zone)
         if zone in zones:
+            self._exhaust(zone)
+        del self._busy[seat]
+        return True
+
+    def _aim_at_middle(self, zone: Floats) -> None:
+        """Minimise the weighted sum in which all sides of a zone count the same."""
+        search, widths, bounds = self._search, self._widths(zone), zone.copy()
+        if not self._own[self._main]:
+            bounds[self._main] -= _CLEARANCE * widths[self._main]
+        found = bounded.solve_within(search, 1 / widths, bounds)
+        if found is Verdict.INFEASIBLE:
+            self._close(bounds, found)
+        self._note(simplex(search.divisors / widths), bounds, found)
+
+    def _exhaust(self, zone: Floats) -> None:
+        """Minimise the main objective under a zone's other bounds, which splits or closes it."""
+        weight = np.eye(len(zone))[self._main]
+        bounds = np.where(weight, np.inf, zone)
+        found = bounded.solve_within(self._search, weight, bounds)
+        self._close(bounds, found)
+        self._note(weight, bounds, found)
+        if zone in self._zones:
             raise SolverError(
                 "HiGHS cannot tell apart points that are one step apart; "
                 "use 'complete:step=…' with a larger step"
             )
-        settings = bounded.as_settings(search.program, bounded.BOUND, bounds)
-        search.log(shown.tolist(), found, settings=settings)
-        return True
+
+    def _note(self, weight: Floats, bounds: Floats, found: int | Verdict) -> None:
+        if not isinstance(found, Verdict) and found not in self._met:
+            self._met.add(found)
+            self._zones.cut(self._snapped(found) - self._margin)
+        settings = bounded.as_settings(self._search.program, bounded.BOUND, bounds)
+        self._search.log(weight.tolist(), found, settings=settings)
 
     def _close(self, bounds: Floats, found: int | Verdict) -> None:
         """Learn that a point is the best in the main objective within the bounds, or none is."""

@@ -32,7 +32,7 @@ def classify(record: Record, time_limit: float | None = None) -> Ints | None:
     kinds = np.where(cells.extreme[:count], _EXTREME, _SUPPORTED).astype(np.int8)
     # Every nondominated point of an LP is supported (Isermann, 1974).
     if record.program.integer.any() or not record.exact:
-        for i in np.flatnonzero(kinds != _EXTREME):
+        for i in np.flatnonzero(kinds != _EXTREME).tolist():
             if cells.corners(i).max(axis=0, initial=0.0).min() <= _NO_WEIGHT:
                 kinds[i] = _UNSUPPORTED
     return kinds

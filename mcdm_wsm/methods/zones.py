@@ -40,7 +40,7 @@ class Zones:
 
     def cut(self, corner: Floats) -> None:
         """Take out all that lies above a corner in every objective."""
-        hit = (self._bounds > corner[:, None]).all(axis=0)
+        hit = np.logical_and.reduce(self._bounds > corner[:, None])
         parents = self._bounds[:, hit]
         self._keep(~hit)
         born = []
@@ -69,7 +69,7 @@ class Zones:
         return bool((bound[:, None] <= self._empty[:, : self._proven]).all(axis=0).any())
 
     def _below(self, bound: Floats) -> Bools:
-        return (self._bounds <= bound[:, None]).all(axis=0)
+        return np.logical_and.reduce(self._bounds <= bound[:, None])
 
     def _keep(self, which: Bools) -> None:
         self._bounds, self._sizes = self._bounds.compress(which, axis=1), self._sizes[which]

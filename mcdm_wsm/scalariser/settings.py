@@ -38,6 +38,9 @@ STARTED_MIP: Options = {
     "mip_heuristic_run_root_reduced_cost": False,
 }
 
+# A short search ends before strong branching and a pool of cuts have paid for themselves.
+SHORT_MIP: Options = {"mip_pscost_minreliable": 0, "mip_pool_soft_limit": 1, "mip_lp_age_limit": 1}
+
 # Above these values an "optimal" answer proves nothing.
 _LOOSE_LP = {
     "dual_feasibility_tolerance": 1e-7,

@@ -9,7 +9,7 @@ from operator import mul
 import numpy as np
 
 from mcdm_wsm.program import Floats, Program
-from mcdm_wsm.scalariser import conditioning, integer, linear
+from mcdm_wsm.scalariser import branching, conditioning, linear
 from mcdm_wsm.scalariser.cones import Cone
 from mcdm_wsm.scalariser.integer import Integer
 from mcdm_wsm.scalariser.limits import Limits
@@ -111,7 +111,7 @@ class Scalariser:
     def minimise(self, costs: Floats, start: Outcome) -> Outcome:
         """The best solution of an integer program for any costs, or the start if none is best."""
         self._limits.charge()
-        costs = costs * (integer.COST_SIZE / (np.abs(costs).max() or 1.0))
+        costs = costs * (branching.COST_SIZE / (np.abs(costs).max() or 1.0))
         x = self._mip.minimise(costs, start.solution(self._program.n))
         return start if isinstance(x, Verdict) else self._evaluate(x)
 
@@ -135,11 +135,11 @@ class Scalariser:
         mip = self._mip if bounds is None else self._bounded_mip
         if bounds is not None:
             mip.bound_rows(self._objective_rows, bounds * self._row_factors)
-        costs, factor = self._scaled(weight, integer.COST_SIZE)
+        costs, factor = self._scaled(weight, branching.COST_SIZE)
         ceiling = math.inf
         if bounds is not None and np.isfinite(bounds).all():
             ceiling = factor * weight.dot(bounds - self._constants + _BEYOND_BOUNDS * self._sizes)
-        x = mip.minimise(costs, start and start.solution(self._program.n), ceiling)
+        x = mip.minimise(costs, start.solution(self._program.n) if start else None, ceiling)
         return x if isinstance(x, Verdict) else self._evaluate(x)
 
     def _lexicographic(self, weight: Floats, anchor: Floats) -> Floats | None:
@@ -179,7 +179,7 @@ class Scalariser:
 
     @cached_property
     def _mip(self) -> Integer:
-        return Integer(self._program, self._limits, self._options, steady=True)
+        return Integer(self._program, self._limits, self._options, {})
 
     @cached_property
     def _bounded_lp(self) -> Linear:
@@ -187,7 +187,9 @@ class Scalariser:
 
     @cached_property
     def _bounded_mip(self) -> Integer:
-        return Integer(self._bounded_program, self._limits, self._options, steady=False)
+        steps = self._steps_and_spans[0] * self._row_factors
+        rows = dict(zip(self._objective_rows.tolist(), steps.tolist(), strict=True))
+        return Integer(self._bounded_program, self._limits, self._options, rows)
 
     @cached_property
     def _directions(self) -> Linear:

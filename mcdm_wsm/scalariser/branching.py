@@ -1,0 +1,128 @@
+"""HiGHS's branch and bound, with every answer checked once its integers are rounded."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mcdm_wsm.errors import SolverError
+from mcdm_wsm.program import Floats, Ints, Program
+from mcdm_wsm.scalariser import settings
+from mcdm_wsm.scalariser.digits import Digits
+from mcdm_wsm.scalariser.limits import Limits
+from mcdm_wsm.scalariser.linear import Linear
+from mcdm_wsm.scalariser.model import Model, Verdict
+from mcdm_wsm.scalariser.settings import Options
+
+# HiGHS prunes what does not gain 1e-6. With costs of this size, that is 2e-12 of the largest.
+COST_SIZE = 5e5
+NO_GAIN = 1e-6
+
+# The integrality tolerances to try in turn. The default, times a large coefficient, can exceed
+# the step of a row, so that the rounded solution is infeasible or not optimal.
+_INTEGRALITY = (1e-6, 1e-8, 1e-10)
+
+# A rounded solution may miss a row by HiGHS's tolerance and by the rounding of the row's sum.
+ROW_TOLERANCE = 1e-6
+_ROW_ROUNDING = 1e-14
+
+# Rounding may raise the optimum by this part of its terms: more shows that a tolerance was used.
+COST_ROUNDING = 1e-11
+
+# Searches of fewer pivots than this do not repay strong branching or a pool of cuts.
+_SHORT_SEARCH = 20_000
+
+
+class Branching:
+    """One live integer model. `steps` has the step of the rows that `bound_rows` will bound."""
+
+    def __init__(
+        self, program: Program, limits: Limits, user: Options, steps: dict[int, float]
+    ) -> None:
+        self._program, self._digits = program, Digits(program, steps)
+        self.mixed = bool((~program.integer & (program.lower < program.upper)).any())
+        self._polisher = Linear(program, limits, user, steady=False) if self.mixed else None
+        self._model = Model(self._digits.program, limits, user, integer=True)
+        self._model.configure(settings.EXACT_MIP)
+        self._long_search = {
+            name: self._model.highs.getOptionValue(name)[1] for name in settings.SHORT_MIP
+        }
+        self._columns = np.arange(program.n)
+        self._magnitudes = abs(program.A)
+        self._strictness = 0
+        self.row_upper = program.row_upper.copy()
+        self.pivots = 0
+        """The pivots of the last search."""
+
+    def bound_rows(self, rows: Ints, upper: Floats) -> None:
+        """Replace the upper bounds of some rows."""
+        self.row_upper[rows] = upper
+        for row, bound in zip(rows.tolist(), upper.tolist(), strict=True):
+            parts, sides = self._digits.bound_row(row, bound)
+            self._model.set_row_bounds(parts, self._digits.program.row_lower[parts], sides)
+        if self._polisher is not None:
+            self._polisher.bound_rows(rows, upper)
+
+    def feasible(self) -> bool:
+        """Whether there is any solution."""
+        self._model.set_bounds(self._columns, self._program.lower, self._program.upper)
+        return self._model.feasible()
+
+    def minimise(
+        self, costs: Floats, start: Floats | None, lower: Floats, upper: Floats
+    ) -> Floats | Verdict:
+        """An optimal solution within bounds on the variables, or why there is none."""
+        model, n = self._model, self._program.n
+        model.set_bounds(self._columns, lower, upper)
+        model.set_costs(np.pad(costs, (0, self._digits.program.n - n)))
+        if start is not None:
+            model.configure(settings.STARTED_MIP)
+            model.configure(
+                settings.SHORT_MIP if self.pivots < _SHORT_SEARCH else self._long_search
+            )
+        for self._strictness in range(self._strictness, len(_INTEGRALITY)):  # noqa: B020
+            model.configure({"mip_feasibility_tolerance": _INTEGRALITY[self._strictness]})
+            model.highs.clearSolver()
+            if start is not None:
+                whole = self._digits.carried(start)
+                model.highs.setSolution(len(whole), np.arange(len(whole)), whole)
+            verdict = model.run()
+            self.pivots = max(model.highs.getInfo().simplex_iteration_count, 0)
+            if verdict is not Verdict.OPTIMAL:
+                if start is None:
+                    return verdict
+                continue
+            x = self._polished(np.array(model.highs.getSolution().col_value[:n]), costs)
+            if x is not None and self.holds(x, costs, model.highs.getObjectiveValue()):
+                return x if start is None or costs @ x < costs @ start else start
+        raise SolverError(
+            "HiGHS's solution does not hold once its integers are rounded, even at its tightest "
+            "tolerance; the model's coefficients (such as a big M) are too far apart"
+        )
+
+    def rounded(self, x: Floats) -> Floats:
+        """The solution with whole numbers for its integer variables."""
+        return np.where(self._program.integer, np.round(x), x) + 0.0
+
+    def holds(self, x: Floats, costs: Floats, optimum: float) -> bool:
+        """Whether x is feasible, and as good as the solver said."""
+        activity, size = self._program.A @ x, np.abs(x)
+        slack = ROW_TOLERANCE + _ROW_ROUNDING * (self._magnitudes @ size)
+        # Continuous variables use HiGHS's feasibility tolerance at its tightest setting too.
+        part = COST_ROUNDING * (100 if self.mixed else 1)
+        return bool(
+            (activity >= self._program.row_lower - slack).all()
+            and (activity <= self.row_upper + slack).all()
+            and costs @ x <= optimum + part * (np.abs(costs) @ size + COST_SIZE)
+        )
+
+    def _polished(self, x: Floats, costs: Floats) -> Floats | None:
+        """Round the integers, and solve for the other variables, which carry the tolerances."""
+        program, x = self._program, self.rounded(x)
+        if self._polisher is None:
+            return x
+        self._polisher.bound_columns(
+            np.where(program.integer, x, program.lower), np.where(program.integer, x, program.upper)
+        )
+        if self._polisher.minimise(costs) is not Verdict.OPTIMAL:
+            return None
+        return self.rounded(self._polisher.solution())

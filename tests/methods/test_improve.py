@@ -1,0 +1,87 @@
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from small_integer import Listed, as_set
+
+import mcdm_wsm as mw
+
+
+@pytest.fixture
+def model():
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(bounds=(0, 2), initialize=1), pyo.Var(bounds=(0, 3), initialize=0)
+    m.n = pyo.Var(domain=pyo.Binary, initialize=1)
+    m.open = pyo.Constraint(expr=m.x <= 2 * m.n)
+    m.profit = pyo.Objective(expr=4 * m.x + 3 * m.y + 10, sense=pyo.maximize)
+    m.waste = pyo.Objective(expr=2 * m.x + m.y)
+    return m
+
+
+@given(st.integers(0, 10**6), st.integers(2, 4), st.sampled_from([0, 10**9]))
+def test_verdict_is_that_of_enumeration(seed, p, base):
+    listed = Listed(seed, p, 5, base)
+    front, problem = as_set(listed.front), listed.problem()
+    efficient = next(i for i, y in enumerate(listed.points.tolist()) if tuple(y) in front)
+    for i in (seed % len(listed.points), efficient):
+        result = mw.improve(problem, listed.solutions[i])
+        assert result.efficient == (tuple(listed.points[i]) in front)
+        assert tuple(listed.C @ result.solution) == tuple(result.after)
+        assert tuple(result.after) in front
+        assert result.gains.tolist() == (listed.points[i] - result.after).tolist()
+        assert result.gains.min() >= 0
+
+
+def test_a_model_is_improved_in_its_own_terms(model):
+    result = mw.improve(model)
+    assert result.before.to_dict() == {"profit": 14, "waste": 2}
+    assert result.after.to_dict() == pytest.approx({"profit": 16, "waste": 2})
+    assert result.gains.to_dict() == pytest.approx({"profit": 2, "waste": 0})
+    assert "profit: 14 to 16, a gain of 2" in repr(result)
+    assert model.y.value == 0
+    result.load_into(model)
+    assert mw.improve(model).efficient
+
+
+def test_the_forms_of_a_plan(model):
+    problem = mw.Problem.from_pyomo(model)
+    plan = {"n": 1, "y": 0, "x": 1}
+    array = [plan[name] for name in problem.program.variable_names]
+    for solution in (plan, array, model):
+        assert mw.improve(problem, solution).gains["profit"] == pytest.approx(2)
+
+
+def test_the_solutions_of_an_lp_front_are_efficient():
+    random = np.random.default_rng(0)
+    C = random.random((3, 20)) * [[1e-4], [1], [1e7]]
+    problem = mw.Problem.from_arrays(C, random.random((8, 20)), row_upper=1e3, sense="max")
+    front = mw.solve(problem, "epsilon:d=4")
+    assert all(mw.improve(problem, front.solution(i)).efficient for i in range(len(front)))
+    assert not mw.improve(problem, front.solution(0) * 0.99999).efficient
+
+
+@pytest.mark.parametrize(
+    ("plan", "cause"),
+    [
+        ({"x": 1, "y": 0, "n": 0}, "constraint 'open' is 1, but must be at most 0"),
+        ({"x": 1, "y": -1, "n": 1}, "variable 'y' is -1, but must be at least 0"),
+        ({"x": 1, "y": 0, "n": 0.5}, "'n' is 0.5, not whole"),
+        ({"x": 1, "n": 1}, "no value for 'y'"),
+        ({"x": 1, "y": np.nan, "n": 1}, "nan for 'y'"),
+        ([1, 2], "expected 3 values"),
+        ("plan", "must hold numbers"),
+    ],
+)
+def test_bad_plans(model, plan, cause):
+    with pytest.raises(mw.InputError, match=cause):
+        mw.improve(model, plan)
+
+
+def test_no_answer_without_a_proof(model):
+    with pytest.raises(mw.UnboundedError, match="no plan is efficient"):
+        mw.improve(mw.Problem.from_arrays(np.eye(2), None, sense="max"), [0, 0])
+    with pytest.raises(mw.SolverError, match="before the test was decided"):
+        mw.improve(model, time_limit=0)
+    with pytest.raises(mw.InputError, match="loosen"):
+        mw.improve(model, solver_options={"mip_rel_gap": 0.1})
