@@ -32,9 +32,8 @@ class Extreme:
 
     def run(self, search: Search) -> str:
         """Search until no corner, or no corner above the gap, is in doubt."""
-        store = search.store
         payoff_table(search, log=True)
-        outer = Outer(search, search.weight_limits, store.kept, log=True)
+        outer = Outer(search, search.weight_limits, search.store.kept, log=True)
         few = (search.limits.max_solves or _FEW_SOLVES + 1) <= _FEW_SOLVES
         try:
             if not (self.gap or few or search.integer):
@@ -45,10 +44,7 @@ class Extreme:
                 while self.gap and search.exact and _above(outer, search, self.gap):
                     outer.narrow(self.gap)
         finally:
-            store.keep_only(outer.extreme)
-            if search.exact:
-                search.gap = outer.gap(tighten=True)
-                search.prove(outer.proofs())
+            outer.conclude()
         return "gap" if search.gap else "exhausted"
 
 

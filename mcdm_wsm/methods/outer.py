@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Iterable
 from operator import mul
 
 import numpy as np
@@ -20,6 +21,9 @@ from mcdm_wsm.methods.walk import walk
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Cone, Verdict
 from mcdm_wsm.weightspace import Corner, Doubts, Envelope, Subdivision, neighbour_order, ranges
+
+# A tolerance wider than this is worth telling the user.
+_NOTABLE_GAIN = 1e-7
 
 # A proof made at a weight this close to a corner was made at that corner.
 _SAME_WEIGHT = 1e-11
@@ -44,12 +48,12 @@ class Outer:
     def __init__(self, search: Search, limits: Floats, points: Ints, *, log: bool) -> None:
         frame = search.frame()
         self._search, self._frame, self._log = search, frame, log
-        self._cells = Subdivision(frame, limits)
-        self._gain = frame.gain
         self._to_user = (search.divisors / frame.scale).tolist()
         self._cones = Payback(CONE_PRICE) if search.exact and not search.integer else None
         self._envelope: Envelope | None = None
         self._ahead: dict[Corner, int | None] = {}
+        self._cells = Subdivision(frame, limits, lambda weight: self._proven().floor(weight))
+        self._gain = frame.gain
         if not self._cells.polytope.corners:
             raise UnboundedError("no weight within weight_bounds gives a finite optimum")
         if not len(points):
@@ -58,7 +62,8 @@ class Outer:
             assert found is not None
             self._note(middle.tolist(), found, True)
             points = np.array([found])
-        self._cells.extend(search.store.points[points], points)
+        self._cells.extend(search.store.points[points], points, search.limits.check)
+        self._gain = self._cells.frame.gain
         self._fresh = self.corners
         self._recall(self._fresh)
 
@@ -143,9 +148,22 @@ class Outer:
         worst = queue.worst(work=work)
         return None if worst == math.inf else worst
 
-    def proofs(self) -> Floats:
-        """What is proven at the settled corners, from which another run can go on."""
-        known = [corner for corner in self.corners if not self._in_doubt(corner)]
+    def conclude(self) -> None:
+        """Leave the run its extreme points, its gap and the proofs to go on from."""
+        search = self._search
+        if not self._cells.polytope.consistent:
+            return
+        search.store.keep_only(self.extreme)
+        if search.exact:
+            search.gap = self.gap(tighten=True)
+            search.prove(self._proofs_at(self.corners))
+        if self._gain > _NOTABLE_GAIN:
+            search.notes.append(
+                f"Rounding hides gains of less than {self._gain:.0e} of the objectives' ranges."
+            )
+
+    def _proofs_at(self, corners: Iterable[Corner]) -> Floats:
+        known = [corner for corner in corners if not self._in_doubt(corner)]
         weights = np.array([corner.weight for corner in known]).reshape(-1, len(self._to_user))
         return self._frame.proofs(weights, np.array([corner.floor for corner in known]))
 
@@ -153,9 +171,22 @@ class Outer:
     def _bounds(self) -> Envelope:
         """The lower bounds that all solves so far give."""
         if self._envelope is None:
-            self._envelope = Envelope(len(self._to_user))
-            self._envelope.extend(*self._frame.place_proofs(self._search.proofs))
+            self._envelope = self._proven()
         return self._envelope
+
+    def _proven(self) -> Envelope:
+        return Envelope(*self._frame.place_proofs(self._search.proofs))
+
+    def _add(self, found: int, near: Corner | None = None) -> list[Corner] | None:
+        """Give a point its region, and queue the corners that this makes."""
+        before = self._cells.polytope
+        face = self._cells.add(self._search.store.outcomes[found].point, found, near)
+        if self._cells.polytope is not before:
+            self._search.prove(self._proofs_at(before.corners))
+            self._gain = self._cells.frame.gain
+            self._recall(self.corners)
+        self._fresh += face or ()
+        return face
 
     def _in_doubt(self, corner: Corner) -> bool:
         return corner.value - corner.floor > self._gain
@@ -174,20 +205,18 @@ class Outer:
         face = None
         if self._learn(corner, found):
             assert found is not None
-            face = self._cells.add(self._search.store.outcomes[found].point, found, corner)
+            face = self._add(found, corner)
         if face is None or found is None:
             self._note(corner.weight, self._owner(corner), True)
             return
         self._note(corner.weight, found, True)
-        self._fresh += face
         if self._cones and self._cones.allows() and (cone := self._search.scalariser.cone()):
             self._cones.saved(self._settle(face, found, cone))
 
     def _walk(self, stretch: tuple[float, float]) -> None:
         for weight, found, cone in walk(self._search, self._frame.scale, *stretch):
             self._note(weight, found, True)
-            if face := self._cells.add(self._search.store.outcomes[found].point, found):
-                self._fresh += face
+            if face := self._add(found):
                 self._settle(face, found, cone)
 
     def _solve(self, corner: Corner) -> int | None:

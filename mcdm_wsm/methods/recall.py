@@ -69,8 +69,7 @@ class HullRecall:
             return None
         if len(search.store) >= 2 * self._framed:
             self._framed, self._frame = len(search.store), search.frame()
-            self._envelope = Envelope(len(weight))
-            self._envelope.extend(*self._frame.place_proofs(search.proofs))
+            self._envelope = Envelope(*self._frame.place_proofs(search.proofs))
         placed = simplex(weight * self._frame.scale)
         value = placed @ self._frame.place(search.store.points[best])
         return (best, None) if self._envelope.floor(placed) >= value - self._frame.gain else None

@@ -22,9 +22,9 @@ def bound_limits(weight_bounds: Floats, divisors: Floats) -> Floats:
     return np.vstack([(unit - low[:, None])[low > 0], (high[:, None] - unit)[high < 1]]) * divisors
 
 
-def domain(limits: Floats, scale: Floats, tie: float = TIE, *, merge: bool = True) -> Polytope:
+def domain(limits: Floats, scale: Floats, tie: float = TIE) -> Polytope:
     """The polytope of the admitted weights, for objectives divided by `scale`."""
-    polytope = Polytope(len(scale), tie, merge=merge)
+    polytope = Polytope(len(scale), tie)
     for limit in limits:
         _restrict(polytope, limit / scale)
     return polytope

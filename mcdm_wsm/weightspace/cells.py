@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
+from mcdm_wsm.errors import SolverError
 from mcdm_wsm.program import Bools, Floats, Ints
 from mcdm_wsm.weightspace.admitted import bound_limits, domain
 from mcdm_wsm.weightspace.frame import Frame, simplex
@@ -19,16 +22,24 @@ _FLAT = 1e-10
 # The rounding of a point whose solution is not at hand, as a part of its size.
 _POINT_ROUNDING = 1e-15
 
+# The tolerance grows by these factors in turn where rounding breaks the polytope.
+_WIDENINGS = (10, 5, 5, 5, 4)
+
 
 class Subdivision:
-    """The admitted weights, divided among the points so far. Face k is the point `keys[k]`."""
+    """The admitted weights, divided among the points so far. Face k is the point `keys[k]`.
 
-    def __init__(self, frame: Frame, limits: Floats) -> None:
-        self.frame, self._limits = frame, limits
-        self.polytope = domain(limits, frame.scale, frame.tie)
+    `floor` bounds the optimum at the corners of the domain, which pass it on to all others.
+    """
+
+    def __init__(
+        self, frame: Frame, limits: Floats, floor: Callable[[Floats], float] = lambda _: -np.inf
+    ) -> None:
+        self.frame, self._limits, self._floor = frame, limits, floor
+        self.polytope = self._domain()
         self.keys: list[int] = []
         self._points: list[list[float]] = []
-        self.merging = True
+        self._widenings = iter(_WIDENINGS)
 
     def add(self, point: Floats, key: int, near: Corner | None = None) -> list[Corner] | None:
         """Give a point its region. Returns the corners that may be new, or None if it has none."""
@@ -38,34 +49,43 @@ class Subdivision:
             return None
         self.keys.append(key)
         self._points.append(placed)
-        if self.merging and not self.polytope.consistent:
-            return self._rebuild()
-        return corners
+        return corners if self.polytope.consistent else self._rebuild()
 
     @property
     def last_face(self) -> int:
         """The face of the point added last."""
         return len(self.keys) - 1
 
-    def extend(self, points: Floats, keys: Ints) -> None:
-        """Add many points.
+    def extend(self, points: Floats, keys: Ints, check: Callable[[], None] = lambda: None) -> None:
+        """Add many points. `check` is called before each, and may raise."""
+        for k in _rounds(self.frame.place(points)):
+            check()
+            self.add(points[k], int(keys[k]))
 
-        Rounds of doubling size keep the cuts small, and neighbours in turn keep the walks short.
-        """
-        shuffled = np.random.default_rng(0).permutation(len(points))
-        for part in np.split(shuffled, [2**k for k in range(3, len(points).bit_length())]):
-            for k in part[neighbour_order(self.frame.place(points[part]))].tolist():
-                self.add(points[k], int(keys[k]))
+    def _domain(self) -> Polytope:
+        polytope = domain(self._limits, self.frame.scale, self.frame.tie)
+        for corner in polytope.corners:
+            corner.floor = self._floor(np.array(corner.weight))
+        return polytope
 
     def _rebuild(self) -> list[Corner]:
-        """Start again in the form that no rounding can break."""
+        """Start again with a tolerance that is further from the points' rounding."""
         for corner in self.polytope.corners:
             corner.settled = True
-        self.merging = False
-        self.polytope = domain(self._limits, self.frame.scale, self.frame.tie, merge=False)
-        for position, point in enumerate(self._points):
-            self.polytope.add(point, position)
-        return list(self.polytope.corners)
+        for widening in self._widenings:
+            self.frame = replace(self.frame, tie=self.frame.tie * widening)
+            polytope = self._domain()
+            for k in [0, *(k for k in _rounds(np.array(self._points)) if k)]:
+                polytope.add(self._points[k], k)
+                if not polytope.consistent:
+                    break
+            else:
+                self.polytope = polytope
+                return list(polytope.corners)
+        raise SolverError(
+            "the points are too inexact to work out which weights each one wins; "
+            "check the scaling of the model"
+        )
 
     def incidence(self, count: int) -> tuple[Floats, sparse.csr_array]:
         """The corners' weights, and for each of `count` keys the corners of its region."""
@@ -126,7 +146,7 @@ class Regions:
         needed = self._polytope.dimension - 1
         others = others[(counts >= needed) & (others != i) & self.extreme[others] & self.extreme[i]]
         # Distinct corners span a point or an edge by their number alone.
-        if needed > 2 or not self._cells.merging:
+        if needed > 2:
             own = self._places(i)
             shared = (self._weights[np.intersect1d(own, self._places(other))] for other in others)
             others = others[[np.linalg.matrix_rank(each, _FLAT) >= needed for each in shared]]
@@ -152,3 +172,13 @@ class Regions:
 def regions(points: Floats, rays: Floats, weight_bounds: Floats, divisors: Floats) -> Regions:
     """The regions of one or more minimised points."""
     return Regions(points, np.vstack([rays, bound_limits(weight_bounds, divisors)]), divisors)
+
+
+def _rounds(points: Floats) -> list[int]:
+    """An order in which to add points.
+
+    Random rounds of doubling size keep the cuts small, and neighbours in turn keep the walks short.
+    """
+    shuffled = np.random.default_rng(0).permutation(len(points))
+    parts = np.split(shuffled, [2**k for k in range(3, len(points).bit_length())])
+    return [k for part in parts for k in part[neighbour_order(points[part])].tolist()]

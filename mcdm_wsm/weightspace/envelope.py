@@ -22,11 +22,12 @@ _NEGLIGIBLE = 1e-12
 class Envelope:
     """Weights that sum to 1, each with a proven lower bound of about 1 in size."""
 
-    def __init__(self, p: int) -> None:
-        self._p = p
+    def __init__(self, weights: Floats, floors: Floats) -> None:
+        self._p = p = weights.shape[1]
         self._rows = np.empty((4 * p, p + 1))
         self._rows[:p] = np.column_stack([np.eye(p), np.full(p, _UNKNOWN)])
         self._count = p
+        self.extend(weights, floors)
 
     def __len__(self) -> int:
         return self._count - self._p

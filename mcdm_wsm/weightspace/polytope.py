@@ -35,17 +35,14 @@ class Corner:
 class Polytope:
     """Starts as the whole simplex. `restrict` it first, then `add` the points.
 
-    A corner within `tolerance` of a cut lies on it, which keeps degenerate fronts small but can,
-    where rounding is as large as the tolerance, give a graph that is no polytope's; `consistent`
-    then turns false. With ``merge=False`` such a corner counts as kept, as if the point were a
-    little worse: corners multiply, but every cut is valid whatever the rounding.
+    A corner within `tolerance` of a cut lies on it. Where the points' rounding is about as large,
+    that can give a graph which is no polytope's; `consistent` then turns false.
     """
 
-    def __init__(self, p: int, tolerance: float, *, merge: bool = True) -> None:
+    def __init__(self, p: int, tolerance: float) -> None:
         self.p = self.dimension = p
         self.tolerance = tolerance
         self.consistent = True
-        self._merge = merge
         self._limits = p
         self._bare = True
         sides = frozenset(range(-p, 0))
@@ -96,7 +93,8 @@ class Polytope:
         """Walk down the edges, and across level ones, to a corner with a negative slack."""
         best, least = start, slack(start)
         seen, level = {start, self._down}, [start]
-        while level and least >= -self.tolerance:
+        # A corner that is barely cut off may stand apart from the rest that are.
+        while level and least >= -10 * self.tolerance:
             for corner in level.pop().edges:
                 if corner not in seen:
                     seen.add(corner)
@@ -112,7 +110,6 @@ class Polytope:
     def _cut(self, normal: Vector, height: float, key: int, first: Corner) -> list[Corner]:
         """Keep ``normal @ w >= height * t``, which the corner `first` breaks."""
         tolerance, corners, down = self.tolerance, self.corners, self._down
-        kept = tolerance if self._merge or not height else -tolerance
         slacks = {first: sum(map(mul, first.weight, normal)) - height * first.value}
         removed, face = [first], []
         for gone in removed:
@@ -124,16 +121,15 @@ class Polytope:
                     slacks[other] = above
                     if above <= -tolerance:
                         removed.append(other)
-                    elif above <= kept:
+                    elif above <= tolerance:
                         face.append(other)
                 if above <= -tolerance:
                     continue
-                if above <= kept:
+                if above <= tolerance:
                     other.edges.remove(gone)
                     continue
-                if other is down or above <= 0:
-                    like = gone if other is down else other
-                    weight, floor = like.weight, like.floor
+                if other is down:
+                    weight, floor = gone.weight, gone.floor
                 else:
                     # The true optimum is concave, so the floors of the ends hold in between.
                     a, b = above / (above - below), below / (below - above)

@@ -1,0 +1,177 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from oracles import (
+    assert_same_points,
+    dominated,
+    extreme_points,
+    minimised,
+    plain_optimum,
+    random_lp,
+    sample_weights,
+    true_gap,
+)
+from small_integer import Listed, as_set
+
+import mcdm_wsm as mw
+from mcdm_wsm.weightspace import Subdivision
+
+seeds, objectives = st.integers(0, 10**6), st.integers(2, 5)
+
+
+@given(seeds, objectives)
+def test_integer_fronts_agree_with_enumeration(seed, p):
+    listed = Listed(seed, p)
+    front = mw.solve(listed.problem())
+    assert_same_points(front.points, extreme_points(listed.front))
+    assert (front.gap, front.status) == (0, "done")
+    assert listed.exact_points(front) == as_set(front.points)
+
+
+@given(seeds, objectives, st.booleans(), st.booleans())
+def test_no_weight_beats_the_front(seed, p, open_ended, integer):
+    problem = random_lp(seed, p, open_ended=open_ended and not integer, integer=integer)
+    weights = np.random.default_rng(seed).dirichlet(np.ones(p) / 2, 12)
+    optima = np.array([plain_optimum(problem, weight) for weight in weights])
+    try:
+        front = mw.solve(problem)
+    except mw.UnboundedError:
+        assert np.isinf(optima).all()
+        return
+    points, rays = minimised(front), front.rays.to_numpy() * problem.program.signs
+    bounded = (weights @ rays.T >= 0).all(axis=1)
+    assert np.array_equal(bounded, np.isfinite(optima))
+    assert (weights @ points.T).min(axis=1)[bounded] == pytest.approx(optima[bounded], abs=1e-5)
+    assert len(extreme_points(points)) == len(points)
+
+
+@given(seeds, objectives)
+def test_every_sample_of_extreme_names_a_point_that_wins_its_weight(seed, p):
+    front = mw.solve(random_lp(seed, p))
+    sums = sample_weights(front) @ minimised(front).T
+    chosen = sums[np.arange(len(sums)), front.samples.point.to_numpy(dtype=int)]
+    assert chosen == pytest.approx(sums.min(axis=1))
+    assert len(front.samples) == front.stats.searched
+
+
+@given(seeds, objectives, st.sampled_from([0.01, 0.1, 0.5]))
+def test_the_true_gap_is_within_the_target(seed, p, target):
+    listed = Listed(seed, p)
+    front = mw.solve(listed.problem(), mw.Extreme(gap=target))
+    assert true_gap(minimised(front), listed.front) <= front.gap + 1e-7
+    assert front.gap <= target
+
+
+@given(seeds, objectives, st.integers(0, 25))
+def test_a_run_cut_short_claims_no_more_than_is_true_and_resumes(seed, p, solves):
+    listed = Listed(seed, p)
+    front = mw.solve(listed.problem(), max_solves=solves)
+    assert front.stats.solves <= solves
+    assert as_set(front.points) <= as_set(listed.front)
+    if front.gap is not None:
+        assert true_gap(minimised(front), listed.front) <= front.gap + 1e-7
+    resumed = mw.solve(listed.problem(), start=front)
+    assert_same_points(resumed.points, extreme_points(listed.front))
+
+
+@given(seeds, objectives, st.integers(1, 8))
+def test_certify_gives_the_true_gap_and_changes_nothing_else(seed, p, n):
+    listed = Listed(seed, p)
+    front = mw.solve(listed.problem(), mw.RandomWeights(n=n), seed=seed)
+    points, stats = front.points.copy(), front.stats
+    assert front.gap is None
+    gap, truth = front.certify(), true_gap(minimised(front), listed.front)
+    assert gap == front.gap >= truth - 1e-7
+    if np.ptp(points.to_numpy(), axis=0).all():
+        assert gap == pytest.approx(truth, abs=1e-7)
+    assert (gap == 0) == (as_set(extreme_points(listed.front)) <= as_set(points))
+    assert mw.Front(front.record).points.equals(points) and front.stats == stats
+
+
+@given(seeds, st.integers(2, 4), st.sampled_from([(0.5, 1), (0, 0.2), (0.25, 0.4)]))
+def test_weight_bounds_leave_the_points_that_win_inside_them(seed, p, interval):
+    listed = Listed(seed, p)
+    front = mw.solve(listed.problem(), weight_bounds={"f2": interval})
+    bounds = [(0, 1), interval] + [(0, 1)] * (p - 2)
+    assert_same_points(front.points, extreme_points(listed.front, bounds))
+    assert front.samples.w_f2.between(interval[0] - 1e-12, interval[1] + 1e-12).all()
+
+
+@given(seeds, st.integers(2, 4))
+def test_a_weight_held_at_one_value(seed, p):
+    listed = Listed(seed, p)
+    front = mw.solve(listed.problem(), weight_bounds={"f1": (0.3, 0.3)})
+    rest = np.random.default_rng(0).dirichlet(np.ones(p - 1), 50) * 0.7
+    weights = np.column_stack([np.full(50, 0.3), rest])
+    wanted = (weights @ listed.front.T).min(axis=1)
+    assert (weights @ minimised(front).T).min(axis=1) == pytest.approx(wanted)
+    assert as_set(front.points) <= as_set(listed.front)
+
+
+@given(seeds, st.integers(2, 4))
+def test_caps_give_the_extreme_points_of_what_is_left(seed, p):
+    listed = Listed(seed, p)
+    cap = np.median(listed.front[:, 1])
+    front = mw.solve(listed.problem(), caps={"f2": cap})
+    assert_same_points(front.points, extreme_points(listed.front[listed.front[:, 1] <= cap]))
+
+
+def test_a_cap_on_a_maximised_objective_is_its_least_value():
+    problem = mw.Problem.from_arrays(
+        [[4, 3], [2, 1]], None, upper=[2, 3], sense=["max", "min"], offset=[100, 0]
+    )
+    assert_same_points(mw.solve(problem, caps={"f1": 106}).points, [[117, 7], [109, 3], [106, 2]])
+    with pytest.raises(mw.InfeasibleError, match="caps on f1"):
+        mw.solve(problem, caps={"f1": 118})
+
+
+@pytest.mark.parametrize("family", ["packing", "assignment", "transport"])
+def test_the_walk_finds_what_halving_finds(family):
+    problem = mw.generate(family, objectives=2, size=40, integer=False, seed=3)
+    walked, halved = mw.solve(problem), mw.solve(problem, max_solves=2000)
+    assert len(walked) > 20
+    assert_same_points(walked.points, halved.points)
+    assert walked.gap == halved.gap == 0
+
+
+@pytest.mark.parametrize("method", ["extreme", "extreme:gap=0.02", "uniform:d=30", "adaptive"])
+@pytest.mark.parametrize("family", ["packing", "knapsack"])
+def test_the_front_does_not_depend_on_jobs(method, family):
+    problem = mw.generate(family, objectives=3, size=18, integer=family == "knapsack", seed=1)
+    one, three = (mw.solve(problem, method, jobs=jobs) for jobs in (1, 3))
+    assert_same_points(three.points, one.points)
+
+
+@pytest.mark.parametrize(("limit", "most"), [(40, 0.1), (2500, 0.02)])
+def test_an_lp_cut_short_is_spread_and_bounded(limit, most):
+    problem = mw.generate("transport", objectives=3, rows=10, size=36, integer=False)
+    part = mw.solve(problem, max_solves=limit)
+    assert part.status == "solve_limit"
+    points = minimised(part)
+    weights = np.random.default_rng(0).dirichlet(np.ones(3), 15) / np.ptp(points, axis=0)
+    missing = (weights @ points.T).min(axis=1) - [plain_optimum(problem, w) for w in weights]
+    assert missing.max() <= part.gap < most
+    assert not dominated(points).any()
+
+
+def test_a_gap_needs_far_fewer_solves_than_the_whole_front():
+    problem = mw.generate("packing", objectives=3, rows=20, size=40, integer=False)
+    whole, rough = mw.solve(problem), mw.solve(problem, "extreme:gap=0.01")
+    assert rough.stats.stop == "gap" and rough.stats.solves < whole.stats.solves / 4
+    assert 0 < rough.certify() <= 0.01
+
+
+def test_inexact_points_widen_the_tolerance_and_lose_no_vertex(monkeypatch):
+    problem = mw.generate("packing", objectives=4, rows=8, size=16, integer=False)
+    exact, add, random = mw.solve(problem), Subdivision.add, np.random.default_rng(0)
+    ties = set()
+
+    def blurred(cells, point, key, near=None):
+        ties.add(cells.frame.tie)
+        return add(cells, point + cells.frame.scale * random.normal(size=4) * 3e-12, key, near)
+
+    monkeypatch.setattr(Subdivision, "add", blurred)
+    front = mw.solve(problem)
+    assert len(ties) > 1 and front.gap == 0
+    assert_same_points(front.points, exact.points)

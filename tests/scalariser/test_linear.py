@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from oracles import assert_same_points, minimised, plain_optimum, random_lp
+
+import mcdm_wsm as mw
+from mcdm_wsm.scalariser import Limits, Scalariser, columns, model
+
+
+@given(st.integers(0, 10**6), st.integers(2, 4), st.booleans())
+def test_a_point_is_optimal_all_over_its_cone(seed, p, open_ended):
+    problem = random_lp(seed, p, open_ended=open_ended)
+    scalariser = Scalariser(problem.program, Limits(), {})
+    first, *others = np.random.default_rng(seed).dirichlet(np.ones(p), 12)
+    found = scalariser.solve(first, np.ones(p))
+    if (cone := scalariser.cone()) is None:
+        return
+    assert cone.holds(first)
+    for weight in filter(cone.compact().holds, others):
+        value = weight @ (found.point + problem.program.offset)
+        assert value == pytest.approx(plain_optimum(problem, weight), abs=1e-7)
+
+
+@pytest.mark.parametrize("method", ["extreme", "uniform:d=12"])
+@pytest.mark.parametrize(("family", "p"), [("transport", 2), ("assignment", 3)])
+def test_a_working_set_changes_no_answer(monkeypatch, method, family, p):
+    problem = mw.generate(family, objectives=p, size=22, integer=False)
+    monkeypatch.setattr(columns, "_LEAST_COLUMNS", 10**9)
+    plain = mw.solve(problem, method)
+    monkeypatch.setattr(columns, "_LEAST_COLUMNS", 0)
+    monkeypatch.setattr(columns, "_LEAST_WIDTH", 1)
+    assert columns.is_wide(problem.program)
+    narrow = mw.solve(problem, method)
+    weights = plain.samples.filter(regex="^w_").to_numpy()
+    sums = [(weights @ minimised(front).T).min(axis=1) for front in (plain, narrow)]
+    assert sums[0] == pytest.approx(sums[1], rel=1e-10)
+    assert method != "extreme" or len(plain) == len(narrow)
+
+
+def test_long_solves_and_the_trial_of_scaling_change_no_answer(monkeypatch):
+    problem = mw.generate("packing", objectives=3, rows=15, size=30, integer=False)
+    plain = mw.solve(problem)
+    monkeypatch.setattr(model, "_UNWATCHED_WORK", 1)
+    assert_same_points(mw.solve(problem).points, plain.points)
+
+
+@pytest.mark.parametrize("size", [1e-13, 1e-9, 1e16])
+def test_rows_that_highs_would_drop_or_refuse(size):
+    A = np.array([[2, 1], [1, 2]]) * size
+    problem = mw.Problem.from_arrays(np.eye(2), A, row_lower=3 * size)
+    assert_same_points(mw.solve(problem).points, [[0, 3], [1, 1], [3, 0]])
+
+
+def test_an_entry_that_highs_drops_is_reported():
+    problem = mw.Problem.from_arrays(np.eye(2), [[1, 1e-14]], row_lower=1, upper=5)
+    assert "1e-12 or less" in repr(mw.solve(problem))
+
+
+@pytest.mark.parametrize("options", [{"solver": "ipm"}, {"presolve": False}, {"threads": 2}])
+def test_solver_options_change_no_answer(options):
+    problem = mw.generate("packing", objectives=3, rows=6, size=12, integer=False)
+    front = mw.solve(problem, solver_options=options)
+    assert_same_points(front.points, mw.solve(problem).points, 1e-6)
