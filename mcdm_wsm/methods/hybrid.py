@@ -1,6 +1,6 @@
-"""The hybrid method (Guddat, Guerra Vasquez, Tammer and Wendler, 1985).
+"""Guddat's hybrid method, for LPs and integer programs.
 
-It minimises one weighted sum under a grid of bounds on all objectives, in LPs and integer programs.
+It minimises one weighted sum under a grid of bounds on all objectives.
 """
 
 from __future__ import annotations

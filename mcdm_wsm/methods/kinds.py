@@ -30,7 +30,7 @@ def classify(record: Record, time_limit: float | None = None) -> Ints | None:
     spans = ranges(points, 0.0, np.ones(record.program.p))
     cells = regions(points, rays, np.tile([0.0, 1.0], (len(spans), 1)), spans)
     kinds = np.where(cells.extreme[:count], _EXTREME, _SUPPORTED).astype(np.int8)
-    # Every nondominated point of an LP is supported (Isermann, 1974).
+    # Every nondominated point of an LP is supported.
     if record.program.integer.any() or not record.exact:
         for i in np.flatnonzero(kinds != _EXTREME).tolist():
             if cells.corners(i).max(axis=0, initial=0.0).min() <= _NO_WEIGHT:

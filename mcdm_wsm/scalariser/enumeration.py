@@ -19,10 +19,8 @@ from mcdm_wsm.scalariser.limits import Limits
 # The rounding of a bound, as a part of the terms that make it up.
 _ROUNDING = 1e-15
 
-# Besides the duals themselves, bounds come from the duals with all, or one of a few, times these.
-_ALL_DUALS = (0.7, 0.9, 1.1, 1.4, 5.0)
-_ONE_DUAL = (0.0, 0.7, 1.4)
-_VARIED_DUALS = 8
+# Bounds come from the duals times these. More of them prune more, but not enough to pay.
+_DUAL_FACTORS = (1.0, 0.0, 0.8, 1.25, 5.0)
 
 # Each pass may hold this many numbers at once (the last: 32 MB), and keeps the most promising sets.
 _PASSES = (2**12, 2**15, 2**18, 2**20, 2**22)
@@ -47,15 +45,9 @@ class Enumeration:
         G = np.vstack([A[above], -A[below]])
         h = np.append(program.row_upper[above], -program.row_lower[below])
         prices = np.maximum(np.append(-duals[above], duals[below]), 0.0)
-        active = np.flatnonzero(prices)
-        mixes = [prices * factor for factor in (1.0, 0.0, *_ALL_DUALS)]
-        for row in active if 1 < len(active) <= _VARIED_DUALS else ():
-            for factor in _ONE_DUAL:
-                mixes.append(prices.copy())
-                mixes[-1][row] *= factor
-        multipliers = np.array(mixes)
+        multipliers = np.outer(_DUAL_FACTORS, prices)
         # The rows are the bounds by the duals, the cost itself, the other bounds, and G x - h.
-        self._rows, self._count = np.vstack([costs + multipliers @ G, G]), len(mixes)
+        self._rows, self._count = np.vstack([costs + multipliers @ G, G]), len(multipliers)
         self._base, self._spans = np.where(self._rows[0] >= 0, lower, upper), upper - lower
         extent = np.maximum(np.abs(lower), np.abs(upper))
         sizes = np.abs(G) @ extent + np.abs(h)

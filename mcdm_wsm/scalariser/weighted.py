@@ -132,15 +132,26 @@ class Scalariser:
     def _solve_integer(
         self, weight: Floats, bounds: Floats | None, start: Outcome | None
     ) -> Outcome | Verdict:
-        mip = self._mip if bounds is None else self._bounded_mip
-        if bounds is not None:
-            mip.bound_rows(self._objective_rows, bounds * self._row_factors)
+        x = None if start is None else start.solution(self._program.n)
+        if bounds is None:
+            found = self._mip.minimise(self._scaled(weight, branching.COST_SIZE)[0], x)
+        else:
+            self._bounded_mip.bound_rows(self._objective_rows, bounds * self._row_factors)
+            held = np.isfinite(bounds) & (self._sizes > 0)
+            if x is None and held.any() and np.isinf(bounds[weight > 0]).any():
+                # A sum of the bounded objectives has a ceiling, so infeasibility shows far sooner.
+                first = self._under(held / np.where(held, self._sizes, 1.0), bounds, None)
+                if first is Verdict.INFEASIBLE:
+                    return first
+                x = None if isinstance(first, Verdict) else first
+            found = self._under(weight, bounds, x)
+        return found if isinstance(found, Verdict) else self._evaluate(found)
+
+    def _under(self, weight: Floats, bounds: Floats, start: Floats | None) -> Floats | Verdict:
+        """Solve the bounded program, whose rows hold these bounds."""
         costs, factor = self._scaled(weight, branching.COST_SIZE)
-        ceiling = math.inf
-        if bounds is not None and np.isfinite(bounds).all():
-            ceiling = factor * weight.dot(bounds - self._constants + _BEYOND_BOUNDS * self._sizes)
-        x = mip.minimise(costs, start.solution(self._program.n) if start else None, ceiling)
-        return x if isinstance(x, Verdict) else self._evaluate(x)
+        tops = np.where(weight > 0, bounds - self._constants + _BEYOND_BOUNDS * self._sizes, 0.0)
+        return self._bounded_mip.minimise(costs, start, factor * weight.dot(tops))
 
     def _lexicographic(self, weight: Floats, anchor: Floats) -> Floats | None:
         """For one objective alone, a weight that also breaks its ties, if the solver can see that.
