@@ -78,6 +78,8 @@ class Complete:
         coarse = np.zeros(p, dtype=bool)
         if len(set(table)) > 1:
             _check_discrete(search, (own == 0) & (asked == 0))
+            # The store takes values within its tolerance for one, so no finer step can be kept.
+            asked = np.where(own > 0, np.maximum(asked, 4 * store.tolerance), asked)
             _Explorer(search, store.points[table], own, asked).explore()
             coarse = asked > own * (1 + _STEP_ROUNDING)
         blurred = (own > 0) & (own <= 2 * store.tolerance)
