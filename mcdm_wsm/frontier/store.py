@@ -31,6 +31,7 @@ class Store:
         self._count: int | None = 0
         self._low, self._high, self._noise = [math.inf] * p, [-math.inf] * p, [0.0] * p
         self._tolerance = [0.0] * p
+        self._apart = [math.inf] * p
         # Points are filed by one projection, in bins wider than any two equal points lie apart.
         self._projection, self._filed_for = [0.0] * p, [0.0] * p
         self._bins: dict[int, list[int]] = {}
@@ -66,6 +67,12 @@ class Store:
         if self._count is None:
             self._count = len(self.nondominated()[0])
         return self._count
+
+    def keep_apart(self, differences: Floats) -> None:
+        """Take values that differ by this much for two, unless that is within their rounding."""
+        self._apart = differences.tolist()
+        if self.outcomes:
+            self._widen(self._low, self._noise)
 
     def add(self, outcome: Outcome) -> int:
         """The number of the outcome's point, which is new unless an equal one is here."""
@@ -162,8 +169,10 @@ class Store:
         self._low, self._high = list(map(min, self._low, point)), list(map(max, self._high, point))
         self._noise = list(map(max, self._noise, noise))
         self._tolerance = [
-            max(_NOISES * rounding, _PART_OF_RANGE * (high - low)) if rounding else 0.0
-            for rounding, low, high in zip(self._noise, self._low, self._high, strict=True)
+            max(_NOISES * rounding, min(_PART_OF_RANGE * (high - low), apart)) if rounding else 0.0
+            for rounding, low, high, apart in zip(
+                self._noise, self._low, self._high, self._apart, strict=True
+            )
         ]
         # An exact objective needs a bin width too; this one keeps the projection exact enough.
         widths = [

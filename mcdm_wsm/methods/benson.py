@@ -118,4 +118,4 @@ def _distorted_optimum(search: Search, random: np.random.Generator, corners: Flo
     best = search.store.best(weight)
     assert best is not None
     known = search.store.outcomes[best]
-    return search.crew.aside(search.scalariser.minimise, costs, known).point
+    return search.scalariser.minimise(costs, known).point

@@ -68,6 +68,7 @@ class Complete:
         if search.start is not None and search.start.complete:
             return "exhausted"
         asked, own = np.broadcast_to(asked, p), objective_steps(search.conditioned)
+        store.keep_apart(np.where(own > 0, own / 8, np.inf))
         table = payoff_table(search, log=True)
         if len(search.rays):
             names = np.array(search.program.objective_names)[(search.rays > 0).any(axis=0)]
@@ -78,7 +79,7 @@ class Complete:
         coarse = np.zeros(p, dtype=bool)
         if len(set(table)) > 1:
             _check_discrete(search, (own == 0) & (asked == 0))
-            # The store takes values within its tolerance for one, so no finer step can be kept.
+            # A step within the rounding of its objective cannot be told from none.
             asked = np.where(own > 0, np.maximum(asked, 4 * store.tolerance), asked)
             _Explorer(search, store.points[table], own, asked).explore()
             coarse = asked > own * (1 + _STEP_ROUNDING)

@@ -76,7 +76,7 @@ class Search:
         self.complete = False
         self.notes = list(program.notes)
         self._proofs = array("d")
-        self._scalarisers = [Scalariser(self.conditioned, limits, solver_options)]
+        self._scalarisers: list[Scalariser] = []
         if loosened:
             self.notes.append(f"The solver ran with a loosened {' and '.join(loosened)}.")
         if dropped := dropped_entries(self.conditioned):
@@ -86,7 +86,9 @@ class Search:
     def scalariser(self) -> Scalariser:
         """The scalariser of the thread whose turn it is."""
         while len(self._scalarisers) <= self.crew.seat:
-            self._scalarisers.append(Scalariser(self.conditioned, self.limits, self.solver_options))
+            self._scalarisers.append(
+                Scalariser(self.conditioned, self.limits, self.solver_options, self.crew.aside)
+            )
         return self._scalarisers[self.crew.seat]
 
     @property
@@ -175,11 +177,12 @@ class Search:
             self.history.add(distinct, self.searched, self.limits.solves, self.limits.seconds)
 
     def _ask(self, weight: Floats, known: float, bounds: Floats | None) -> Outcome | Verdict | None:
-        best = self.store.best(weight, bounds) if self.integer else None
+        solve = self.scalariser.solve
+        if not self.integer:
+            return self.crew.aside(solve, weight, self.anchor, known=known, bounds=bounds)
+        best = self.store.best(weight, bounds)
         start = None if best is None else self.store.outcomes[best]
-        return self.crew.aside(
-            self.scalariser.solve, weight, self.anchor, known=known, bounds=bounds, start=start
-        )
+        return solve(weight, self.anchor, known=known, bounds=bounds, start=start)
 
     def _after_unbounded(
         self, weight: Floats, known: float, bounds: Floats | None, knew_rays: bool

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import deque
+
 import numpy as np
 
 from mcdm_wsm.errors import SolverError
@@ -31,6 +33,10 @@ COST_ROUNDING = 1e-11
 # Searches of fewer pivots than this do not repay strong branching or a pool of cuts.
 _SHORT_SEARCH = 20_000
 
+# This many of the solutions that HiGHS met on its way are kept as starts, in at most 32 MB.
+_POOL = 200
+_POOL_ENTRIES = 4_000_000
+
 
 class Branching:
     """One live integer model. `steps` has the step of the rows that `bound_rows` will bound."""
@@ -49,6 +55,10 @@ class Branching:
         self._columns = np.arange(program.n)
         self._magnitudes = abs(program.A)
         self._strictness = 0
+        # Solutions met on the way to an optimum are dominated, but good under tighter bounds.
+        size = 0 if self.mixed or not steps else min(_POOL, _POOL_ENTRIES // program.n)
+        self._pool: deque[Floats] = deque(maxlen=size)
+        self._model.configure({"mip_improving_solution_save": bool(size)})
         self.row_upper = program.row_upper.copy()
         self.pivots = 0
         """The pivots of the last search."""
@@ -61,6 +71,16 @@ class Branching:
             self._model.set_row_bounds(parts, self._digits.program.row_lower[parts], sides)
         if self._polisher is not None:
             self._polisher.bound_rows(rows, upper)
+
+    def best_start(self, costs: Floats, start: Floats | None) -> Floats | None:
+        """The best of a feasible solution and those met earlier that are feasible now."""
+        if not self._pool:
+            return start
+        pool = np.array(self._pool)
+        inside = (self.row_upper[:, None] >= self._program.A @ pool.T).all(axis=0)
+        best = pool[np.where(inside, pool @ costs, np.inf).argmin()]
+        better = start is None or costs @ best < costs @ start
+        return best if better and self.holds(best, costs, np.inf) else start
 
     def feasible(self) -> bool:
         """Whether there is any solution."""
@@ -87,6 +107,9 @@ class Branching:
                 model.highs.setSolution(len(whole), np.arange(len(whole)), whole)
             verdict = model.run()
             self.pivots = max(model.highs.getInfo().simplex_iteration_count, 0)
+            if self._pool.maxlen:
+                met = model.highs.getSavedMipSolutions()
+                self._pool.extend(self.rounded(np.array(each.col_value[:n])) for each in met)
             if verdict is not Verdict.OPTIMAL:
                 if start is None:
                     return verdict

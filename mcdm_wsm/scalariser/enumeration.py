@@ -10,6 +10,9 @@ than HiGHS takes to set up its search, and it needs no integrality tolerance.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from operator import call
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +27,9 @@ _DUAL_FACTORS = (1.0, 0.0, 0.8, 1.25, 5.0)
 
 # Each pass may hold this many numbers at once (the last: 32 MB), and keeps the most promising sets.
 _PASSES = (2**12, 2**15, 2**18, 2**20, 2**22)
+
+# From this size on, NumPy frees the interpreter for long enough that other threads gain by it.
+_LONG_PASS = 2**18
 
 # Work is counted in numbers computed. The calls for one move cost as much as this many.
 _MOVE_WORK = 8000
@@ -57,7 +63,12 @@ class Enumeration:
         self.work = 0
 
     def search(
-        self, cutoff: float, gain: float, budget: float, limits: Limits
+        self,
+        cutoff: float,
+        gain: float,
+        budget: float,
+        limits: Limits,
+        aside: Callable[..., Any] = call,
     ) -> tuple[Floats | None, bool]:
         """The best solution met below `cutoff`, and whether none can be better by `gain`."""
         best = None
@@ -65,7 +76,8 @@ class Enumeration:
             columns, strides = self._moves(cutoff - self._origin[0])
             if len(columns) * (_MOVE_WORK + entries) > budget:
                 break
-            found, floor = self._pass(columns, strides, cutoff, entries, limits)
+            run = aside if entries >= _LONG_PASS else call
+            found, floor = run(self._pass, columns, strides, cutoff, entries, limits)
             if found is not None and (value := float(self._costs @ found)) < cutoff:
                 best, cutoff = found, value - gain
             if floor >= cutoff:

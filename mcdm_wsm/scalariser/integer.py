@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from operator import call
+from typing import Any
 
 import numpy as np
 
@@ -35,10 +38,17 @@ class Integer:
     """An integer or mixed-integer program.
 
     `steps` has an entry for each row whose bound will change: its step, or 0 if it has none.
+    `aside` calls a function while other threads go on. It is spared short enumerations, whose
+    many small steps would only pass the interpreter back and forth.
     """
 
     def __init__(
-        self, program: Program, limits: Limits, user: Options, steps: dict[int, float]
+        self,
+        program: Program,
+        limits: Limits,
+        user: Options,
+        steps: dict[int, float],
+        aside: Callable[..., Any],
     ) -> None:
         self.program, self._limits = program, limits
         self._relaxation = Linear(program, limits, user, steady=not steps)
@@ -53,6 +63,7 @@ class Integer:
             # The user's limits on HiGHS's search must bind.
             and not any(name.startswith("mip_max_") for name in user)
         )
+        self._whole, self._part = (call, aside) if self._enumerable else (aside, call)
         self._search_work = 5 * _SEARCH_WORK
         self._credit = 3 * self._search_work
 
@@ -69,6 +80,9 @@ class Integer:
 
         `start` is a feasible solution, and no feasible solution costs more than `ceiling`.
         """
+        return self._whole(self._minimise, costs, start, ceiling)
+
+    def _minimise(self, costs: Floats, start: Floats | None, ceiling: float) -> Floats | Verdict:
         self._feasible |= start is not None
         try:
             verdict: Verdict | None = self._relaxation.minimise(costs)
@@ -92,6 +106,7 @@ class Integer:
             rounded, costs, floor
         ):
             return rounded
+        start = self._branching.best_start(costs, start)
         if start is not None and costs @ start - floor <= NO_GAIN:
             return start
         duals = np.array(self._relaxation.model.highs.getSolution().row_dual)
@@ -112,7 +127,9 @@ class Integer:
         program = replace(self.program, row_upper=self._branching.row_upper)
         enumeration = Enumeration(program, costs, duals, self._box, ROW_TOLERANCE)
         cutoff = ceiling if start is None else float(costs @ start) - NO_GAIN
-        found, proven = enumeration.search(cutoff, NO_GAIN, 2 * self._search_work, self._limits)
+        found, proven = enumeration.search(
+            cutoff, NO_GAIN, 2 * self._search_work, self._limits, self._part
+        )
         if found is not None and not self._branching.holds(found, costs, math.inf):
             found, proven = None, False
         self._credit += proven * self._search_work - enumeration.work
@@ -155,7 +172,7 @@ class Integer:
     def _branch(
         self, costs: Floats, start: Floats | None, lower: Floats, upper: Floats
     ) -> Floats | Verdict:
-        found = self._branching.minimise(costs, start, lower, upper)
+        found = self._part(self._branching.minimise, costs, start, lower, upper)
         work = _SEARCH_WORK + _PIVOT_WORK * self._branching.pivots
         self._search_work += (work - self._search_work) / 3
         # Enumeration gets another try now and then.

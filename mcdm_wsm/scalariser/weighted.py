@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
-from operator import mul
+from operator import call, mul
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +31,9 @@ _FAINT = 1e-6
 # which is fifty times what HiGHS prunes.
 _VISIBLE_STEP = 1e-10
 
+# An objective's row is scaled up, as far as HiGHS can bear, until a step is well above tolerance.
+_ROW_STEP = 1e-2
+
 # A solution may exceed its bounds, and so their weighted sum, by this part of the largest cost.
 _BEYOND_BOUNDS = 1e-7
 
@@ -45,10 +51,13 @@ class Scalariser:
 
     Weights apply to ``program.C`` and may have any scale. `known` is the weighted sum of a point
     that the caller has; where no point is better, the answer may be None, which saves reading
-    the solution and the tie-break.
+    the solution and the tie-break. Integer solves do their long work through `aside`.
     """
 
-    def __init__(self, program: Program, limits: Limits, options: Options) -> None:
+    def __init__(
+        self, program: Program, limits: Limits, options: Options, aside: Callable[..., Any] = call
+    ) -> None:
+        self._aside = aside
         self._program, self._limits, self._options = program, limits, options
         self._integer = bool(program.integer.any())
         fixed = program.lower == program.upper
@@ -190,7 +199,7 @@ class Scalariser:
 
     @cached_property
     def _mip(self) -> Integer:
-        return Integer(self._program, self._limits, self._options, {})
+        return Integer(self._program, self._limits, self._options, {}, self._aside)
 
     @cached_property
     def _bounded_lp(self) -> Linear:
@@ -200,7 +209,7 @@ class Scalariser:
     def _bounded_mip(self) -> Integer:
         steps = self._steps_and_spans[0] * self._row_factors
         rows = dict(zip(self._objective_rows.tolist(), steps.tolist(), strict=True))
-        return Integer(self._bounded_program, self._limits, self._options, rows)
+        return Integer(self._bounded_program, self._limits, self._options, rows, self._aside)
 
     @cached_property
     def _directions(self) -> Linear:
@@ -209,7 +218,11 @@ class Scalariser:
 
     @cached_property
     def _bounded_program(self) -> Program:
-        return conditioning.with_objective_rows(self._program, np.full(self._program.p, np.inf))
+        program = self._program
+        scaled = replace(program, C=program.C * self._row_factors[:, None])
+        return replace(
+            conditioning.with_objective_rows(scaled, np.full(program.p, np.inf)), C=program.C
+        )
 
     @cached_property
     def _objective_rows(self) -> np.ndarray:
@@ -217,4 +230,11 @@ class Scalariser:
 
     @cached_property
     def _row_factors(self) -> Floats:
-        return conditioning.objective_row_factors(self._program)
+        factors = conditioning.objective_row_factors(self._program)
+        if not self._integer:
+            return factors
+        steps = self._steps_and_spans[0]
+        wanted = np.divide(_ROW_STEP, steps, out=factors.copy(), where=steps > 0)
+        wanted = np.maximum(factors, np.exp2(np.ceil(np.log2(wanted))))
+        scaled = replace(self._program, C=self._program.C * wanted[:, None])
+        return wanted * conditioning.objective_row_factors(scaled)

@@ -59,10 +59,21 @@ def test_highs_alone_finds_the_same_front(seed, p, sizes):
     assert listed.exact_points(front) == as_set(listed.front)
 
 
-@given(SEEDS, st.lists(st.sampled_from([1e-6, 0.01, 1 / 3, np.pi, 1e9]), min_size=3, max_size=3))
+@given(
+    SEEDS,
+    st.lists(st.sampled_from([1e-6, 0.01, 1 / 3, np.pi, 1e9]), min_size=3, max_size=3),
+)
 def test_scales_and_constants_change_nothing(seed, scale):
     listed = Listed(seed, 3, 100)
     front = mw.solve(listed.problem(scale, offset=1e9), "complete")
+    assert listed.exact_points(front) == as_set(listed.front)
+    assert front.record.complete
+
+
+@pytest.mark.parametrize("seed", [8, 23, 68, 83])
+def test_a_tiny_step_beside_large_costs(seed):
+    listed = Listed(seed, 2, 10**9, rows=50, extra=2)
+    front = mw.solve(listed.problem(1e-6), "complete")
     assert listed.exact_points(front) == as_set(listed.front)
     assert front.record.complete
 

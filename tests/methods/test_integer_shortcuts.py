@@ -52,6 +52,13 @@ def test_weighted_sums_match_plain_solves(rows, few_rows, monkeypatch):
         assert front.points.loc[int(point)] @ weight == pytest.approx(plain.fun)
 
 
+def test_highs_with_its_earlier_solutions_agrees_with_enumeration(monkeypatch):
+    problem = mw.generate("knapsack", size=30, seed=1)
+    enumerated = mw.solve(problem, "complete")
+    monkeypatch.setattr(integer, "_FEW_ROWS", -1)
+    assert mw.solve(problem, "complete", jobs=2).points.equals(enumerated.points)
+
+
 @given(SEEDS, st.integers(-1, 1))
 def test_digits_admit_exactly_the_solutions_of_the_row(seed, shift):
     random = np.random.default_rng(seed)
