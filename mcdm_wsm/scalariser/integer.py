@@ -63,7 +63,8 @@ class Integer:
             # The user's limits on HiGHS's search must bind.
             and not any(name.startswith("mip_max_") for name in user)
         )
-        self._whole, self._part = (call, aside) if self._enumerable else (aside, call)
+        self._whole: Callable[..., Any] = call if self._enumerable else aside
+        self._part: Callable[..., Any] = aside if self._enumerable else call
         self._search_work = 5 * _SEARCH_WORK
         self._credit = 3 * self._search_work
 
