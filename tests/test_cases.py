@@ -2,6 +2,7 @@
 
 import itertools
 
+import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -280,6 +281,8 @@ def test_another_user_of_highs_before_and_after(method):
     solver = pyo.SolverFactory("appsi_highs")
     solver.highs_options = {"threads": 2}
     model = plain_model()
+    highspy.Highs.resetGlobalScheduler(True)
     solver.solve(model)
     assert model.x.value == 0
     assert solve(problem, method).points.equals(wanted)
+    highspy.Highs.resetGlobalScheduler(True)

@@ -1,5 +1,6 @@
 """Limits, Ctrl-C and failed solves, and what a run leaves behind."""
 
+import gc
 import logging
 import os
 import random
@@ -129,7 +130,14 @@ def test_a_run_prints_nothing_and_leaves_global_state_alone(capfd, method):
     def state():
         root, legacy = logging.getLogger(), np.random.get_state()  # noqa: NPY002
         handler = signal.getsignal(signal.SIGINT)
-        return random.getstate(), legacy[1].tolist(), handler, root.level, list(root.handlers)
+        return (
+            random.getstate(),
+            legacy[1].tolist(),
+            handler,
+            root.level,
+            [*root.handlers],
+            gc.get_threshold(),
+        )
 
     model = mw.generate("knapsack", objectives=2, size=12).to_pyomo()
     before = state()

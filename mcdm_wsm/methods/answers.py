@@ -25,6 +25,10 @@ _WINDOW = 48
 # The first pass over the weights takes about this many, to learn how rich the front is.
 _PILOT = 64
 
+# The share of weights whose point was met once estimates that of points not met (Good, 1953).
+# Above this, the count of all points cannot be estimated.
+_UNSEEN = 0.15
+
 # Answers given all at once enter the history in parts of this size.
 _PART = 4096
 
@@ -72,7 +76,7 @@ class Answers:
             before = self._search.limits.solves
             self._search.crew.each(pending.tolist(), self._visit)
             if stride > 1 and len(pending) and self._recall is not None:
-                self._try_regions((self._search.limits.solves - before) / len(pending))
+                self._try_regions(stride, (self._search.limits.solves - before) / len(pending))
             stride //= ratio
 
     def _visit(self, at: int) -> None:
@@ -185,20 +189,23 @@ class Answers:
 
         self._search.crew.repeat(step)
 
-    def _try_regions(self, solve_rate: float) -> None:
+    def _try_regions(self, stride: int, solve_rate: float) -> None:
         """Where the weights far outnumber the points, find all regions and look the weights up."""
         search, pending = self._search, np.flatnonzero(self._status == _OPEN)
         if self._tried_regions or not len(pending) or not len(search.store):
             return
-        hits = np.bincount(self._point[self._point >= 0])
+        hits = np.bincount(self._point[::stride] + 1)[1:]
         once, twice = np.count_nonzero(hits == 1), np.count_nonzero(hits == 2)
         # Chao's (1984) estimate of the points in all, and the solves that each takes to prove.
         expected = np.count_nonzero(hits) + once * (once - 1) / (2 * (twice + 1))
-        price = expected * 4 * 2.0 ** (search.program.p - 3)
-        budget = len(pending) * solve_rate / 2
+        price = expected * 3 * 2.0 ** (search.program.p - 3)
+        if not search.integer:
+            # Beside the quick solves of an LP, the geometry counts too.
+            price += expected * 4.0 ** (search.program.p - 3)
+        budget = len(pending) * solve_rate * 2 / 3
         if search.limits.max_solves is not None:
             budget = min(budget, (search.limits.max_solves - search.limits.solves) / 4)
-        if price > budget:
+        if price > budget or once > _UNSEEN * hits.sum():
             return
         self._tried_regions = True
         given = self._given[self._order[pending]]

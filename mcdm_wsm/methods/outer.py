@@ -33,10 +33,10 @@ _SAME_WEIGHT = 1e-11
 _TIGHTENING_WORK = 4_000_000
 _CORNER_WORK = 3000
 
-# With two objectives, a walk begins once a round has this many corners. The rounds before it cost
-# more than the walk, but they spread a run that is cut short.
-_COARSE = 8
-_COARSE_IF_LIMITED = 64
+# Dives, or with two objectives a walk, begin once a round has this many corners. The rounds before
+# them spread a run that is cut short.
+_COARSE = 100
+_COARSE_WALK = 8
 
 
 class Outer:
@@ -64,8 +64,7 @@ class Outer:
             points = np.array([found])
         self._cells.extend(search.store.points[points], points, search.limits.check)
         self._gain = self._cells.frame.gain
-        self._fresh = self.corners
-        self._recall(self._fresh)
+        self._recall(self.corners)
 
     @property
     def corners(self) -> list[Corner]:
@@ -80,36 +79,40 @@ class Outer:
     def sweep(self, budget: float = math.inf) -> bool:
         """Settle every corner, neighbours in turn. False if that took more solves than `budget`.
 
-        Each round takes the corners that the last one made, so the points stay well spread.
+        Each round takes the corners that the last one made, which spreads the points. Going deep
+        at each corner takes half the pivots, so a run with no limit soon does that instead.
         """
-        crew, limits = self._search.crew, self._search.limits
-        end, coarse = limits.solves + budget, math.inf
+        search = self._search
+        end = search.limits.solves + budget
         # A walk cannot keep to a budget, and would repeat what an earlier run has done.
-        if len(self._to_user) == 2 and self._cones and end == math.inf and not self._search.start:
-            coarse = _COARSE_IF_LIMITED if limits.limited else _COARSE
-        while pending := _in_turn(self._fresh):
-            if limits.solves + len(pending) / 2 > end:
+        walks = len(self._to_user) == 2 and self._cones and end == math.inf and not search.start
+        coarse = (_COARSE_WALK if walks else _COARSE) * (8 if search.limits.limited else 1)
+
+        def dive(corner: Corner) -> None:
+            stack = [corner]
+            while stack and search.limits.solves < end:
+                stack += self._examine(stack.pop())
+
+        while pending := _in_turn(self.corners):
+            if search.limits.solves + len(pending) / 2 > end:
                 return False
-            if len(pending) >= coarse:
-                coarse, self._fresh = math.inf, pending
-                shares = sorted(corner.weight[0] for corner in self.corners)
-                crew.each(list(itertools.pairwise(shares)), self._walk)
+            if len(pending) >= coarse and walks:
+                walks, shares = False, sorted(corner.weight[0] for corner in self.corners)
+                search.crew.each(list(itertools.pairwise(shares)), self._walk)
             else:
-                self._fresh = []
-                crew.each(pending, self._examine)
+                deep = len(pending) >= coarse and not search.limits.limited
+                search.crew.each(pending, dive if deep else self._examine)
         return True
 
     def narrow(self, target: float) -> None:
         """Settle the least certain corner, until none is less certain than the target gap."""
         crew = self._search.crew
         queue = Doubts(self._bounds, self._gain, self._spans(), open_only=True)
-        self._fresh = self.corners
+        queue.extend(self.corners)
         if target:
             self._cones = None
 
         def step() -> bool:
-            queue.extend(self._fresh)
-            self._fresh = []
             corner = queue.pop_above(target)
             if corner is None:
                 return False
@@ -117,7 +120,7 @@ class Outer:
                 # Where to stop depends on the order, so further threads only solve ahead.
                 likely = [corner, *queue.peek(crew.jobs - 1, self._ahead)]
                 crew.each(likely, lambda each: self._ahead.update({each: self._solve(each)}))
-            self._examine(corner)
+            queue.extend(self._examine(corner))
             return True
 
         if target:
@@ -178,14 +181,13 @@ class Outer:
         return Envelope(*self._frame.place_proofs(self._search.proofs))
 
     def _add(self, found: int, near: Corner | None = None) -> list[Corner] | None:
-        """Give a point its region, and queue the corners that this makes."""
+        """Give a point its region, and return the corners that may be new."""
         before = self._cells.polytope
         face = self._cells.add(self._search.store.outcomes[found].point, found, near)
         if self._cells.polytope is not before:
             self._search.prove(self._proofs_at(before.corners))
             self._gain = self._cells.frame.gain
             self._recall(self.corners)
-        self._fresh += face or ()
         return face
 
     def _in_doubt(self, corner: Corner) -> bool:
@@ -197,9 +199,10 @@ class Outer:
         fallback = ranges(store.points, store.noise, scale)
         return (ranges(store.points[store.kept], store.noise, fallback) / scale).tolist()
 
-    def _examine(self, corner: Corner) -> None:
+    def _examine(self, corner: Corner) -> list[Corner]:
+        """Settle a corner or cut it off, and return the corners that may be new."""
         if corner.settled:
-            return
+            return []
         corner.settled = True
         found = self._ahead.pop(corner) if corner in self._ahead else self._solve(corner)
         face = None
@@ -208,10 +211,11 @@ class Outer:
             face = self._add(found, corner)
         if face is None or found is None:
             self._note(corner.weight, self._owner(corner), True)
-            return
+            return []
         self._note(corner.weight, found, True)
         if self._cones and self._cones.allows() and (cone := self._search.scalariser.cone()):
             self._cones.saved(self._settle(face, found, cone))
+        return face
 
     def _walk(self, stretch: tuple[float, float]) -> None:
         for weight, found, cone in walk(self._search, self._frame.scale, *stretch):
@@ -279,7 +283,7 @@ class Outer:
 
 def _in_turn(corners: list[Corner]) -> list[Corner]:
     """The open ones among some corners, with neighbours together."""
-    corners = [corner for corner in dict.fromkeys(corners) if not corner.settled]
+    corners = [corner for corner in corners if not corner.settled]
     if not corners:
         return []
     order = neighbour_order(np.array([corner.weight for corner in corners]))

@@ -7,6 +7,7 @@ thread also gets a HiGHS scheduler of its own, whatever else has used HiGHS in t
 from __future__ import annotations
 
 import contextvars
+import gc
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -19,6 +20,32 @@ T = TypeVar("T")
 _PAUSE = 0.1
 
 
+class _RareCollections:
+    """Puts off garbage collection while any search runs.
+
+    A search keeps making objects that stay alive, and walking them took an eighth of its time.
+    """
+
+    _lock = threading.Lock()
+    _users = 0
+    _before = gc.get_threshold()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            kind = type(self)
+            if not kind._users:
+                kind._before = first, *_ = gc.get_threshold()
+                gc.set_threshold(first and max(first, 100_000), *kind._before[1:])
+            kind._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            kind = type(self)
+            kind._users -= 1
+            if not kind._users:
+                gc.set_threshold(*kind._before)
+
+
 def watched(work: Callable[[], T], limits: Limits, show: Callable[[], None] = lambda: None) -> T:
     """The result of `work`, which Ctrl-C asks to end through the limits. A second one raises."""
     result: Future[T] = Future()
@@ -26,7 +53,9 @@ def watched(work: Callable[[], T], limits: Limits, show: Callable[[], None] = la
 
     def run() -> None:
         try:
-            result.set_result(work())
+            with _RareCollections():
+                value = work()
+            result.set_result(value)
         except BaseException as error:
             result.set_exception(error)
         ended.set()

@@ -10,6 +10,10 @@ from scipy import sparse
 from mcdm_wsm.program import Bools, Floats, Ints, Program
 from mcdm_wsm.scalariser.conditioning import row_sizes
 
+# A reduced cost above minus this part of the largest cost counts as 0. It tells apart very flat
+# vertices, and stays well above the rounding of the duals.
+COST_TOLERANCE = 1e-11
+
 # Up to this many entries, a dense product is quicker than the call of a sparse one.
 _DENSE_ENTRIES = 25_000
 
@@ -42,7 +46,7 @@ class Moves:
     A move of a basic one has a reduced cost of 0, so it need not be left out.
     """
 
-    def __init__(self, program: Program, tolerance: Floats) -> None:
+    def __init__(self, program: Program, sizes: Floats) -> None:
         p, m, n = program.p, program.m, program.n
         lower = np.append(program.lower, program.row_lower)
         upper = np.append(program.upper, program.row_upper)
@@ -60,7 +64,7 @@ class Moves:
         self._dense = terms.shape[0] * terms.shape[1] <= _DENSE_ENTRIES
         self._terms: Any = np.ascontiguousarray(terms.toarray().T) if self._dense else terms
         self._coefficients = np.eye(p, p + m)
-        self._tolerance = tolerance[:, None]
+        self._tolerance = COST_TOLERANCE * sizes[:, None]
         self._boxed, self._middles = boxed, (lower[boxed] + upper[boxed]) / 2
         # HiGHS numbers basic row i as -1 - i, which lands among the zeros.
         self._costs = np.hstack([program.C, np.zeros((p, m))])

@@ -12,15 +12,14 @@ from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.scalariser import settings
 from mcdm_wsm.scalariser.columns import WorkingSet, is_wide
 from mcdm_wsm.scalariser.conditioning import row_sizes
-from mcdm_wsm.scalariser.cones import Cone, Moves
+from mcdm_wsm.scalariser.cones import COST_TOLERANCE, Cone, Moves
 from mcdm_wsm.scalariser.limits import Limits
 from mcdm_wsm.scalariser.model import Model, Verdict
 from mcdm_wsm.scalariser.settings import Options
 
-# HiGHS's own tolerance on reduced costs. With costs of about `COST_SIZE` it tells apart vertices
-# whose costs differ by 1e-11 of the largest, and stays well above the rounding of the duals.
+# HiGHS's own tolerance on reduced costs, and the size of costs at which it is ours.
 DUAL_TOLERANCE = 1e-7
-COST_SIZE = 1e4
+COST_SIZE = DUAL_TOLERANCE / COST_TOLERANCE
 
 # A basic value this small is the rounding of a 0, far below HiGHS's feasibility tolerance.
 _ZERO = 1e-11
@@ -80,6 +79,10 @@ class Linear:
         whole[self._set.active] = x
         return whole
 
+    def row_values(self) -> Floats:
+        """The rows' values in the last optimal solution."""
+        return _vector(self._result().row_value)
+
     def reduced_costs(self) -> Floats:
         """The reduced costs of the last optimum."""
         if self._set is not None:
@@ -101,7 +104,7 @@ class Linear:
         duals = _vector(self._result().row_dual) * self._row_sizes
         columns = (np.abs(self.reduced_costs()) > 10 * DUAL_TOLERANCE) | (self.lower == self.upper)
         rows = np.abs(duals) > 10 * DUAL_TOLERANCE
-        basic = self._basic()
+        basic = self.basic()
         if basic is not None:
             loose = ~np.append(columns, (rows | (self.program.row_lower == self.row_upper))[::-1])
             loose[basic] = False
@@ -122,7 +125,7 @@ class Linear:
             held = np.flatnonzero(np.isin(self._set.active, columns))
             columns, costs = self._set.active[held], costs[self._set.active]
             self._priced = False
-        activity = _vector(self._result().row_value)[rows]
+        activity = self.row_values()[rows]
         self.model.set_bounds(held, x[columns], x[columns])
         self.model.set_row_bounds(rows, activity, activity)
         self.model.set_costs(costs)
@@ -134,13 +137,13 @@ class Linear:
 
     def cone(self, x: Floats, sizes: Floats) -> Cone | None:
         """The cone of the last basis, whose solution is x. `sizes` are the largest costs."""
-        basic = self._basic()
+        basic = self.basic()
         if basic is None:
             return None
         if self._moves is None:
-            self._moves = Moves(self.program, sizes * (DUAL_TOLERANCE / COST_SIZE))
+            self._moves = Moves(self.program, sizes)
         if self._moves.ranged:
-            x = np.append(x, self._result().row_value)
+            x = np.append(x, self.row_values())
         return self._moves.cone(basic, self._highs.getBasisTransposeSolve, x)
 
     def _result(self) -> Any:
@@ -153,7 +156,7 @@ class Linear:
         self._last = None
         return self.model.run()
 
-    def _basic(self) -> Ints | None:
+    def basic(self) -> Ints | None:
         """The basic variables, with row i as -1 - i, or None where HiGHS has no factorisation."""
         if not self._highs.getNumNz():
             return None

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from operator import call, mul
 from typing import Any
 
@@ -14,6 +14,7 @@ import numpy as np
 from mcdm_wsm.program import Floats, Program
 from mcdm_wsm.scalariser import branching, conditioning, linear
 from mcdm_wsm.scalariser.cones import Cone
+from mcdm_wsm.scalariser.hops import Hops
 from mcdm_wsm.scalariser.integer import Integer
 from mcdm_wsm.scalariser.limits import Limits
 from mcdm_wsm.scalariser.linear import Linear
@@ -67,7 +68,8 @@ class Scalariser:
         self._size_list = self._sizes.tolist()
         self._constant_objectives = self._size_list.count(0.0)
         self._evaluate = Evaluator(program)
-        self._last: Floats | None = None
+        self._last: Callable[[], Cone | None] | None = None
+        self._hops = Hops(program, self._costs, self._sizes)
 
     def solve(
         self,
@@ -102,11 +104,22 @@ class Scalariser:
             return self._solve_integer(
                 anchor, held if bounds is None else np.minimum(held, bounds), found
             )
+        tableau = self._hops.solve(weight) if bounds is None else None
+        if tableau and faint and (moves := tableau.ties(weight)) is not None:
+            if weight.dot(self._program.C.dot(tableau.solution())) >= known:
+                return None
+            self._limits.charge()
+            tableau = self._hops.solve(anchor, moves)
+        if tableau:
+            self._last = tableau.cone
+            return self._evaluate(tableau.solution())
         lp = self._lp if bounds is None else self._bound(self._bounded_lp, bounds)
         costs, factor = self._scaled(weight, linear.COST_SIZE)
         verdict = lp.minimise(costs)
         if verdict is not Verdict.OPTIMAL:
             return verdict
+        if bounds is None:
+            self._hops.follow(lp)
         if known < math.inf and lp.value() / factor + weight.dot(self._constants) >= known:
             return None
         if faint and (face := lp.optimal_face()) is not None:
@@ -114,7 +127,8 @@ class Scalariser:
             x = lp.minimise_on(face, self._scaled(anchor, linear.COST_SIZE)[0])
             return Verdict.UNBOUNDED if x is None else self._evaluate(x)
         x = lp.solution()
-        self._last = x if bounds is None else None
+        if bounds is None:
+            self._last = partial(lp.cone, x, self._sizes)
         return self._evaluate(x)
 
     def minimise(self, costs: Floats, start: Outcome) -> Outcome:
@@ -126,7 +140,7 @@ class Scalariser:
 
     def cone(self) -> Cone | None:
         """Weights for which the last outcome is optimal too, if it came from one plain LP."""
-        return None if self._last is None else self._lp.cone(self._last, self._sizes)
+        return None if self._last is None else self._last()
 
     def ray(self, weight: Floats) -> Floats | None:
         """A direction of the objectives in which the weighted sum falls for ever, if any."""

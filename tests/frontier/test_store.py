@@ -20,7 +20,7 @@ def filled(points, noise=0.0):
     return store, numbers
 
 
-@pytest.mark.parametrize("points", itertools.permutations([(2, 4, 4), (1, 6, 0), (1, 4, 4)]))
+@pytest.mark.parametrize("points", list(itertools.permutations([(2, 4, 4), (1, 6, 0), (1, 4, 4)])))
 def test_a_dominated_point_hands_its_samples_to_one_that_dominates_it(points):
     store, numbers = filled(points)
     kept, rows = store.nondominated()

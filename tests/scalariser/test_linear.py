@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from oracles import assert_same_points, minimised, plain_optimum, random_lp
 
 import mcdm_wsm as mw
-from mcdm_wsm.scalariser import Limits, Scalariser, columns, model
+from mcdm_wsm.scalariser import Limits, Scalariser, Verdict, columns, hops, model, tableau
 
 
 @given(st.integers(0, 10**6), st.integers(2, 4), st.booleans())
@@ -25,6 +25,7 @@ def test_a_point_is_optimal_all_over_its_cone(seed, p, open_ended):
 @pytest.mark.parametrize("method", ["extreme", "uniform:d=12"])
 @pytest.mark.parametrize(("family", "p"), [("transport", 2), ("assignment", 3)])
 def test_a_working_set_changes_no_answer(monkeypatch, method, family, p):
+    monkeypatch.setattr(hops, "_MOST_ROWS", 0)
     problem = mw.generate(family, objectives=p, size=22, integer=False)
     monkeypatch.setattr(columns, "_LEAST_COLUMNS", 10**9)
     plain = mw.solve(problem, method)
@@ -41,6 +42,7 @@ def test_a_working_set_changes_no_answer(monkeypatch, method, family, p):
 def test_long_solves_and_the_trial_of_scaling_change_no_answer(monkeypatch):
     problem = mw.generate("packing", objectives=3, rows=15, size=30, integer=False)
     plain = mw.solve(problem)
+    monkeypatch.setattr(hops, "_MOST_ROWS", 0)
     monkeypatch.setattr(model, "_UNWATCHED_WORK", 1)
     assert_same_points(mw.solve(problem).points, plain.points)
 
@@ -62,3 +64,36 @@ def test_solver_options_change_no_answer(options):
     problem = mw.generate("packing", objectives=3, rows=6, size=12, integer=False)
     front = mw.solve(problem, solver_options=options)
     assert_same_points(front.points, mw.solve(problem).points, 1e-6)
+
+
+@given(st.integers(0, 10**6), st.integers(2, 4), st.booleans())
+def test_pivots_on_the_tableau_agree_with_a_plain_solve_each(seed, p, open_ended):
+    problem, random = random_lp(seed, p, open_ended=open_ended), np.random.default_rng(seed)
+    scalariser = Scalariser(problem.program, Limits(), {})
+    for weight in random.dirichlet(np.ones(p), 24):
+        found, wanted = scalariser.solve(weight, np.ones(p)), plain_optimum(problem, weight)
+        if wanted == -np.inf:
+            assert found is Verdict.UNBOUNDED
+        else:
+            assert weight @ (found.point + problem.program.offset) == pytest.approx(
+                wanted, abs=1e-7
+            )
+
+
+@pytest.mark.parametrize(
+    ("family", "size"), [("packing", 24), ("assignment", 12), ("transport", 14)]
+)
+@pytest.mark.parametrize("drift", [0, 1e-7])
+def test_the_tableau_changes_no_front_even_if_it_drifts(monkeypatch, family, size, drift):
+    problem = mw.generate(family, objectives=3, size=size, integer=False)
+    update, updates = tableau.Tableau._add_outer, []
+
+    def inexact(self, column, row):
+        updates.append(1)
+        update(self, column * (1 + drift * (len(updates) % 25 == 0)), row)
+
+    monkeypatch.setattr(tableau.Tableau, "_add_outer", inexact)
+    quick = mw.solve(problem)
+    assert len(updates) > 50
+    monkeypatch.setattr(hops, "_MOST_ROWS", 0)
+    assert_same_points(quick.points, mw.solve(problem).points, 1e-10)

@@ -42,7 +42,7 @@ def test_regions_find_the_extreme_points(seed, p):
 
 
 @pytest.mark.parametrize(
-    ("p", "noise", "rebuilt"), [(4, 0, False), (4, 5e-12, True), (5, 1e-10, True)]
+    ("p", "noise", "rebuilt"), [(4, 0, False), (5, 5e-12, True), (5, 1e-10, True)]
 )
 def test_rounding_as_large_as_the_tolerance_loses_no_corner(p, noise, rebuilt):
     random = np.random.default_rng(0)
