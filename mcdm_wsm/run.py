@@ -101,6 +101,8 @@ def _run(search: Search, method: Any, request: Request, start: Record | None) ->
         search.notes.append(f"The run ended on a failed solve: {error}.")
         error.front = Front(conclude(search, name, saved, "interrupted", "solver_error"))
         raise
+    finally:
+        search.dismiss()
     return conclude(search, name, saved, "done", stop)
 
 

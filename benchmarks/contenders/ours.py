@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import scipy.linalg  # noqa: F401  (the tiny run below is too short to import it)
 
 import mcdm_wsm as mw
 from contenders.protocol import Answer, peak_megabytes, serve, stopwatch

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
 from operator import gt, le, mul, sub
 
 import numpy as np
@@ -15,6 +18,22 @@ from mcdm_wsm.scalariser import Outcome
 _NOISES = 100.0
 # or, where there is rounding at all, by less than this part of the objective's range.
 _PART_OF_RANGE = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Parcel:
+    """Many outcomes in a few arrays, which pass between processes far faster than one by one."""
+
+    points: Floats
+    noise: Floats
+    solutions: sparse.csr_array
+
+    def outcomes(self) -> Iterator[Outcome]:
+        """The outcomes again."""
+        columns, values = self.solutions.indices, self.solutions.data
+        parts = pairwise(self.solutions.indptr.tolist())
+        for point, noise, (start, end) in zip(self.points, self.noise, parts, strict=True):
+            yield Outcome(point, noise, columns[start:end], values[start:end])
 
 
 class Store:
@@ -145,7 +164,7 @@ class Store:
             rows[number] = (winners <= rank).all(axis=1).argmax()
         return kept[good], rows
 
-    def solutions(self, numbers: Ints, n: int) -> sparse.csr_array:
+    def solutions(self, numbers: Iterable[int], n: int) -> sparse.csr_array:
         """The solutions of some points, one row each."""
         chosen = [self.outcomes[number] for number in numbers]
         if not chosen:
@@ -154,6 +173,15 @@ class Store:
         columns = np.concatenate([outcome.columns for outcome in chosen])
         starts = np.cumsum([0] + [len(outcome.values) for outcome in chosen])
         return sparse.csr_array((values, columns, starts), shape=(len(chosen), n))
+
+    def parcel(self, n: int, first: int = 0) -> Parcel:
+        """The outcomes from a number on, whose solutions have n variables."""
+        noise = np.array([outcome.noise for outcome in self.outcomes[first:]])
+        return Parcel(self.points[first:].copy(), noise, self.solutions(range(first, len(self)), n))
+
+    def absorb(self, parcel: Parcel) -> Ints:
+        """The numbers of a parcel's points here."""
+        return np.array([self.add(outcome) for outcome in parcel.outcomes()], dtype=np.intp)
 
     def _ranks(self, points: Floats) -> Floats:
         """Each value's rank in its objective, where values within the tolerance share a rank."""

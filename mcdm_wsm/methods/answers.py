@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from mcdm_wsm.methods.payoff import payoff_table
 from mcdm_wsm.methods.recall import BasisRecall, HullRecall
 from mcdm_wsm.methods.search import Search
 from mcdm_wsm.program import Floats, Ints
-from mcdm_wsm.scalariser import Cone, Verdict
+from mcdm_wsm.scalariser import Cone, LimitReached, Verdict
 from mcdm_wsm.weightspace import bound_limits, neighbour_order, simplex, winners
 
 _OPEN = -1
@@ -28,6 +30,11 @@ _PILOT = 64
 # The share of weights whose point was met once estimates that of points not met (Good, 1953).
 # Above this, the count of all points cannot be estimated.
 _UNSEEN = 0.15
+
+# Worker processes repay their start if so many solves are left, and have started after so many.
+_MANY_SOLVES = 8000
+_STARTING_SOLVES = 600
+_STRETCHES_PER_JOB = 6
 
 # Answers given all at once enter the history in parts of this size.
 _PART = 4096
@@ -76,7 +83,9 @@ class Answers:
             before = self._search.limits.solves
             self._search.crew.each(pending.tolist(), self._visit)
             if stride > 1 and len(pending) and self._recall is not None:
-                self._try_regions(stride, (self._search.limits.solves - before) / len(pending))
+                rate = (self._search.limits.solves - before) / len(pending)
+                self._try_regions(stride, rate)
+                self._try_workers(rate)
             stride //= ratio
 
     def _visit(self, at: int) -> None:
@@ -220,6 +229,41 @@ class Answers:
             2 * budget
         ):
             self._settle_all(pending, winners(self._weights[pending], search.store.points))
+
+    def _try_workers(self, solve_rate: float) -> None:
+        """Where many solves of an LP are left, hand stretches of the weights to processes."""
+        search, pending = self._search, np.flatnonzero(self._status == _OPEN)
+        if search.integer or not search.can_hire or len(pending) * solve_rate < _MANY_SOLVES:
+            return
+        search.hire()
+        if search.limits.solves < _STARTING_SOLVES:
+            return
+
+        def visit(places: Ints) -> None:
+            given = self._given[self._order[places]]
+            parcel, point, status, solved, proofs, bearings = search.delegate(
+                _answer_stretch, given, search.bearings
+            )
+            if not len(search.rays):
+                search.rays, search.anchor, _ = bearings
+            search.prove(proofs)
+            self._point[places] = point = np.append(search.store.absorb(parcel), -1)[point]
+            self._status[places], self._solved[places] = status, solved
+            search.store.keep(*np.unique(point[point >= 0]).tolist())
+            self._count(int(np.count_nonzero(status != _OPEN)))
+
+        search.crew.each(np.array_split(pending, _STRETCHES_PER_JOB * search.crew.jobs), visit)
+
+
+def _answer_stretch(home: Search, weights: Floats, bearings: tuple[Floats, ...]) -> tuple[Any, ...]:
+    """In a worker: the points, and for each weight its point, status and whether it was solved."""
+    search = home.afresh(bearings)
+    answers = Answers(search, BasisRecall(search), weights, lambda _: None)
+    with suppress(LimitReached):
+        answers.find()
+    back = np.argsort(answers._order)
+    columns = (answers._point[back], answers._status[back], answers._solved[back])
+    return search.store.parcel(search.program.n), *columns, search.proofs, search.bearings
 
 
 def _match(rows: Floats, among: Floats) -> Ints:

@@ -61,3 +61,5 @@ def revisit(record: Record, work: Callable[[Search], T], time_limit: float | Non
         if limits.interrupted:
             raise KeyboardInterrupt from None
         return None
+    finally:
+        search.dismiss()

@@ -12,6 +12,7 @@ from mcdm_wsm import options
 from mcdm_wsm.methods.outer import Outer
 from mcdm_wsm.methods.payoff import payoff_table
 from mcdm_wsm.methods.search import Search
+from mcdm_wsm.methods.split import sweep_in_boxes
 
 # With no more solves than this, choosing each one well is worth more than a quick order.
 _FEW_SOLVES = 2000
@@ -35,14 +36,19 @@ class Extreme:
         payoff_table(search, log=True)
         outer = Outer(search, search.weight_limits, search.store.kept, log=True)
         few = (search.limits.max_solves or _FEW_SOLVES + 1) <= _FEW_SOLVES
+        by_doubt = self.gap or few or search.integer
+        # With two objectives only a large LP takes long, and threads serve that.
+        if not by_doubt and search.can_hire and search.program.p > 2:
+            sweep_in_boxes(search, outer)
+            return "exhausted"
         try:
-            if not (self.gap or few or search.integer):
-                outer.sweep()
-            else:
+            if by_doubt:
                 outer.narrow(self.gap)
                 # Dropping a point that is not extreme can shrink a range, and so widen the gap.
                 while self.gap and search.exact and _above(outer, search, self.gap):
                     outer.narrow(self.gap)
+            else:
+                outer.sweep()
         finally:
             outer.conclude()
         return "gap" if search.gap else "exhausted"

@@ -48,6 +48,7 @@ class Outer:
     def __init__(self, search: Search, limits: Floats, points: Ints, *, log: bool) -> None:
         frame = search.frame()
         self._search, self._frame, self._log = search, frame, log
+        self.scale = frame.scale
         self._to_user = (search.divisors / frame.scale).tolist()
         self._cones = Payback(CONE_PRICE) if search.exact and not search.integer else None
         self._envelope: Envelope | None = None
@@ -76,8 +77,10 @@ class Outer:
         """The store's numbers of the points that beat all others somewhere."""
         return np.flatnonzero(self._cells.extreme(self._search.store.points))
 
-    def sweep(self, budget: float = math.inf) -> bool:
-        """Settle every corner, neighbours in turn. False if that took more solves than `budget`.
+    def sweep(self, budget: float = math.inf, until: float = math.inf) -> bool:
+        """Settle every corner, neighbours in turn.
+
+        False if that would take more solves than `budget`, or a round has `until` corners.
 
         Each round takes the corners that the last one made, which spreads the points. Going deep
         at each corner takes half the pivots, so a run with no limit soon does that instead.
@@ -94,13 +97,13 @@ class Outer:
                 stack += self._examine(stack.pop())
 
         while pending := _in_turn(self.corners):
-            if search.limits.solves + len(pending) / 2 > end:
+            if search.limits.solves + len(pending) / 2 > end or len(pending) >= until:
                 return False
             if len(pending) >= coarse and walks:
                 walks, shares = False, sorted(corner.weight[0] for corner in self.corners)
                 search.crew.each(list(itertools.pairwise(shares)), self._walk)
             else:
-                deep = len(pending) >= coarse and not search.limits.limited
+                deep = len(pending) >= coarse and not search.limits.limited and until == math.inf
                 search.crew.each(pending, dive if deep else self._examine)
         return True
 
@@ -151,19 +154,27 @@ class Outer:
         worst = queue.worst(work=work)
         return None if worst == math.inf else worst
 
-    def conclude(self) -> None:
+    def conclude(self, *, gap: bool = True) -> None:
         """Leave the run its extreme points, its gap and the proofs to go on from."""
         search = self._search
         if not self._cells.polytope.consistent:
             return
         search.store.keep_only(self.extreme)
         if search.exact:
-            search.gap = self.gap(tighten=True)
-            search.prove(self._proofs_at(self.corners))
+            search.gap = self.gap(tighten=True) if gap else None
+            search.prove(self.proofs())
         if self._gain > _NOTABLE_GAIN:
             search.notes.append(
                 f"Rounding hides gains of less than {self._gain:.0e} of the objectives' ranges."
             )
+
+    def proofs(self) -> Floats:
+        """What is proven at the settled corners."""
+        return self._proofs_at(self.corners)
+
+    def open_weights(self) -> Floats:
+        """The weights of the corners still in doubt, for objectives divided by `scale`."""
+        return np.array([corner.weight for corner in self.corners if not corner.settled])
 
     def _proofs_at(self, corners: Iterable[Corner]) -> Floats:
         known = [corner for corner in corners if not self._in_doubt(corner)]
@@ -195,7 +206,7 @@ class Outer:
 
     def _spans(self) -> list[float]:
         """The front's ranges in the frame. Where it has none, those of all points met serve."""
-        store, scale = self._search.store, self._frame.scale
+        store, scale = self._search.store, self.scale
         fallback = ranges(store.points, store.noise, scale)
         return (ranges(store.points[store.kept], store.noise, fallback) / scale).tolist()
 
@@ -218,13 +229,13 @@ class Outer:
         return face
 
     def _walk(self, stretch: tuple[float, float]) -> None:
-        for weight, found, cone in walk(self._search, self._frame.scale, *stretch):
+        for weight, found, cone in walk(self._search, self.scale, *stretch):
             self._note(weight, found, True)
             if face := self._add(found):
                 self._settle(face, found, cone)
 
     def _solve(self, corner: Corner) -> int | None:
-        weight = np.divide(corner.weight, self._frame.scale)
+        weight = np.divide(corner.weight, self.scale)
         known = corner.value - self._gain / 2 + weight.dot(self._frame.origin)
         found = self._search.solve(weight, known=known)
         if isinstance(found, Verdict):
@@ -247,7 +258,7 @@ class Outer:
         face = [corner for corner in face if not corner.settled and key in corner.faces]
         if not face:
             return 0
-        inside = cone.holds(np.divide([corner.weight for corner in face], self._frame.scale))
+        inside = cone.holds(np.divide([corner.weight for corner in face], self.scale))
         settled = list(itertools.compress(face, inside.tolist()))
         for corner in settled:
             corner.settled, corner.floor = True, corner.value

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -65,7 +66,7 @@ class Request:
             weight_bounds=self._weight_bounds(program),
             solver_options=self.solver_options,
             seed=self.seed,
-            jobs=self.jobs,
+            jobs=min(self.jobs, max(os.cpu_count() or 1, 2)),
         )
 
     def _weight_bounds(self, program: Program) -> Floats:

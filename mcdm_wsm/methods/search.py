@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Sequence
-from typing import Any, Protocol, runtime_checkable
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, Protocol, TypeVar, runtime_checkable
 
 import numpy as np
 
@@ -14,10 +15,16 @@ from mcdm_wsm.frontier.log import History, SampleLog
 from mcdm_wsm.frontier.record import APPROXIMATE, INFEASIBLE, OPTIMAL, UNBOUNDED, Record
 from mcdm_wsm.frontier.store import Store
 from mcdm_wsm.methods.crew import Crew
+from mcdm_wsm.methods.worker import Worker
 from mcdm_wsm.program import Floats, Program
 from mcdm_wsm.scalariser import Limits, Outcome, Scalariser, Verdict, cost_sizes, settings
 from mcdm_wsm.scalariser.conditioning import condition, dropped_entries
 from mcdm_wsm.weightspace import Frame, bound_limits, bounded_weights
+
+T = TypeVar("T")
+
+# After this many solves of an integer program, worker processes are likely to repay their start.
+_LONG_INTEGER_RUN = 100
 
 # A weight on the edge of the bounded ones may be off it by rounding. This step takes it back in.
 _INWARD = 1e-9
@@ -77,6 +84,10 @@ class Search:
         self.notes = list(program.notes)
         self._proofs = array("d")
         self._scalarisers: list[Scalariser] = []
+        self._workers: list[Worker] = []
+        self._alike = partial(
+            Search, program, caps=caps, weight_bounds=weight_bounds, solver_options=solver_options
+        )
         if loosened:
             self.notes.append(f"The solver ran with a loosened {' and '.join(loosened)}.")
         if dropped := dropped_entries(self.conditioned):
@@ -105,6 +116,37 @@ class Search:
     def proofs(self) -> Floats:
         """Rows (v, t) for which ``v @ y >= t`` holds at every feasible point y."""
         return np.array(self._proofs).reshape(-1, self.program.p + 1)
+
+    @property
+    def can_hire(self) -> bool:
+        """Whether worker processes may help. They could not share a count of solves."""
+        return self.crew.jobs > 1 and self.limits.max_solves is None and self.exact
+
+    def hire(self) -> None:
+        """Start a worker process for each job, unless that is done."""
+        while len(self._workers) < self.crew.jobs:
+            self._workers.append(Worker(self._alike, self.limits))
+
+    def delegate(self, function: Callable[..., T], *arguments: Any) -> T:
+        """Call ``function(search, *arguments)`` in this thread's worker, with the search there."""
+        return self.crew.aside(self._workers[self.crew.seat].call, function, *arguments)
+
+    def dismiss(self) -> None:
+        """End the worker processes."""
+        while self._workers:
+            self._workers.pop().close()
+
+    @property
+    def bearings(self) -> tuple[Floats, ...]:
+        """What `afresh` must be told."""
+        return self.rays, self.anchor, self.divisors
+
+    def afresh(self, bearings: tuple[Floats, ...]) -> Search:
+        """A search that has met no point yet, with this one's live models."""
+        search = self._alike(self.limits)
+        search.rays, search.anchor, search.divisors = bearings
+        search._scalarisers = [self.scalariser]
+        return search
 
     def frame(self) -> Frame:
         """The frame of the points met so far."""
@@ -177,12 +219,16 @@ class Search:
             self.history.add(distinct, self.searched, self.limits.solves, self.limits.seconds)
 
     def _ask(self, weight: Floats, known: float, bounds: Floats | None) -> Outcome | Verdict | None:
-        solve = self.scalariser.solve
         if not self.integer:
-            return self.crew.aside(solve, weight, self.anchor, known=known, bounds=bounds)
+            return self.scalariser.solve(weight, self.anchor, known=known, bounds=bounds)
         best = self.store.best(weight, bounds)
-        start = None if best is None else self.store.outcomes[best]
-        return solve(weight, self.anchor, known=known, bounds=bounds, start=start)
+        options: dict[str, Any] = {"known": known, "bounds": bounds}
+        options["start"] = None if best is None else self.store.outcomes[best]
+        if self.can_hire and self.limits.solves >= _LONG_INTEGER_RUN:
+            self.hire()
+            if self._workers[self.crew.seat].ready.is_set():
+                return self.delegate(_solve, weight, self.anchor, options)
+        return _solve(self, weight, self.anchor, options)
 
     def _after_unbounded(
         self, weight: Floats, known: float, bounds: Floats | None, knew_rays: bool
@@ -202,3 +248,9 @@ class Search:
                     "check the scaling of the model"
                 )
         return found
+
+
+def _solve(
+    search: Search, weight: Floats, anchor: Floats, options: dict[str, Any]
+) -> Outcome | Verdict | None:
+    return search.scalariser.solve(weight, anchor, **options)

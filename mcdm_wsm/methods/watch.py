@@ -20,7 +20,7 @@ T = TypeVar("T")
 _PAUSE = 0.1
 
 
-class _RareCollections:
+class RareCollections:
     """Puts off garbage collection while any search runs.
 
     A search keeps making objects that stay alive, and walking them took an eighth of its time.
@@ -53,7 +53,7 @@ def watched(work: Callable[[], T], limits: Limits, show: Callable[[], None] = la
 
     def run() -> None:
         try:
-            with _RareCollections():
+            with RareCollections():
                 value = work()
             result.set_result(value)
         except BaseException as error:

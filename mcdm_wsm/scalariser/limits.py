@@ -48,3 +48,8 @@ class Limits:
             if self.solves == self.max_solves:
                 raise LimitReached("solve_limit")
             self.solves += 1
+
+    def count(self, solves: int) -> None:
+        """Count subproblems that another process solved."""
+        with self._lock:
+            self.solves += solves

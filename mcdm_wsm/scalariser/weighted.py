@@ -52,7 +52,7 @@ class Scalariser:
 
     Weights apply to ``program.C`` and may have any scale. `known` is the weighted sum of a point
     that the caller has; where no point is better, the answer may be None, which saves reading
-    the solution and the tie-break. Integer solves do their long work through `aside`.
+    the solution and the tie-break. HiGHS is called through `aside`.
     """
 
     def __init__(
@@ -104,8 +104,14 @@ class Scalariser:
             return self._solve_integer(
                 anchor, held if bounds is None else np.minimum(held, bounds), found
             )
+        return self._solve_continuous(weight, anchor if faint else None, known, bounds)
+
+    def _solve_continuous(
+        self, weight: Floats, anchor: Floats | None, known: float, bounds: Floats | None
+    ) -> Outcome | Verdict | None:
+        """Solve an LP, and with an anchor break its ties."""
         tableau = self._hops.solve(weight) if bounds is None else None
-        if tableau and faint and (moves := tableau.ties(weight)) is not None:
+        if tableau and anchor is not None and (moves := tableau.ties(weight)) is not None:
             if weight.dot(self._program.C.dot(tableau.solution())) >= known:
                 return None
             self._limits.charge()
@@ -115,16 +121,16 @@ class Scalariser:
             return self._evaluate(tableau.solution())
         lp = self._lp if bounds is None else self._bound(self._bounded_lp, bounds)
         costs, factor = self._scaled(weight, linear.COST_SIZE)
-        verdict = lp.minimise(costs)
+        verdict = self._aside(lp.minimise, costs)
         if verdict is not Verdict.OPTIMAL:
             return verdict
         if bounds is None:
             self._hops.follow(lp)
         if known < math.inf and lp.value() / factor + weight.dot(self._constants) >= known:
             return None
-        if faint and (face := lp.optimal_face()) is not None:
+        if anchor is not None and (face := lp.optimal_face()) is not None:
             self._limits.charge()
-            x = lp.minimise_on(face, self._scaled(anchor, linear.COST_SIZE)[0])
+            x = self._aside(lp.minimise_on, face, self._scaled(anchor, linear.COST_SIZE)[0])
             return Verdict.UNBOUNDED if x is None else self._evaluate(x)
         x = lp.solution()
         if bounds is None:
