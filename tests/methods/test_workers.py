@@ -20,6 +20,7 @@ def hired(monkeypatch):
     for module, name, value in [
         (split, "_HIRE", 5),
         (split, "_SPLIT", 12),
+        (answers, "_UNSEEN", -1),
         (answers, "_MANY_SOLVES", 10),
         (answers, "_STARTING_SOLVES", 1),
         (search, "_LONG_INTEGER_RUN", 3),
