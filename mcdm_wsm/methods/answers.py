@@ -17,7 +17,7 @@ from mcdm_wsm.methods.recall import BasisRecall, HullRecall
 from mcdm_wsm.methods.search import Search
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Cone, LimitReached, Verdict
-from mcdm_wsm.weightspace import bound_limits, neighbour_order, simplex, winners
+from mcdm_wsm.weightspace import bound_limits, matches, neighbour_order, simplex, winners
 
 _OPEN = -1
 
@@ -160,8 +160,10 @@ class Answers:
             low, high = start.weight_bounds.T
             pending = pending[((theirs >= low) & (theirs <= high)).all(axis=1)]
             self._settle_all(pending, winners(self._weights[pending], start.points))
-        elif np.array_equal(start.divisors, search.divisors) and not start.samples.settings:
-            rows = _match(self._given[self._order[pending]], start.samples.weights)
+        elif not start.samples.settings:
+            # Weights are compared by their effect, for which each objective's size counts.
+            theirs = simplex(start.samples.weights / start.divisors * search.sizes)
+            rows = matches(simplex(self._weights[pending] * search.sizes), theirs)
             found = np.append(start.samples.point, -1)[rows]
             self._settle_all(pending[found >= 0], found[found >= 0])
 
@@ -264,14 +266,3 @@ def _answer_stretch(home: Search, weights: Floats, bearings: tuple[Floats, ...])
     back = np.argsort(answers._order)
     columns = (answers._point[back], answers._status[back], answers._solved[back])
     return search.store.parcel(search.program.n), *columns, search.proofs, search.bearings
-
-
-def _match(rows: Floats, among: Floats) -> Ints:
-    """For each row, the position of an equal one among others, or -1."""
-    if not len(among):
-        return np.full(len(rows), -1)
-    mix = np.random.default_rng(0).integers(2**63, size=rows.shape[1], dtype=np.uint64) * 2 + 1
-    own, other = (np.ascontiguousarray(each).view(np.uint64) @ mix for each in (rows, among))
-    order = np.argsort(other)
-    near = order[np.minimum(np.searchsorted(other[order], own), len(order) - 1)]
-    return np.where((among[near] == rows).all(axis=1), near, -1)

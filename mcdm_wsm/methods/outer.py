@@ -20,13 +20,18 @@ from mcdm_wsm.methods.search import Search
 from mcdm_wsm.methods.walk import walk
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Cone, Verdict
-from mcdm_wsm.weightspace import Corner, Doubts, Envelope, Subdivision, neighbour_order, ranges
+from mcdm_wsm.weightspace import (
+    Corner,
+    Doubts,
+    Envelope,
+    Subdivision,
+    matches,
+    neighbour_order,
+    ranges,
+)
 
 # A tolerance wider than this is worth telling the user.
 _NOTABLE_GAIN = 1e-7
-
-# A proof made at a weight this close to a corner was made at that corner.
-_SAME_WEIGHT = 1e-11
 
 # After a limit, the bound is tightened for at most this many corners times known weights (plus
 # the fixed cost of a corner), which takes about half a second.
@@ -65,7 +70,7 @@ class Outer:
             points = np.array([found])
         self._cells.extend(search.store.points[points], points, search.limits.check)
         self._gain = self._cells.frame.gain
-        self._recall(self.corners)
+        self._recall()
 
     @property
     def corners(self) -> list[Corner]:
@@ -78,9 +83,7 @@ class Outer:
         return np.flatnonzero(self._cells.extreme(self._search.store.points))
 
     def sweep(self, budget: float = math.inf, until: float = math.inf) -> bool:
-        """Settle every corner, neighbours in turn.
-
-        False if that would take more solves than `budget`, or a round has `until` corners.
+        """Settle every corner, unless that exceeds `budget` solves or a round has `until` corners.
 
         Each round takes the corners that the last one made, which spreads the points. Going deep
         at each corner takes half the pivots, so a run with no limit soon does that instead.
@@ -198,7 +201,7 @@ class Outer:
         if self._cells.polytope is not before:
             self._search.prove(self._proofs_at(before.corners))
             self._gain = self._cells.frame.gain
-            self._recall(self.corners)
+            self._recall()
         return face
 
     def _in_doubt(self, corner: Corner) -> bool:
@@ -265,22 +268,14 @@ class Outer:
             self._note(corner.weight, found, False)
         return len(settled)
 
-    def _recall(self, corners: list[Corner]) -> None:
+    def _recall(self) -> None:
         """Settle the corners at which the run has a proof."""
         weights, floors = self._frame.place_proofs(self._search.proofs)
-        if not len(weights):
-            return
-        # Sorted by one projection, the only proofs that can match a corner stand beside it.
-        mix = np.sqrt(np.arange(2.0, weights.shape[1] + 2)) / weights.shape[1]
-        order = np.argsort(weights @ mix)
-        own = np.array([corner.weight for corner in corners])
-        places = np.searchsorted((weights @ mix)[order], own @ mix)
-        for shift in (-1, 0):
-            near = order[np.clip(places + shift, 0, len(order) - 1)]
-            for k in np.flatnonzero(np.abs(weights[near] - own).max(axis=1) <= _SAME_WEIGHT):
-                corner = corners[k]
-                corner.floor = max(corner.floor, float(floors[near[k]]))
-                corner.settled = not self._in_doubt(corner)
+        corners = self.corners
+        found = matches(np.array([corner.weight for corner in corners]), weights)
+        for k in np.flatnonzero(found >= 0):
+            corners[k].floor = max(corners[k].floor, float(floors[found[k]]))
+            corners[k].settled = not self._in_doubt(corners[k])
 
     def _owner(self, corner: Corner) -> int:
         return self._cells.keys[max(corner.faces)]

@@ -5,7 +5,7 @@ from mcdm_wsm.weightspace.cells import Regions, Subdivision, regions
 from mcdm_wsm.weightspace.doubts import Doubts
 from mcdm_wsm.weightspace.envelope import Envelope
 from mcdm_wsm.weightspace.frame import Frame, ranges, simplex
-from mcdm_wsm.weightspace.order import neighbour_order, winners
+from mcdm_wsm.weightspace.order import matches, neighbour_order, winners
 from mcdm_wsm.weightspace.polytope import Corner
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "bound_limits",
     "bounded_weights",
     "domain",
+    "matches",
     "neighbour_order",
     "ranges",
     "regions",

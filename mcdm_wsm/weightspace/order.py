@@ -1,4 +1,4 @@
-"""Work on many weights at once: an order that keeps neighbours together, and who wins each."""
+"""Work on many weights at once: an order of neighbours, who wins each, and which are equal."""
 
 from __future__ import annotations
 
@@ -7,6 +7,9 @@ import numpy as np
 from mcdm_wsm.program import Floats, Ints
 
 _BLOCK = 256
+
+# Weights this close in every entry are one weight, computed in two ways.
+_SAME_WEIGHT = 1e-11
 
 
 def neighbour_order(weights: Floats) -> Ints:
@@ -49,4 +52,20 @@ def winners(weights: Floats, points: Floats) -> Ints:
         lead = coordinates - coordinates[:, (centre @ coordinates).argmin(), None]
         rivals = np.flatnonzero(centre @ lead <= (high - low) @ np.abs(lead))
         result[start : start + _BLOCK] = rivals[(block @ lead[:, rivals]).argmin(axis=1)]
+    return result
+
+
+def matches(weights: Floats, among: Floats) -> Ints:
+    """For each weight, the position of the same one among others, or -1."""
+    result = np.full(len(weights), -1)
+    if len(among):
+        # Sorted by one projection with unrelated factors, equal weights stand side by side.
+        mix = np.log(np.arange(weights.shape[1]) + np.pi)
+        order = np.argsort(among @ mix)
+        places = np.searchsorted((among @ mix)[order], weights @ mix)
+        for shift in (-1, 0):
+            near = order[np.clip(places + shift, 0, len(order) - 1)]
+            result = np.where(
+                np.abs(among[near] - weights).max(axis=1) <= _SAME_WEIGHT, near, result
+            )
     return result
