@@ -26,6 +26,10 @@ _EXACT_UP_TO = {2: np.inf, 3: np.inf, 4: 3000, 5: 500, 6: 60}
 # value, and as a share of an objective's range.
 _NOISE = 1e-9
 
+# A variable's range counts as at least this, and this part of its size: ten times HiGHS's
+# tolerance, so that a value that only wobbles is not ranked as one that swings from end to end.
+_LEAST_SWING = 1e-6
+
 _VARIABLES_PER_MOVE = 3
 
 
@@ -109,6 +113,19 @@ class Explainer:
         return (points - points.min(axis=0)) / np.where(ranges > 0, ranges, 1)
 
     @cached_property
+    def _swings(self) -> Floats:
+        """Each variable's range over the front."""
+        low = self.solutions.min(axis=0).toarray().ravel()
+        high = self.solutions.max(axis=0).toarray().ravel()
+        return np.maximum(high - low, _LEAST_SWING * np.maximum(np.maximum(high, -low), 1))
+
+    @cached_property
+    def _effects(self) -> Floats:
+        """How far one unit of each variable moves the objectives, in their ranges."""
+        ranges = np.ptp(self.record.points, axis=0)
+        return (1 / np.where(ranges > 0, ranges, np.inf)) @ np.abs(self.record.program.C)
+
+    @cached_property
     def restricted(self) -> bool:
         """Whether bounds or rays rule some weights out."""
         low, high = self.record.weight_bounds.T
@@ -165,12 +182,15 @@ class Explainer:
         here = plans[0]
         sizes = np.abs(plans[1:] - here)
         sizes[sizes <= _NOISE * np.abs(here)] = 0
-        for j, there, size in zip(others.tolist(), plans[1:], sizes, strict=True):
+        # Many variables cross their whole range, binary ones always; their effect ranks those.
+        parts = np.round(sizes / self._swings[columns] / _NOISE)
+        effects = sizes * self._effects[columns]
+        for j, there, part, effect in zip(others.tolist(), plans[1:], parts, effects, strict=True):
             changes = ((record.points[j] - record.points[i]) * record.program.signs).tolist()
             worse = (self._scaled[j] - self._scaled[i]).tolist()
             order = sorted(range(len(worse)), key=lambda k: -abs(worse[k]))
-            changed = np.flatnonzero(size)
-            changed = changed[np.argsort(-size[changed], kind="stable")[:_VARIABLES_PER_MOVE]]
+            changed = np.flatnonzero(part)
+            changed = changed[np.lexsort((-effect[changed], -part[changed]))[:_VARIABLES_PER_MOVE]]
             yield Move(
                 to=j,
                 gains={self._names[k]: changes[k] for k in order if worse[k] < -_NOISE},

@@ -23,7 +23,7 @@ class Move:
     pays: dict[str, float]
     """The same for each objective that gets worse."""
     variables: dict[str, tuple[float, float]]
-    """The variables that change most, with their values before and after."""
+    """The variables that change most for their range over the front, before and after."""
 
     @property
     def rate(self) -> float | None:

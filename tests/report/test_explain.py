@@ -187,6 +187,20 @@ def test_solver_noise_is_no_change():
     assert Explainer(record).explain(0).moves[0].variables == {"x1": (1, 0)}
 
 
+@pytest.mark.parametrize("unit", [1e-3, 1, 1e9])
+def test_variables_are_ranked_by_their_range_whatever_their_units(unit):
+    plans = [[0, 1, 5, 0], [unit, 0, 7, 2e-8], [10 * unit, 0, 9, 0], [9 * unit, 0, 9, 0]]
+    record = record_of([[0, 9], [1, 4], [4, 1], [9, 0]], solutions=sparse.csr_array(plans))
+    assert list(Explainer(record).explain(0).moves[0].variables) == ["x2", "x3", "x1"]
+
+
+def test_variables_that_cross_their_whole_range_are_ranked_by_their_effect():
+    problem = mw.Problem.from_arrays(
+        [[1e-6, 5, 2], [-1e-6, -5, -2]], [[0, 1, 1]], upper=[1e6, 1, 1]
+    )
+    assert list(mw.solve(problem).explain(0).moves[0].variables) == ["x2", "x3", "x1"]
+
+
 def test_fronts_of_one_point_and_none():
     alone = Explainer(record_of([[1, 2, 3]]))
     assert (alone.shares().tolist(), alone.best([0, 1, 0])) == ([1], 0)
