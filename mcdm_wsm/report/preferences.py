@@ -14,6 +14,9 @@ from mcdm_wsm.report import words
 # Scores, and a weight and its bound, that agree to this share are equal but for rounding.
 TIE = 1e-12
 
+# With ranges this far apart, all that plain weights do happens in the last per cent of a scale.
+FAR_APART = 100
+
 
 def costs(record: Record) -> Floats:
     """The points as the user's weights score them. They start at 0, so that sums lose no digits."""

@@ -50,7 +50,9 @@ def weight_digits(low: float, high: float) -> int:
 
 
 def percent(share: float) -> str:
-    """A share, such as ``12.3%``."""
+    """A share, such as ``12.3%``. One just short of the whole keeps the digits that show it."""
+    if 0.9995 <= share < 1 - 1e-9:
+        return f"{share:.{math.ceil(-math.log10(1 - share)) - 2}%}"
     return f"{100 * share:.3g}%" if share < 9.99 else f"{share:,.0%}"
 
 

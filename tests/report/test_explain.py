@@ -201,6 +201,12 @@ def test_variables_that_cross_their_whole_range_are_ranked_by_their_effect():
     assert list(mw.solve(problem).explain(0).moves[0].variables) == ["x2", "x3", "x1"]
 
 
+@pytest.mark.parametrize(("cost", "share"), [(2499, "99.96%"), (499_999, "99.9998%")])
+def test_a_share_short_of_the_whole_is_not_rounded_to_it(cost, share):
+    explanation = Explainer(record_of([[0, 1], [cost, 0]])).explain(0)
+    assert f"That is {share}" in str(explanation)
+
+
 def test_fronts_of_one_point_and_none():
     alone = Explainer(record_of([[1, 2, 3]]))
     assert (alone.shares().tolist(), alone.best([0, 1, 0])) == ([1], 0)

@@ -77,6 +77,21 @@ def test_given_axes_get_the_regions_the_samples_and_the_history():
     assert lines(figure.axes[-1])["N/D (right)"][-1].tolist() == [6, 0.5]
 
 
+def test_units_far_apart_do_not_hide_the_regions():
+    costs = np.array(POINTS).T * [[1e6], [1]]
+    problem = mw.Problem.from_arrays(costs, [[1, 1, 1]], row_lower=1)
+    ax = mw.solve(problem, mw.FixedWeights([[1, 0], [1, 1e6], [0, 1]])).plot(view="weights").axes[0]
+    edges = [path.vertices[:2, 0] for path in ax.collections[0].get_paths()]
+    np.testing.assert_allclose(edges, [[0.75, 1], [0.25, 0.75], [0, 0.25]], atol=1e-9)
+    np.testing.assert_allclose(lines(ax)["sampled weights (3)"][:, 0], [1, 0.5, 0])
+    assert ax.get_xlabel() == "weight of (f1 ÷ its range)"
+
+
+def test_a_grid_of_bounds_is_not_drawn_as_sampled_weights():
+    problem = mw.Problem.from_arrays(np.array(POINTS).T, [[1, 1, 1]], row_lower=1)
+    assert lines(mw.solve(problem, "epsilon:d=4").plot(view="weights").axes[0]) == {}
+
+
 def test_three_objectives_on_flat_axes_are_parallel_coordinates():
     _, ax = pyplot.subplots()
     plot(record_of([[0, 5, 7], [2, 9, 7]], sense=["min", "max", "min"]), ax)

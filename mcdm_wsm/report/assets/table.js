@@ -4,7 +4,10 @@ const PAGE = 12;
 
 const tableRow = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
 
-const share = (value) => (value > 0 && value < 1e-5 ? "< 0.001%" : percent(value));
+function share(value) {
+  if (value > 0 && value < 1e-5) return "< 0.001%";
+  return value > 0.999 && value < 1 - 1e-9 ? "> 99.9%" : percent(value);
+}
 
 function fillTable(table, titles, rows) {
   table.replaceChildren(element("thead", {}, tableRow("th", titles)), element("tbody", {}, ...rows));

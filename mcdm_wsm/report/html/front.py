@@ -16,9 +16,6 @@ from mcdm_wsm.report.html import page
 # The values of variables in one report, shared among the points. They take about 7 MB.
 _MOST_VALUES = 1_000_000
 
-# With ranges this far apart, all that plain weights do happens in a slider's last per cent.
-_FAR_APART = 100
-
 _KIND_MEANINGS = (
     "some weights make it the only winner",
     "at best it ties with other feasible plans",
@@ -89,7 +86,9 @@ def _data(record: Record) -> dict[str, Any]:
         "texts": [words.column(column, words.digits_for(column)) for column in values.T],
         "costs": costs.T.tolist(),
         "ranges": ranges.tolist(),
-        "farApart": bool(ranges.max() >= _FAR_APART * ranges[ranges > 0].min(initial=np.inf)),
+        "farApart": bool(
+            ranges.max() >= preferences.FAR_APART * ranges[ranges > 0].min(initial=np.inf)
+        ),
         "normalised": bool((record.divisors != 1).any()),
         "rays": (record.rays / record.divisors).tolist(),
         "bounds": record.weight_bounds.tolist(),

@@ -8,7 +8,7 @@ import numpy as np
 
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats
-from mcdm_wsm.report import marks, shares, words
+from mcdm_wsm.report import marks, preferences, shares, words
 from mcdm_wsm.report.explain import Explainer
 from mcdm_wsm.report.plots import style
 
@@ -19,6 +19,9 @@ _TRIANGLE = np.array([[0, 0], [1, 0], [0.5, np.sqrt(0.75)]])
 _MOST_SAMPLES = 2000
 _MOST_BARS = 12
 
+# A range below this part of an objective's size is solver noise.
+_ROUNDING = 1e-9
+
 
 def draw(record: Record, ax: Any) -> None:
     """Draw the view that suits the number of objectives."""
@@ -27,6 +30,26 @@ def draw(record: Record, ax: Any) -> None:
     heading = "Where each point wins" if len(names) <= 3 else "Points that win most often"
     style.title(ax, heading + ("" if explainer.proven else ", of those found"))
     {2: _line, 3: _triangle}.get(len(names), _bars)(explainer, names, ax)
+
+
+def _evened(record: Record) -> Floats | None:
+    """What turns weights into weights on ranges, if the units would hide the regions."""
+    if len(record.points) < 2:
+        return None
+    spans = np.ptp(record.points, axis=0) / record.divisors
+    # An objective that varies by rounding alone has no range to speak of.
+    varies = spans > _ROUNDING * np.abs(record.points).max(axis=0) / record.divisors
+    if not varies.any() or spans[varies].max() < preferences.FAR_APART * spans[varies].min():
+        return None
+    return np.where(varies, spans, spans[varies].max())
+
+
+def _placed(weights: Floats, factors: Floats | None) -> Floats:
+    return weights if factors is None else weights * factors / (weights @ factors)[:, None]
+
+
+def _scale_title(name: str, factors: Floats | None) -> str:
+    return f"weight of {name}" if factors is None else f"weight of ({name} ÷ its range)"
 
 
 def _fill(explainer: Explainer, outlines: dict[int, Floats], whole: Any, ax: Any) -> None:
@@ -56,9 +79,13 @@ def _number(ax: Any, i: int, x: float, y: float) -> None:
     ax.text(x, y, i, ha="center", va="center", fontsize=9, path_effects=halo, zorder=5)
 
 
-def _sampled(record: Record) -> tuple[Floats, str]:
-    weights = record.samples.weights
-    weights = weights[~np.isnan(weights).any(axis=1)]
+def _sampled(record: Record, factors: Floats | None) -> tuple[Floats, str]:
+    samples = record.samples
+    # A row with bounds on the objectives need not give the point that wins under its weights.
+    plain = ~np.isnan(samples.weights).any(axis=1)
+    for setting in samples.settings.values():
+        plain &= np.isnan(setting)
+    weights = _placed(samples.weights[plain], factors)
     if len(weights) <= _MOST_SAMPLES:
         return weights, f"sampled weights ({len(weights):,})"
     rows = np.random.default_rng(0).choice(len(weights), _MOST_SAMPLES, replace=False)
@@ -66,14 +93,15 @@ def _sampled(record: Record) -> tuple[Floats, str]:
 
 
 def _line(explainer: Explainer, names: list[str], ax: Any) -> None:
-    outlines = {}
+    outlines, factors = {}, _evened(explainer.record)
     for i, corners in explainer.winning.items():
-        low, high = corners[:, 0].min(), corners[:, 0].max()
+        ends = _placed(corners, factors)[:, 0]
+        low, high = ends.min(), ends.max()
         outlines[i] = np.array([[low, 0], [high, 0], [high, 1], [low, 1]])
         if high - low > 0.012 + 0.018 * len(str(i)):
             _number(ax, i, (low + high) / 2, 0.6)
     _fill(explainer, outlines, ([0, 1, 1, 0], [0, 0, 1, 1]), ax)
-    weights, name = _sampled(explainer.record)
+    weights, name = _sampled(explainer.record, factors)
     if len(weights):
         ax.plot(
             weights[:, 0],
@@ -85,16 +113,16 @@ def _line(explainer: Explainer, names: list[str], ax: Any) -> None:
             label=name,
             clip_on=False,
         )
-    ax.set(xlim=(0, 1), ylim=(0, 1), yticks=[], xlabel=f"weight of {names[0]}")
+    ax.set(xlim=(0, 1), ylim=(0, 1), yticks=[], xlabel=_scale_title(names[0], factors))
     above = ax.secondary_xaxis("top", functions=(lambda w: 1 - w, lambda w: 1 - w))
-    above.set_xlabel(f"weight of {names[1]}")
+    above.set_xlabel(_scale_title(names[1], factors))
     style.legend(ax)
 
 
 def _triangle(explainer: Explainer, names: list[str], ax: Any) -> None:
-    outlines = {}
+    outlines, factors = {}, _evened(explainer.record)
     for i, corners in explainer.winning.items():
-        flat = corners @ _TRIANGLE
+        flat = _placed(corners, factors) @ _TRIANGLE
         outlines[i] = outline = flat[shares.around(flat)]
         perimeter = np.linalg.norm(outline - np.roll(outline, 1, axis=0), axis=1).sum()
         # Area over perimeter tells whether a number fits, in thin regions too.
@@ -102,7 +130,7 @@ def _triangle(explainer: Explainer, names: list[str], ax: Any) -> None:
             _number(ax, i, *flat.mean(axis=0))
     _fill(explainer, outlines, _TRIANGLE.T, ax)
     ax.plot(*_TRIANGLE[[0, 1, 2, 0]].T, color=style.INK, linewidth=1)
-    weights, name = _sampled(explainer.record)
+    weights, name = _sampled(explainer.record, factors)
     if len(weights):
         size = float(np.clip(30 / np.sqrt(len(weights)), 0.9, 3.5))
         ax.plot(*(weights @ _TRIANGLE).T, "o", color=style.INK, ms=size, mew=0, label=name)
@@ -117,7 +145,7 @@ def _triangle(explainer: Explainer, names: list[str], ax: Any) -> None:
             ax.plot(*np.array([at, at + 0.025 * level]).T, color=style.INK, linewidth=0.8)
             ax.text(*at + 0.065 * level, f"{weight:g}", fontsize=8, **centred)
         middle = (start + end) / 2 + 0.135 * outward
-        ax.text(*middle, f"weight of {names[k]}", rotation=turn, **centred)
+        ax.text(*middle, _scale_title(names[k], factors), rotation=turn, **centred)
     ax.set(xlim=(-0.08, 1.08), ylim=(-0.17, 0.96))
     ax.set_aspect("equal", anchor="N")
     ax.set_axis_off()
