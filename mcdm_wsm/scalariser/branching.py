@@ -11,8 +11,8 @@ from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.scalariser import settings
 from mcdm_wsm.scalariser.digits import Digits
 from mcdm_wsm.scalariser.limits import Limits
-from mcdm_wsm.scalariser.linear import Linear
 from mcdm_wsm.scalariser.model import Model, Verdict
+from mcdm_wsm.scalariser.polishing import Polisher
 from mcdm_wsm.scalariser.settings import Options
 
 # HiGHS prunes what does not gain 1e-6. With costs of this size, that is 2e-12 of the largest.
@@ -46,7 +46,7 @@ class Branching:
     ) -> None:
         self._program, self._digits = program, Digits(program, steps)
         self.mixed = bool((~program.integer & (program.lower < program.upper)).any())
-        self._polisher = Linear(program, limits, user, steady=False) if self.mixed else None
+        self._polisher = Polisher(program, limits, user) if self.mixed else None
         self._model = Model(self._digits.program, limits, user, integer=True)
         self._model.configure(settings.EXACT_MIP)
         self._long_search = {
@@ -69,8 +69,6 @@ class Branching:
         for row, bound in zip(rows.tolist(), upper.tolist(), strict=True):
             parts, sides = self._digits.bound_row(row, bound)
             self._model.set_row_bounds(parts, self._digits.program.row_lower[parts], sides)
-        if self._polisher is not None:
-            self._polisher.bound_rows(rows, upper)
 
     def best_start(self, costs: Floats, start: Floats | None) -> Floats | None:
         """The best of a feasible solution and those met earlier that are feasible now."""
@@ -99,28 +97,44 @@ class Branching:
             model.configure(
                 settings.SHORT_MIP if self.pivots < _SHORT_SEARCH else self._long_search
             )
-        for self._strictness in range(self._strictness, len(_INTEGRALITY)):  # noqa: B020
-            model.configure({"mip_feasibility_tolerance": _INTEGRALITY[self._strictness]})
-            model.highs.clearSolver()
-            if start is not None:
-                whole = self._digits.carried(start)
-                model.highs.setSolution(len(whole), np.arange(len(whole)), whole)
-            verdict = model.run()
-            self.pivots = max(model.highs.getInfo().simplex_iteration_count, 0)
-            if self._pool.maxlen:
-                met = model.highs.getSavedMipSolutions()
-                self._pool.extend(self.rounded(np.array(each.col_value[:n])) for each in met)
+        # The tolerance that served last comes first, and then the tighter ones.
+        levels = range(len(_INTEGRALITY))
+        tolerated = None
+        for level in (*levels[self._strictness :], *reversed(levels[: self._strictness])):
+            verdict = self._search(start, _INTEGRALITY[level])
             if verdict is not Verdict.OPTIMAL:
                 if start is None:
                     return verdict
                 continue
-            x = self._polished(np.array(model.highs.getSolution().col_value[:n]), costs)
-            if x is not None and self.holds(x, costs, model.highs.getObjectiveValue()):
-                return x if start is None or costs @ x < costs @ start else start
+            x = self.rounded(np.array(model.highs.getSolution().col_value[:n]))
+            optimum = model.highs.getObjectiveValue()
+            best = self._polisher.polished(x, costs, self.row_upper) if self._polisher else x
+            if best is not None and self.holds(best, costs, optimum):
+                self._strictness = level
+                return _better(best, start, costs)
+            if self.holds(x, costs, optimum):
+                tolerated = x
+        # Bounds through a known point can leave a sliver that only the rows' tolerance admits.
+        if tolerated is not None:
+            return _better(tolerated, start, costs)
         raise SolverError(
             "HiGHS's solution does not hold once its integers are rounded, even at its tightest "
             "tolerance; the model's coefficients (such as a big M) are too far apart"
         )
+
+    def _search(self, start: Floats | None, integrality: float) -> Verdict:
+        model, n = self._model, self._program.n
+        model.configure({"mip_feasibility_tolerance": integrality})
+        model.highs.clearSolver()
+        if start is not None:
+            whole = self._digits.carried(start)
+            model.highs.setSolution(len(whole), np.arange(len(whole)), whole)
+        verdict = model.run()
+        self.pivots = max(model.highs.getInfo().simplex_iteration_count, 0)
+        if self._pool.maxlen:
+            met = model.highs.getSavedMipSolutions()
+            self._pool.extend(self.rounded(np.array(each.col_value[:n])) for each in met)
+        return verdict
 
     def rounded(self, x: Floats) -> Floats:
         """The solution with whole numbers for its integer variables."""
@@ -138,14 +152,6 @@ class Branching:
             and costs @ x <= optimum + part * (np.abs(costs) @ size + COST_SIZE)
         )
 
-    def _polished(self, x: Floats, costs: Floats) -> Floats | None:
-        """Round the integers, and solve for the other variables, which carry the tolerances."""
-        program, x = self._program, self.rounded(x)
-        if self._polisher is None:
-            return x
-        self._polisher.bound_columns(
-            np.where(program.integer, x, program.lower), np.where(program.integer, x, program.upper)
-        )
-        if self._polisher.minimise(costs) is not Verdict.OPTIMAL:
-            return None
-        return self.rounded(self._polisher.solution())
+
+def _better(x: Floats, start: Floats | None, costs: Floats) -> Floats:
+    return x if start is None or costs @ x < costs @ start else start

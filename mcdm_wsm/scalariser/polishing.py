@@ -1,0 +1,50 @@
+"""The best continuous variables of a mixed-integer program, once its integers are given."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from mcdm_wsm.program import Floats, Program
+from mcdm_wsm.scalariser.limits import Limits
+from mcdm_wsm.scalariser.linear import Linear
+from mcdm_wsm.scalariser.model import Verdict
+from mcdm_wsm.scalariser.settings import Options
+
+
+class Polisher:
+    """An LP whose row bounds take in the integers.
+
+    As fixed columns, a big M would stay in the matrix and swamp the other terms of its row.
+    """
+
+    def __init__(self, program: Program, limits: Limits, user: Options) -> None:
+        self._program, whole = program, program.integer
+        A = program.A.copy()
+        A.data[np.repeat(whole, np.diff(A.indptr))] = 0.0
+        A.eliminate_zeros()
+        # Rows of integers alone are left free: no continuous variable can mend them.
+        self._used = np.bincount(A.indices, minlength=program.m) > 0
+        self._sides = np.tile([-np.inf, np.inf], (program.m, 1))
+        continuous = replace(
+            program,
+            A=A,
+            row_lower=self._sides[:, 0].copy(),
+            row_upper=self._sides[:, 1].copy(),
+            lower=np.where(whole, 0.0, program.lower),
+            upper=np.where(whole, 0.0, program.upper),
+        )
+        self._lp = Linear(continuous, limits, user, steady=False)
+
+    def polished(self, x: Floats, costs: Floats, row_upper: Floats) -> Floats | None:
+        """The best solution with the integers of x, or None if the LP has no optimum."""
+        program = self._program
+        integers = np.where(program.integer, x, 0.0)
+        sides = np.column_stack([program.row_lower, row_upper]) - (program.A @ integers)[:, None]
+        rows = np.flatnonzero(self._used & (sides != self._sides).any(axis=1))
+        self._lp.model.set_row_bounds(rows, sides[rows, 0], sides[rows, 1])
+        self._sides = sides
+        if self._lp.minimise(np.where(program.integer, 0.0, costs)) is not Verdict.OPTIMAL:
+            return None
+        return np.where(program.integer, x, self._lp.solution())
