@@ -29,7 +29,8 @@ class Cluster:
             from distributed import Client
         except ImportError:
             raise InputError(
-                "a scheduler needs Dask; install it with: pip install 'mcdm-wsm[cluster]'"
+                "a scheduler needs Dask, which is part of the extra mcdm-wsm[cluster]: run "
+                'pip install ".[cluster]" in the project\'s folder, or pip install distributed'
             ) from None
         if not isinstance(address, str) or not address.strip():
             raise InputError(f"scheduler is {address!r}; expected an address, as tcp://host:8786")

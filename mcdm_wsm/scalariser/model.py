@@ -97,6 +97,10 @@ class Model:
             return Verdict.UNBOUNDED if self.feasible() else Verdict.INFEASIBLE
         if status not in (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnbounded):
             status = self._again({"presolve": "off"})
+        elif status == _STATUS.kInfeasible and self._refuted_by_presolve():
+            # Up to HiGHS 1.15, presolve calls some unbounded LPs infeasible.
+            second = self._again({"presolve": "off"})
+            status = second if second in (_STATUS.kOptimal, _STATUS.kUnbounded) else status
         if status == _STATUS.kOptimal:
             return Verdict.OPTIMAL
         if status == _STATUS.kInfeasible:
@@ -117,6 +121,10 @@ class Model:
             raise SolverError("HiGHS could not decide whether the problem is feasible")
         self.set_costs(costs)
         return bool(status == _STATUS.kOptimal)
+
+    def _refuted_by_presolve(self) -> bool:
+        presolve = self.highs.getModelPresolveStatus()
+        return not self._integer and presolve == highspy.HighsPresolveStatus.kInfeasible
 
     def _again(self, options: Options) -> Any:
         """Solve from nothing, with the dual simplex, which copes best with a cold start."""
@@ -147,11 +155,19 @@ class Model:
             self._warm = not self._integer and self._user.get("solver", "simplex") == "simplex"
             if self._warm:
                 self.configure({"simplex_iteration_limit": self._patience})
+            elif status == _STATUS.kOptimal and not self._integer:
+                self._adopt_basis()
         if status == _STATUS.kTimeLimit:
             raise LimitReached("time_limit")
         if status in (_STATUS.kIterationLimit, _STATUS.kSolutionLimit):
             raise LimitReached("solve_limit")
         return status
+
+    def _adopt_basis(self) -> None:
+        """Hand a crossover's basis to the simplex solver, or `getBasicVariables` may crash."""
+        basis = self.highs.getBasis()
+        if basis.valid:
+            self.highs.setBasis(basis)
 
     def _try_scaling(self) -> None:
         """Where warm solves are long, try some unscaled, and stay so if they take half the pivots.

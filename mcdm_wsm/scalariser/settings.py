@@ -52,6 +52,9 @@ _LOOSE_MIP = _LOOSE_LP | {"mip_rel_gap": 0, "mip_abs_gap": 1e-6, "mip_feasibilit
 _REFUSED = {
     "objective_bound": "the objective changes with every weight; use caps",
     "objective_target": "the objective changes with every weight; use caps",
+    "infinite_bound": "it changes the problem; remove the bounds from the model instead",
+    "infinite_cost": "it changes the problem; fix the model's variables instead",
+    "small_matrix_value": "it changes the problem; remove the entries from the model instead",
     "solve_relaxation": "it changes the problem; relax the model's variables instead",
     "user_objective_scale": "the costs are scaled for every weight already",
 }
@@ -90,6 +93,8 @@ def loosening(options: Options, integer: bool) -> list[str]:
         names.append("solver")
     if options.get("run_crossover", "on") != "on":
         names.append("run_crossover")
+    if options.get("run_centring"):
+        names.append("run_centring")
     return names
 
 
