@@ -97,10 +97,6 @@ class Model:
             return Verdict.UNBOUNDED if self.feasible() else Verdict.INFEASIBLE
         if status not in (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnbounded):
             status = self._again({"presolve": "off"})
-        elif status == _STATUS.kInfeasible and self._refuted_by_presolve():
-            # Up to HiGHS 1.15, presolve calls some unbounded LPs infeasible.
-            second = self._again({"presolve": "off"})
-            status = second if second in (_STATUS.kOptimal, _STATUS.kUnbounded) else status
         if status == _STATUS.kOptimal:
             return Verdict.OPTIMAL
         if status == _STATUS.kInfeasible:
@@ -121,10 +117,6 @@ class Model:
             raise SolverError("HiGHS could not decide whether the problem is feasible")
         self.set_costs(costs)
         return bool(status == _STATUS.kOptimal)
-
-    def _refuted_by_presolve(self) -> bool:
-        presolve = self.highs.getModelPresolveStatus()
-        return not self._integer and presolve == highspy.HighsPresolveStatus.kInfeasible
 
     def _again(self, options: Options) -> Any:
         """Solve from nothing, with the dual simplex, which copes best with a cold start."""

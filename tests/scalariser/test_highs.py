@@ -45,7 +45,7 @@ def test_other_threads_go_on_while_highs_runs():
     assert turns > 5
 
 
-def test_an_unbounded_lp_that_presolve_calls_infeasible():
+def test_an_unbounded_lp_that_older_presolves_call_infeasible():
     # (0, -1, 0, 0) is feasible, and so is any step from it along (0, 0, 1, 1).
     program = build(
         np.ones((2, 4)),
