@@ -43,7 +43,7 @@ def parse() -> argparse.Namespace:
     add("--seed", type=int, default=0, help="of the generated instances (0)")
     add("--peer-limit", type=float, default=120, help="CPU seconds for a peer's run (120)")
     add("--loop-seconds", type=float, default=3, help="CPU seconds for the Pyomo loop (3)")
-    add("--time-limit", type=float, default=600, help="seconds for a run of ours (600)")
+    add("--time-limit", type=float, help="seconds for a run of ours; a limit slows extreme on LPs")
     add("--clock", choices=("wall", "cpu"), default="wall", help="cpu suits a busy machine")
     add("--reuse", action="store_true", help="for tuning: take the peers' last runs, if any")
     add("--python312", metavar="PATH", help="the Python for pyaugmecon (PATH or pyenv)")
@@ -53,7 +53,7 @@ def parse() -> argparse.Namespace:
             parser.error(f"unknown job {job!r}; expected one of {', '.join(JOBS)}")
     if args.folder and not args.folder.is_dir():
         parser.error(f"{args.folder} is not a folder")
-    if not all(0 < s < np.inf for s in (args.peer_limit, args.loop_seconds, args.time_limit)):
+    if not all(0 < s < np.inf for s in (args.peer_limit, args.loop_seconds, args.time_limit or 1)):
         parser.error("seconds must be positive and finite")
     if args.seed < 0:
         parser.error("the seed must not be negative")

@@ -31,7 +31,7 @@ LONG_SAMPLER = "random:n=50000"
 class Settings:
     peer_limit: float
     loop_seconds: float
-    time_limit: float
+    time_limit: float | None
     reuse: bool
     python312: str | None
 

@@ -7,6 +7,7 @@ Przybylski, Gandibleux and Ehrgott, 2010).
 
 from __future__ import annotations
 
+import heapq
 import itertools
 import math
 from collections.abc import Iterable
@@ -28,17 +29,22 @@ from mcdm_wsm.weightspace import (
     matches,
     neighbour_order,
     ranges,
+    weights_of,
 )
 
 # A tolerance wider than this is worth telling the user.
 _NOTABLE_GAIN = 1e-7
 
-# After a limit, the bound is tightened for at most this many corners times known weights (plus
-# the fixed cost of a corner), which takes about half a second.
-_TIGHTENING_WORK = 4_000_000
-_CORNER_WORK = 3000
+# A run with a limit tightens all floors each time that its points double, until it has this many.
+# Later corners inherit them, so a run that is cut short has a fair bound.
+_TIGHTENED = 150
 
-# Dives, or with two objectives a walk, begin once a round has this many corners. The rounds before
+# After a limit, floors are tightened for this many corners times objectives times known weights
+# (plus the fixed cost of a corner), which takes a few tenths of a second.
+_TIGHTENING_WORK = 15_000_000
+_CORNER_WORK = 200
+
+# Dives, or with two objectives a walk, begin at this many points. The rounds before
 # them spread a run that is cut short.
 _COARSE = 100
 _COARSE_WALK = 8
@@ -58,12 +64,12 @@ class Outer:
         self._cones = Payback(CONE_PRICE) if search.exact and not search.integer else None
         self._envelope: Envelope | None = None
         self._ahead: dict[Corner, int | None] = {}
-        self._cells = Subdivision(frame, limits, lambda weight: self._proven().floor(weight))
+        self._cells = Subdivision(frame, limits, self._proven())
         self._gain = frame.gain
         if not self._cells.polytope.corners:
             raise UnboundedError("no weight within weight_bounds gives a finite optimum")
         if not len(points):
-            middle = np.mean([corner.weight for corner in self.corners], axis=0)
+            middle = weights_of(self.corners).mean(axis=0)
             found = self._solve(Corner(middle.tolist(), math.inf, -math.inf, frozenset()))
             assert found is not None
             self._note(middle.tolist(), found, True)
@@ -85,8 +91,8 @@ class Outer:
     def sweep(self, budget: float = math.inf, until: float = math.inf) -> bool:
         """Settle every corner, unless that exceeds `budget` solves or a round has `until` corners.
 
-        Each round takes the corners that the last one made, which spreads the points. Going deep
-        at each corner takes half the pivots, so a run with no limit soon does that instead.
+        Each round takes the least certain corners, about as many as there are points, which spreads
+        them. Going deep at each corner takes half the pivots, so a run with no limit soon does that.
         """
         search = self._search
         end = search.limits.solves + budget
@@ -94,26 +100,34 @@ class Outer:
         walks = len(self._to_user) == 2 and self._cones and end == math.inf and not search.start
         coarse = (_COARSE_WALK if walks else _COARSE) * (8 if search.limits.limited else 1)
 
+        tightened = len(self._to_user)
+
         def dive(corner: Corner) -> None:
             stack = [corner]
             while stack and search.limits.solves < end:
                 stack += self._examine(stack.pop())
 
-        while pending := _in_turn(self.corners):
+        while pending := [corner for corner in self.corners if not corner.settled]:
             if search.limits.solves + len(pending) / 2 > end or len(pending) >= until:
                 return False
-            if len(pending) >= coarse and walks:
+            points = len(self._cells.keys)
+            if points >= coarse and walks:
                 walks, shares = False, sorted(corner.weight[0] for corner in self.corners)
                 search.crew.each(list(itertools.pairwise(shares)), self._walk)
+            elif points >= coarse and not search.limits.limited and until == math.inf:
+                search.crew.each(_in_turn(pending), dive)
             else:
-                deep = len(pending) >= coarse and not search.limits.limited and until == math.inf
-                search.crew.each(pending, dive if deep else self._examine)
+                if search.limits.limited and points >= tightened * 2 and tightened < _TIGHTENED:
+                    tightened = points
+                    self._tighten(pending)
+                chosen = heapq.nlargest(max(points, len(pending) // 16), pending, key=_doubt)
+                search.crew.each(_in_turn(chosen), self._examine)
         return True
 
     def narrow(self, target: float) -> None:
         """Settle the least certain corner, until none is less certain than the target gap."""
         crew = self._search.crew
-        queue = Doubts(self._bounds, self._gain, self._spans(), open_only=True)
+        queue = Doubts(self._bounds, self._gain, self._spans(), self._search.limits.check)
         queue.extend(self.corners)
         if target:
             self._cones = None
@@ -140,7 +154,7 @@ class Outer:
 
         def visit(corner: Corner) -> None:
             if self._search.integer:
-                corner.floor = max(corner.floor, self._bounds.floor(np.array(corner.weight)))
+                self._bounds.raise_floors([corner])
             if self._in_doubt(corner):
                 self._learn(corner, self._solve(corner))
 
@@ -151,9 +165,10 @@ class Outer:
         doubtful = list(filter(self._in_doubt, self.corners))
         if not doubtful:
             return 0.0
-        queue = Doubts(self._bounds, self._gain, self._spans(), open_only=False)
-        queue.extend(doubtful)
-        work = _TIGHTENING_WORK // (len(self._bounds) + _CORNER_WORK) if tighten else 0
+        queue = Doubts(self._bounds, self._gain, self._spans(), None)
+        each = len(self._to_user) * (len(self._bounds) + _CORNER_WORK)
+        work = _TIGHTENING_WORK // each if tighten else 0
+        queue.extend_by_worst(doubtful, work + 1)
         worst = queue.worst(work=work)
         return None if worst == math.inf else worst
 
@@ -177,7 +192,7 @@ class Outer:
 
     def open_weights(self) -> Floats:
         """The weights of the corners still in doubt, for objectives divided by `scale`."""
-        return np.array([corner.weight for corner in self.corners if not corner.settled])
+        return weights_of([corner for corner in self.corners if not corner.settled])
 
     def _proofs_at(self, corners: Iterable[Corner]) -> Floats:
         known = [corner for corner in corners if not self._in_doubt(corner)]
@@ -190,6 +205,12 @@ class Outer:
         if self._envelope is None:
             self._envelope = self._proven()
         return self._envelope
+
+    def _tighten(self, corners: list[Corner]) -> None:
+        envelope = self._proven()
+        for start in range(0, len(corners), envelope.batch):
+            self._search.limits.check()
+            envelope.raise_floors(corners[start : start + envelope.batch])
 
     def _proven(self) -> Envelope:
         return Envelope(*self._frame.place_proofs(self._search.proofs))
@@ -205,7 +226,7 @@ class Outer:
         return face
 
     def _in_doubt(self, corner: Corner) -> bool:
-        return corner.value - corner.floor > self._gain
+        return _doubt(corner) > self._gain
 
     def _spans(self) -> list[float]:
         """The front's ranges in the frame. Where it has none, those of all points met serve."""
@@ -272,7 +293,7 @@ class Outer:
         """Settle the corners at which the run has a proof."""
         weights, floors = self._frame.place_proofs(self._search.proofs)
         corners = self.corners
-        found = matches(np.array([corner.weight for corner in corners]), weights)
+        found = matches(weights_of(corners), weights)
         for k in np.flatnonzero(found >= 0):
             corners[k].floor = max(corners[k].floor, float(floors[found[k]]))
             corners[k].settled = not self._in_doubt(corners[k])
@@ -287,10 +308,14 @@ class Outer:
             self._search.log([entry / total for entry in weight], found, solved)
 
 
+def _doubt(corner: Corner) -> float:
+    return corner.value - corner.floor
+
+
 def _in_turn(corners: list[Corner]) -> list[Corner]:
     """The open ones among some corners, with neighbours together."""
     corners = [corner for corner in corners if not corner.settled]
     if not corners:
         return []
-    order = neighbour_order(np.array([corner.weight for corner in corners]))
+    order = neighbour_order(weights_of(corners))
     return [corners[k] for k in order.tolist()]

@@ -72,7 +72,11 @@ class HullRecall:
             self._envelope = Envelope(*self._frame.place_proofs(search.proofs))
         placed = simplex(weight * self._frame.scale)
         value = placed @ self._frame.place(search.store.points[best])
-        return (best, None) if self._envelope.floor(placed) >= value - self._frame.gain else None
+        return (
+            (best, None)
+            if self._envelope.floors(placed[None])[0] >= value - self._frame.gain
+            else None
+        )
 
     def learn(self, weight: Floats, found: int) -> Cone | None:
         """Take in the solve just made."""

@@ -11,7 +11,7 @@ from mcdm_wsm.frontier.record import Record, Samples, Stats
 from mcdm_wsm.methods.search import Search
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Evaluator
-from mcdm_wsm.weightspace import domain, simplex, winners
+from mcdm_wsm.weightspace import domain, simplex, weights_of, winners
 
 
 def resume(search: Search, start: Record) -> None:
@@ -27,7 +27,7 @@ def resume(search: Search, start: Record) -> None:
     if len(start.rays):
         corners = domain(start.rays, search.sizes).corners
         search.rays = start.rays
-        search.anchor = np.mean([corner.weight for corner in corners], axis=0) / search.sizes
+        search.anchor = weights_of(corners).mean(axis=0) / search.sizes
 
 
 def inherit_samples(search: Search, start: Record, *, replay: bool) -> None:

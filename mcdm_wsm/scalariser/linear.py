@@ -42,7 +42,6 @@ class Linear:
         self._last: Any = None
         self._moves: Moves | None = None
         self._costs = np.zeros(program.n)
-        self.lower, self.upper = program.lower, program.upper
         self.row_upper = program.row_upper.copy()
 
     def minimise(self, costs: Floats) -> Verdict:
@@ -89,11 +88,6 @@ class Linear:
             return self._set.reduced_costs
         return _vector(self._result().col_dual)
 
-    def bound_columns(self, lower: Floats, upper: Floats) -> None:
-        """Replace the bounds of the variables."""
-        self.lower, self.upper = lower, upper
-        self.model.set_bounds(np.arange(len(lower)), lower, upper)
-
     def bound_rows(self, rows: Ints, upper: Floats) -> None:
         """Replace the upper bounds of some rows."""
         self.row_upper[rows] = upper
@@ -102,7 +96,9 @@ class Linear:
     def optimal_face(self) -> tuple[Ints, Ints] | None:
         """The columns and rows that no optimum moves, or None if the last one is the only one."""
         duals = _vector(self._result().row_dual) * self._row_sizes
-        columns = (np.abs(self.reduced_costs()) > 10 * DUAL_TOLERANCE) | (self.lower == self.upper)
+        columns = (np.abs(self.reduced_costs()) > 10 * DUAL_TOLERANCE) | (
+            self.program.lower == self.program.upper
+        )
         rows = np.abs(duals) > 10 * DUAL_TOLERANCE
         basic = self.basic()
         if basic is not None:
@@ -131,7 +127,7 @@ class Linear:
         self.model.set_costs(costs)
         verdict = self._run()
         best = self.solution() if verdict is Verdict.OPTIMAL else None
-        self.model.set_bounds(held, self.lower[columns], self.upper[columns])
+        self.model.set_bounds(held, self.program.lower[columns], self.program.upper[columns])
         self.model.set_row_bounds(rows, self.program.row_lower[rows], self.row_upper[rows])
         return best
 

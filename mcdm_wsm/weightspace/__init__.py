@@ -6,7 +6,7 @@ from mcdm_wsm.weightspace.doubts import Doubts
 from mcdm_wsm.weightspace.envelope import Envelope
 from mcdm_wsm.weightspace.frame import Frame, ranges, simplex
 from mcdm_wsm.weightspace.order import matches, neighbour_order, winners
-from mcdm_wsm.weightspace.polytope import Corner
+from mcdm_wsm.weightspace.polytope import Corner, weights_of
 
 __all__ = [
     "Corner",
@@ -23,5 +23,6 @@ __all__ = [
     "ranges",
     "regions",
     "simplex",
+    "weights_of",
     "winners",
 ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from scipy import sparse
@@ -12,9 +13,10 @@ from scipy import sparse
 from mcdm_wsm.errors import SolverError
 from mcdm_wsm.program import Bools, Floats, Ints
 from mcdm_wsm.weightspace.admitted import bound_limits, domain
+from mcdm_wsm.weightspace.envelope import Envelope
 from mcdm_wsm.weightspace.frame import Frame, simplex
 from mcdm_wsm.weightspace.order import neighbour_order
-from mcdm_wsm.weightspace.polytope import Corner, Polytope
+from mcdm_wsm.weightspace.polytope import Corner, Polytope, weights_of
 
 # Corners this close to a common line or plane do not span the space beyond it.
 _FLAT = 1e-10
@@ -29,13 +31,11 @@ _WIDENINGS = (10, 5, 5, 5, 4)
 class Subdivision:
     """The admitted weights, divided among the points so far. Face k is the point `keys[k]`.
 
-    `floor` bounds the optimum at the corners of the domain, which pass it on to all others.
+    `known` gives floors to the corners of the domain, which pass them on to all others.
     """
 
-    def __init__(
-        self, frame: Frame, limits: Floats, floor: Callable[[Floats], float] = lambda _: -np.inf
-    ) -> None:
-        self.frame, self._limits, self._floor = frame, limits, floor
+    def __init__(self, frame: Frame, limits: Floats, known: Envelope | None = None) -> None:
+        self.frame, self._limits, self._known = frame, limits, known
         self.polytope = self._domain()
         self.keys: list[int] = []
         self._points: list[list[float]] = []
@@ -64,8 +64,8 @@ class Subdivision:
 
     def _domain(self) -> Polytope:
         polytope = domain(self._limits, self.frame.scale, self.frame.tie)
-        for corner in polytope.corners:
-            corner.floor = self._floor(np.array(corner.weight))
+        if self._known is not None and polytope.corners:
+            self._known.raise_floors(list(polytope.corners))
         return polytope
 
     def _rebuild(self) -> list[Corner]:
@@ -90,11 +90,11 @@ class Subdivision:
     def incidence(self, count: int) -> tuple[Floats, sparse.csr_array]:
         """The corners' weights, and for each of `count` keys the corners of its region."""
         corners = self.polytope.corners
-        faces = np.array([face for corner in corners for face in corner.faces])
+        faces = np.fromiter(chain.from_iterable([corner.faces for corner in corners]), int)
         places = np.repeat(np.arange(len(corners)), [len(corner.faces) for corner in corners])
         keys, places = np.array(self.keys)[faces[faces >= 0]], places[faces >= 0]
         table = sparse.csr_array((np.ones(len(keys)), (keys, places)), (count, len(corners)))
-        return np.array([corner.weight for corner in corners]), table
+        return weights_of(corners), table
 
     def extreme(self, points: Floats) -> Bools:
         """Which of the points, in the order of their keys, beat all others somewhere.

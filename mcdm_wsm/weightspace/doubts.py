@@ -4,26 +4,31 @@ from __future__ import annotations
 
 import heapq
 import itertools
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Container, Iterable
 from operator import mul
 
 import numpy as np
 
 from mcdm_wsm.weightspace.envelope import Envelope
-from mcdm_wsm.weightspace.polytope import Corner
+from mcdm_wsm.weightspace.polytope import Corner, weights_of
+
+# During a search, a floor serves until the solved weights have grown by this factor. Renewing it
+# after every solve would cost more than the few solves that it saves.
+_FRESH = 1.15
 
 
 class Doubts:
     """Corners by their value less their floor, with each objective divided by its span.
 
     A doubt up to `gain` is none. Floors only rise, so a corner's is raised to the envelope only
-    when it comes to the top.
+    when it comes to the top. A search passes a `check` of its limits, and sees only open corners.
     """
 
     def __init__(
-        self, envelope: Envelope, gain: float, spans: list[float], *, open_only: bool
+        self, envelope: Envelope, gain: float, spans: list[float], check: Callable[[], None] | None
     ) -> None:
-        self._envelope, self._gain, self._spans, self._open_only = envelope, gain, spans, open_only
+        self._envelope, self._gain, self._spans = envelope, gain, spans
+        self._open_only, self._check = check is not None, check or (lambda: None)
         self._heap: list[tuple[float, int, int, Corner]] = []
         self._ticket = itertools.count()
 
@@ -35,6 +40,12 @@ class Doubts:
                 doubt /= sum(map(mul, corner.weight, self._spans))
                 heapq.heappush(self._heap, (-doubt, next(self._ticket), stamp, corner))
 
+    def extend_by_worst(self, corners: list[Corner], count: int) -> None:
+        """Take in only the least certain of many corners."""
+        doubts = np.array([corner.value - corner.floor for corner in corners])
+        doubts /= weights_of(corners) @ self._spans
+        self.extend(corners[k] for k in np.argsort(-doubts, kind="stable")[:count])
+
     def worst(self, enough: float = 0.0, work: float = np.inf) -> float:
         """The largest doubt, after raising the floors of at most `work` corners above `enough`."""
         heap, envelope = self._heap, self._envelope
@@ -42,14 +53,27 @@ class Doubts:
             doubt, _, stamp, corner = heap[0]
             if corner.settled and self._open_only:
                 heapq.heappop(heap)
-            elif -doubt > enough and work > 0 and stamp < len(envelope):
-                heapq.heappop(heap)
-                corner.floor = max(corner.floor, envelope.floor(np.array(corner.weight)))
-                self.extend([corner], len(envelope))
-                work -= 1
+            elif -doubt > enough and work > 0 and self._stale(stamp):
+                stale = self._pop_stale(int(min(work, envelope.batch)), enough)
+                envelope.raise_floors(stale)
+                self.extend(stale, len(envelope))
+                work -= len(stale)
+                self._check()
             else:
                 return -doubt
         return 0.0
+
+    def _stale(self, stamp: int) -> bool:
+        return stamp * (_FRESH if self._open_only else 1) < len(self._envelope)
+
+    def _pop_stale(self, count: int, enough: float) -> list[Corner]:
+        """Corners from the top whose floors are out of date. Many cost little more than one."""
+        heap, stale = self._heap, list[Corner]()
+        while heap and len(stale) < count and -heap[0][0] > enough and self._stale(heap[0][2]):
+            corner = heapq.heappop(heap)[-1]
+            if not (corner.settled and self._open_only):
+                stale.append(corner)
+        return stale
 
     def pop_above(self, target: float) -> Corner | None:
         """The least certain corner, if its doubt is above the target."""

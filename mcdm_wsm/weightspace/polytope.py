@@ -9,8 +9,13 @@ removes.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from itertools import chain
 from operator import mul
+
+import numpy as np
+
+from mcdm_wsm.program import Floats
 
 Vector = list[float]
 
@@ -30,6 +35,12 @@ class Corner:
         self.edges: list[Corner] = []
         # Whether a search is done with this corner, or a cut removed it.
         self.settled = False
+
+
+def weights_of(corners: Collection[Corner]) -> Floats:
+    """The weights of one or more corners, one row each."""
+    entries = chain.from_iterable([corner.weight for corner in corners])
+    return np.fromiter(entries, float).reshape(len(corners), -1)
 
 
 class Polytope:

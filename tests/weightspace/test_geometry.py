@@ -63,9 +63,10 @@ def test_the_envelope_is_the_optimum_of_its_lp(seed, p):
     known = random.dirichlet(np.ones(p), 30)
     floors = (known @ random.random((p, 8))).min(axis=1)
     envelope = Envelope(known, floors)
-    for weight in random.dirichlet(np.full(p, 3), 5):
-        result = linprog(-floors, A_eq=known.T, b_eq=weight)
-        assert envelope.floor(weight) == pytest.approx(-result.fun if result.success else -np.inf)
+    weights = random.dirichlet(np.full(p, 3), 5)
+    results = [linprog(-floors, A_eq=known.T, b_eq=weight) for weight in weights]
+    wanted = [-result.fun if result.success else -np.inf for result in results]
+    assert envelope.floors(weights) == pytest.approx(wanted)
 
 
 @given(seeds, objectives)
