@@ -28,6 +28,9 @@ _FEASIBLE = 1e-6
 # Continuous variables are this uncertain, as a part of their size; a gain within that is none.
 _NO_GAIN = 1e-9
 
+# Nor is it a gain if one of them, even at 0, moves within HiGHS's feasibility tolerance.
+_NO_MOVE = 1e-7
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Improvement:
@@ -89,6 +92,8 @@ def improve(
     best = _best_below(program, given, request)
     doubt = 10 * NOISES_OF_ROOM * (given.noise + best.noise)
     doubt += _NO_GAIN * np.abs(program.C) @ np.where(program.integer, 0.0, np.abs(plan))
+    moving = ~program.integer & (program.lower < program.upper)
+    doubt += _NO_MOVE * np.abs(program.C[:, moving]).max(axis=1, initial=0.0)
     gains = np.where(given.point - best.point > doubt, given.point - best.point, 0.0)
     best = best if gains.any() else given
     objectives = list(program.objective_names)

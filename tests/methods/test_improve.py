@@ -85,3 +85,12 @@ def test_no_answer_without_a_proof(model):
         mw.improve(model, time_limit=0)
     with pytest.raises(mw.InputError, match="loosen"):
         mw.improve(model, solver_options={"mip_rel_gap": 0.1})
+
+
+def test_rounding_in_one_objective_buys_no_gain_in_another_that_is_zero():
+    costs = [[-1e-3, 0], [4e-3, 1e-3], [-3e-8, 0], [2e-3, 4e-3]]
+    problem = mw.Problem.from_arrays(
+        costs, [[0.004, 0.006]], row_lower=15, lower=[0, -3000], upper=5000
+    )
+    assert mw.improve(problem, [0, 2500]).efficient
+    assert not mw.improve(problem, [0, 2500.001]).efficient
