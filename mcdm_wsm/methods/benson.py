@@ -47,7 +47,8 @@ class Benson:
         bounded.refuse_weight_bounds(search, self.name)
         search.planned = search.searched + self.n
         store, program = search.store, search.program
-        numbers = payoff_table(search)
+        with bounded.never_empty(search):
+            numbers = payoff_table(search)
         table = store.points[numbers]
         weight = 1 / ranges(table, store.noise, search.sizes)
         corners = np.array([c.weight for c in domain(search.rays, 1 / weight).corners]) * weight
@@ -82,7 +83,8 @@ class Benson:
             search.tick()
 
         try:
-            search.crew.each(range(self.n), visit)
+            with bounded.never_empty(search):
+                search.crew.each(range(self.n), visit)
         finally:
             given = simplex(weight * search.divisors).tolist()
             for _, (found, solved, settings) in sorted(rows.items()):

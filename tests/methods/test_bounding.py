@@ -110,6 +110,18 @@ def test_resuming_and_jobs_give_the_plain_run(method, integer):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("max_solves", [2, 4])
+def test_a_run_cut_short_in_its_payoff_table_keeps_what_it_found(method, max_solves, tmp_path):
+    problem = mw.Problem.from_arrays(np.eye(2), [[1, 1]], row_lower=1, upper=1)
+    mw.solve(problem, method, max_solves=max_solves).save(tmp_path / "front")
+    front = mw.Front.read(tmp_path / "front")
+    assert (front.status, front.stats.searched) == ("solve_limit", 0)
+    assert front.points.to_numpy().tolist() == [[0, 1], [1, 0]][: max_solves // 2]
+    assert "payoff table" in repr(front)
+    assert mw.solve(problem, method, start=front).status == "done"
+
+
+@pytest.mark.parametrize("method", METHODS)
 def test_caps_and_rays(method):
     problem = mw.Problem.from_arrays([[1, -1], [1, 1]], [[2, 1], [1, 2]], row_lower=6)
     front = mw.solve(problem, method)
