@@ -91,8 +91,8 @@ class Outer:
     def sweep(self, budget: float = math.inf, until: float = math.inf) -> bool:
         """Settle every corner, unless that exceeds `budget` solves or a round has `until` corners.
 
-        Each round takes the least certain corners, about as many as there are points, which spreads
-        them. Going deep at each corner takes half the pivots, so a run with no limit soon does that.
+        Each round takes about as many of the least certain corners as there are points, which
+        spreads them. Going deep at each takes half the pivots, so a run with no limit soon does so.
         """
         search = self._search
         end = search.limits.solves + budget

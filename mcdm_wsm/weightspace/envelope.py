@@ -48,7 +48,7 @@ class Envelope:
         """The best lower bound at each weight; minus infinity outside the hull of those known.
 
         Each is an LP with p rows. Pivoting all of them at once takes far less time than calls of a
-        solver, whose tolerances would also be too wide for a proof. Every basis gives a valid bound.
+        solver, whose tolerances would also be too wide for a proof. Any basis gives a valid bound.
         """
         p, count = self._p, len(weights)
         known, floors = self._rows[: self._count, :p], self._rows[: self._count, p]

@@ -62,7 +62,7 @@ def once_hired(calls, action):
     [
         ("packing", "extreme", {}),
         ("assignment", "extreme", {"weight_bounds": {"f1": (0.1, 0.6)}, "normalize": True}),
-        ("packing", "random:n=700", {}),
+        ("assignment", "random:n=700", {}),
         ("knapsack", "complete", {}),
     ],
 )
