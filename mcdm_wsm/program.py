@@ -23,7 +23,7 @@ Bools = NDArray[np.bool_]
 INFINITE_BOUND = 1e20
 
 # The dominance filter of moocore takes no more.
-_MOST_OBJECTIVES = 255
+MOST_OBJECTIVES = 255
 
 _SIGNS = {"min": 1.0, "minimize": 1.0, "minimise": 1.0}
 _SIGNS |= {"max": -1.0, "maximize": -1.0, "maximise": -1.0}
@@ -112,8 +112,8 @@ def build(
     p, n = costs.shape
     if p < 2:
         raise InputError(f"found {p} objective{'' if p == 1 else 's'}; expected at least two")
-    if p > _MOST_OBJECTIVES:
-        raise InputError(f"found {p} objectives; expected at most {_MOST_OBJECTIVES}")
+    if p > MOST_OBJECTIVES:
+        raise InputError(f"found {p} objectives; expected at most {MOST_OBJECTIVES}")
     if n == 0:
         raise InputError("the problem has no variables")
     objectives = _names(objective_names, p, "f", "objective")

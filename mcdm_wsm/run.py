@@ -94,6 +94,11 @@ def _run(search: Search, method: Any, request: Request, start: Record | None) ->
                 inherit_samples(search, start, replay=_repeats(start, method, search))
         stop = (Sampling(method) if methods.is_sampler(method) else method).run(search)
     except LimitReached as limit:
+        if len(search.store) and not search.store.distinct and search.all_weights:
+            search.store.keep(*range(len(search.store)))
+            search.notes.append(
+                "The run ended before its first sample; these points come from the payoff table."
+            )
         return conclude(search, name, saved, limit.status, limit.status)
     except KeyboardInterrupt:
         return conclude(search, name, saved, "interrupted", "interrupted")

@@ -144,3 +144,23 @@ def test_a_run_prints_nothing_and_leaves_global_state_alone(capfd, method):
     mw.solve(model, method, jobs=2).certify()
     assert state() == before
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_limit_inside_the_payoff_table_keeps_its_points():
+    problem = mw.generate("knapsack", objectives=3, size=20)
+    front = mw.solve(problem, "uniform", normalize=True, max_solves=2)
+    assert (front.status, front.stats.searched) == ("solve_limit", 0)
+    assert front.ideal["f1"] == mw.solve(problem).ideal["f1"]
+
+
+def test_a_ctrl_c_that_arrives_twice_still_keeps_the_front():
+    class Impatient:
+        def search(self, probe, seed=0):
+            probe.evaluate([[1, 1]])
+            for _ in range(2):
+                signal.raise_signal(signal.SIGINT)
+                time.sleep(0.25)
+            probe.evaluate([[1, 2]])
+
+    front = mw.solve(mw.generate("knapsack", objectives=2, size=9), Impatient())
+    assert (front.status, len(front)) == ("interrupted", 1)

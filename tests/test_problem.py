@@ -62,3 +62,8 @@ def test_reading_a_file_imports_neither_pyomo_nor_pandas(tmp_path):
     code = "import sys, mcdm_wsm; mcdm_wsm.load(sys.argv[1]); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code, path], text=True).split()
     assert {"scipy", "pyomo", "pandas"} & set(modules) == {"scipy"}
+
+
+def test_too_many_objectives_are_refused_before_the_run():
+    with pytest.raises(InputError, match="256 objectives; expected at most 255"):
+        Problem.from_arrays(np.eye(256), None)

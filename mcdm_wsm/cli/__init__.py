@@ -3,9 +3,6 @@
 import io
 import pkgutil
 import sys
-import threading
-import time
-from contextlib import suppress
 from importlib import import_module
 
 from mcdm_wsm.cli import commands
@@ -13,9 +10,6 @@ from mcdm_wsm.cli.app import app
 from mcdm_wsm.errors import Error, InfeasibleError, InputError, UnboundedError
 
 _STATUSES = {InputError: 2, InfeasibleError: 3, UnboundedError: 4}
-
-# Seconds that a search, once told to stop, may hold up the exit.
-_LAST_WAIT = 2.0
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -32,14 +26,3 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(next((code for kind, code in _STATUSES.items() if isinstance(error, kind)), 1))
     except KeyboardInterrupt:
         sys.exit(130)
-    finally:
-        _await_searches()
-
-
-def _await_searches() -> None:
-    """A thread that comes back from HiGHS while Python shuts down aborts the process."""
-    deadline = time.monotonic() + _LAST_WAIT
-    for thread in threading.enumerate():
-        if thread.name.startswith("mcdm-wsm"):
-            with suppress(KeyboardInterrupt):
-                thread.join(max(deadline - time.monotonic(), 0))

@@ -112,7 +112,11 @@ def compile_block(model: Any, wanted: Any) -> Program:
 
 def _constraint(rows: _Rows, member: Any) -> tuple[float, float]:
     try:
-        low, body, high = member.to_bounded_expression(True)
+        if hasattr(member, "_expr"):
+            low, body, high = member.to_bounded_expression(True)
+        else:
+            # The rows of a MatrixConstraint have no expression.
+            low, body, high = member.lb, member.body, member.ub
         low, high = _interval(low, high)
     except Exception as error:
         raise _unusable("constraint", member, error) from error

@@ -47,8 +47,7 @@ class Benson:
         bounded.refuse_weight_bounds(search, self.name)
         search.planned = search.searched + self.n
         store, program = search.store, search.program
-        with bounded.never_empty(search):
-            numbers = payoff_table(search)
+        numbers = payoff_table(search)
         table = store.points[numbers]
         weight = 1 / ranges(table, store.noise, search.sizes)
         corners = np.array([c.weight for c in domain(search.rays, 1 / weight).corners]) * weight
@@ -83,8 +82,7 @@ class Benson:
             search.tick()
 
         try:
-            with bounded.never_empty(search):
-                search.crew.each(range(self.n), visit)
+            search.crew.each(range(self.n), visit)
         finally:
             given = simplex(weight * search.divisors).tolist()
             for _, (found, solved, settings) in sorted(rows.items()):

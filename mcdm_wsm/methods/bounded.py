@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from mcdm_wsm.errors import InputError, SolverError
 from mcdm_wsm.frontier.record import INFEASIBLE, OPTIMAL
 from mcdm_wsm.methods.search import Search
 from mcdm_wsm.program import Floats, Program
-from mcdm_wsm.scalariser import LimitReached, Verdict
+from mcdm_wsm.scalariser import Verdict
 
 BOUND = "bound"
 
@@ -33,20 +32,6 @@ def refuse_weight_bounds(search: Search, name: str) -> None:
             f"weight_bounds does not apply to the method {name!r}, which bounds the objectives "
             "and does not vary weights; use caps, or the method 'extreme' or a sampler"
         )
-
-
-@contextmanager
-def never_empty(search: Search) -> Iterator[None]:
-    """If a limit comes before the first setting is answered, keep the payoff table's points."""
-    try:
-        yield
-    except LimitReached:
-        if len(search.store) and not search.store.distinct:
-            search.store.keep(*range(len(search.store)))
-            search.notes.append(
-                "The run ended before its first setting; these points come from the payoff table."
-            )
-        raise
 
 
 def solve_within(search: Search, weight: Floats, bounds: Floats) -> int | Verdict:

@@ -53,8 +53,7 @@ class Grid:
                 f"{name}:d={d} makes {d + 1}^{len(self._axes)} cells; at most {MAX_WEIGHTS:,} fit"
             )
         search.planned = search.searched + cells
-        with bounded.never_empty(search):
-            numbers = payoff_table(search)
+        numbers = payoff_table(search)
         table = search.store.points[numbers]
         self.ranges = ranges(table, search.store.noise, search.sizes)
         self._levels = np.linspace(table.max(axis=0), table.min(axis=0), d + 1).T
@@ -97,9 +96,8 @@ class Grid:
             side = max(2, int(_COARSE_CELLS ** (1 / len(self._axes))))
             marks = np.unique(np.linspace(0, self._d, side).astype(int))
             coarse = np.ravel_multi_index(np.ix_(*[marks] * len(self._axes)), self._status.shape)
-            with bounded.never_empty(search):
-                search.crew.each(coarse.ravel().tolist(), visit)
-                search.crew.each(np.flatnonzero(self._status == _OPEN).tolist(), visit)
+            search.crew.each(coarse.ravel().tolist(), visit)
+            search.crew.each(np.flatnonzero(self._status == _OPEN).tolist(), visit)
         finally:
             search.samples.extend(self._samples(weight, prefix, constants))
         if not search.store.distinct:

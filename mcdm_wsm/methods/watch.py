@@ -6,11 +6,15 @@ thread also gets a HiGHS scheduler of its own, whatever else has used HiGHS in t
 
 from __future__ import annotations
 
+import atexit
 import contextvars
 import gc
+import math
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import TypeVar
 
 from mcdm_wsm.scalariser import Limits
@@ -18,6 +22,12 @@ from mcdm_wsm.scalariser import Limits
 T = TypeVar("T")
 
 _PAUSE = 0.1
+
+# A wrapper such as `timeout` passes on a Ctrl-C that the process got already, within these seconds.
+_ECHO = 1.0
+
+# Seconds that a search, once told to stop, may hold up the interpreter's exit.
+_LAST_WAIT = 2.0
 
 
 class RareCollections:
@@ -62,6 +72,7 @@ def watched(work: Callable[[], T], limits: Limits, show: Callable[[], None] = la
 
     context = contextvars.copy_context()
     thread = threading.Thread(target=context.run, args=(run,), name="mcdm-wsm", daemon=True)
+    first = math.inf
     while not result.done():
         try:
             if thread.ident is None:
@@ -69,7 +80,8 @@ def watched(work: Callable[[], T], limits: Limits, show: Callable[[], None] = la
             while not ended.wait(_PAUSE):
                 show()
         except KeyboardInterrupt:
-            if limits.interrupted:
+            first = min(first, limits.seconds)
+            if limits.seconds > first + _ECHO:
                 raise
             limits.interrupted = True
         except BaseException:
@@ -77,3 +89,13 @@ def watched(work: Callable[[], T], limits: Limits, show: Callable[[], None] = la
             raise
     thread.join()
     return result.result()
+
+
+@atexit.register
+def _await_searches() -> None:
+    """A thread that comes back from HiGHS while Python shuts down aborts the process."""
+    deadline = time.monotonic() + _LAST_WAIT
+    for thread in threading.enumerate():
+        if thread.name.startswith("mcdm-wsm"):
+            with suppress(KeyboardInterrupt):
+                thread.join(max(deadline - time.monotonic(), 0))

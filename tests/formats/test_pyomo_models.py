@@ -254,3 +254,17 @@ def test_a_rebuilt_model_can_be_edited_even_with_a_name_that_it_has():
     assert problem.variable_names == ("x[a]", "b", "c", "a")
     load_solution(model, problem.variable_names, np.arange(4.0))
     assert (model.x["a"].value, model.x["c"].value, model.a.value) == (0, 2, 3)
+
+
+def test_a_matrix_constraint():
+    from pyomo.core.base.matrix_constraint import MatrixConstraint
+
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var([0, 1], bounds=(0, None))
+    model.rows = MatrixConstraint(
+        [2, 1, 1, 2], [0, 1, 0, 1], [0, 2, 4], [3, 3], [None, 9], list(model.x.values())
+    )
+    model.goals = pyo.Objective([0, 1], rule=lambda model, k: model.x[k])
+    program = Problem.from_pyomo(model).program
+    assert program.A.toarray().tolist() == [[2, 1], [1, 2]]
+    assert (program.row_lower.tolist(), program.row_upper.tolist()) == ([3, 3], [np.inf, 9])
