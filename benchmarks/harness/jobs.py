@@ -160,7 +160,7 @@ JOBS = {
         "Two cores beside one",
         races.cores,
         lambda instance: _linear(instance) or _discrete(instance),
-        "packing-3x60x120 knapsack-2x2x80 knapsack-3x35",
+        "transport-3x20x100 covering-2x60x600 knapsack-3x100",
         _cores_targets,
         ("one core", "two cores"),
     ),

@@ -116,7 +116,7 @@ def _constraint(rows: _Rows, member: Any) -> tuple[float, float]:
             low, body, high = member.to_bounded_expression(True)
         else:
             # The rows of a MatrixConstraint have no expression.
-            low, body, high = member.lb, member.body, member.ub
+            low, body, high = member.lower, member.body, member.upper
         low, high = _interval(low, high)
     except Exception as error:
         raise _unusable("constraint", member, error) from error

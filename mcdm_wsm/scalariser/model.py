@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import enum
 import threading
+from contextlib import suppress
 from typing import Any
 
 import highspy
@@ -103,6 +104,10 @@ class Model:
             return Verdict.INFEASIBLE
         if status == _STATUS.kUnbounded:
             return Verdict.UNBOUNDED
+        # With costs far apart in size HiGHS can fail to see infeasibility, which it sees without.
+        with suppress(SolverError):
+            if not self.feasible():
+                return Verdict.INFEASIBLE
         raise SolverError(
             f"HiGHS ended with the status {self.highs.modelStatusToString(status)!r}, "
             "also when started afresh; check the scaling of the model"

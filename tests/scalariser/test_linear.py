@@ -97,3 +97,30 @@ def test_the_tableau_changes_no_front_even_if_it_drifts(monkeypatch, family, siz
     assert len(updates) > 50
     monkeypatch.setattr(hops, "_MOST_ROWS", 0)
     assert_same_points(quick.points, mw.solve(problem).points, 1e-10)
+
+
+def test_an_infeasible_cell_that_highs_calls_unknown():
+    units = np.array([1e3, 1e-3, 1e3, 1e3])
+    C = np.array([[-3, 1, 0, 0], [0, 2, -3, 3], [4, -1, -3, 2]])
+    A = [
+        [-4, 1, 3, -4],
+        [-4, -1, -3, -1],
+        [-2, 4, 1, 2],
+        [0, 4, 1, 5],
+        [3, -2, -1, 6],
+        [-4, -3, 1, 3],
+    ]
+    lower, upper = np.array([-np.inf, -np.inf, -np.inf, 0]), np.array([9, 9, 5, np.inf])
+    even, mixed = (
+        mw.Problem.from_arrays(
+            C * unit,
+            A * unit,
+            row_lower=[4, -18, -2, 0, 0, -1],
+            lower=lower / unit,
+            upper=upper / unit,
+        )
+        for unit in (np.ones(4), units)
+    )
+    assert_same_points(
+        mw.solve(mixed, "hybrid:d=2").points, mw.solve(even, "hybrid:d=2").points, 1e-6
+    )

@@ -47,7 +47,7 @@ def write_batch(runs: pd.DataFrame, path: page.File) -> None:
     failures = (
         runs.loc[failed, ["instance", "method", "seed", "status", "error"]]
         .astype(object)
-        .fillna("")
+        .where(lambda table: table.notna(), "")
     )
     body = page.fill(
         "batch.html",
