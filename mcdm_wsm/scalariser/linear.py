@@ -120,7 +120,6 @@ class Linear:
             self._set.enter(np.setdiff1d(np.arange(len(x)), columns), self._costs)
             held = np.flatnonzero(np.isin(self._set.active, columns))
             columns, costs = self._set.active[held], costs[self._set.active]
-            self._priced = False
         activity = self.row_values()[rows]
         self.model.set_bounds(held, x[columns], x[columns])
         self.model.set_row_bounds(rows, activity, activity)
