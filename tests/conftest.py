@@ -1,8 +1,13 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 from support import instance_folder
 
 from mcdm_wsm.cli import main
+
+# The workers of pytest-xdist inherit this. With BLAS threads each, they take twice as long.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile(
     "seeded",

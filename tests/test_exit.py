@@ -1,14 +1,16 @@
+import subprocess
+import sys
+
+SCRIPT = """
 import threading
+import mcdm_wsm.run
 
-import pytest
+solve = threading.Timer(0.5, print, ["ended"])
+solve.name, solve.daemon = "mcdm-wsm HiGHS", True
+solve.start()
+"""
 
-from mcdm_wsm.cli import main
 
-
-def test_the_command_line_outlasts_a_solve_that_is_winding_down():
-    solve = threading.Timer(0.5, lambda: None)
-    solve.name = "mcdm-wsm HiGHS"
-    solve.start()
-    with pytest.raises(SystemExit):
-        main(["--version"])
-    assert not solve.is_alive()
+def test_the_interpreter_outlasts_a_solve_that_is_winding_down():
+    result = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True)
+    assert (result.returncode, result.stdout) == (0, "ended\n")
