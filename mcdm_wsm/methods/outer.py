@@ -69,7 +69,7 @@ class Outer:
         if not self._cells.polytope.corners:
             raise UnboundedError("no weight within weight_bounds gives a finite optimum")
         if not len(points):
-            middle = weights_of(self.corners).mean(axis=0)
+            middle = self._cells.polytope.middle
             found = self._solve(Corner(middle.tolist(), math.inf, -math.inf, frozenset()))
             assert found is not None
             self._note(middle.tolist(), found, True)

@@ -11,7 +11,7 @@ from mcdm_wsm.frontier.record import Record, Samples, Stats
 from mcdm_wsm.methods.search import Search
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Evaluator
-from mcdm_wsm.weightspace import domain, simplex, weights_of, winners
+from mcdm_wsm.weightspace import domain, simplex, winners
 
 
 def resume(search: Search, start: Record) -> None:
@@ -25,9 +25,8 @@ def resume(search: Search, start: Record) -> None:
         search.store.keep(search.store.append(outcome))
     search.prove(start.proofs)
     if len(start.rays):
-        corners = domain(start.rays, search.sizes).corners
         search.rays = start.rays
-        search.anchor = weights_of(corners).mean(axis=0) / search.sizes
+        search.anchor = domain(start.rays, search.sizes).middle / search.sizes
 
 
 def inherit_samples(search: Search, start: Record, *, replay: bool) -> None:

@@ -40,6 +40,13 @@ class Verdict(enum.Enum):
     UNBOUNDED = enum.auto()
 
 
+_VERDICTS = {
+    _STATUS.kOptimal: Verdict.OPTIMAL,
+    _STATUS.kInfeasible: Verdict.INFEASIBLE,
+    _STATUS.kUnbounded: Verdict.UNBOUNDED,
+}
+
+
 class Model:
     """The constraints of a program in HiGHS. The user's options override ours."""
 
@@ -90,20 +97,14 @@ class Model:
     def run(self) -> Verdict:
         """Solve. Raises `LimitReached` rather than return an unfinished answer."""
         status = self._attempt()
-        if status == _STATUS.kOptimal:
-            return Verdict.OPTIMAL
-        if status not in (_STATUS.kInfeasible, _STATUS.kUnbounded):
+        if status not in _VERDICTS:
             status = self._again({})
         if status == _STATUS.kUnboundedOrInfeasible:
             return Verdict.UNBOUNDED if self.feasible() else Verdict.INFEASIBLE
-        if status not in (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnbounded):
+        if status not in _VERDICTS:
             status = self._again({"presolve": "off"})
-        if status == _STATUS.kOptimal:
-            return Verdict.OPTIMAL
-        if status == _STATUS.kInfeasible:
-            return Verdict.INFEASIBLE
-        if status == _STATUS.kUnbounded:
-            return Verdict.UNBOUNDED
+        if status in _VERDICTS:
+            return _VERDICTS[status]
         # With costs far apart in size HiGHS can fail to see infeasibility, which it sees without.
         with suppress(SolverError):
             if not self.feasible():

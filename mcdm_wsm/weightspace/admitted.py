@@ -12,7 +12,7 @@ import numpy as np
 from mcdm_wsm.errors import UnboundedError
 from mcdm_wsm.program import Floats
 from mcdm_wsm.weightspace.frame import TIE
-from mcdm_wsm.weightspace.polytope import Polytope, weights_of
+from mcdm_wsm.weightspace.polytope import Polytope
 
 
 def bound_limits(weight_bounds: Floats, divisors: Floats) -> Floats:
@@ -56,8 +56,7 @@ def bounded_weights(
         on = [corner.faces for corner in polytope.corners if face in corner.faces]
         if on and frozenset.intersection(*on) == {0, face}:
             extreme.append(ray / np.abs(ray[ray != 0]).min())
-    centre = weights_of(polytope.corners).mean(axis=0)
-    return np.array(sorted(map(tuple, extreme))).reshape(-1, len(scale)), centre / scale
+    return np.array(sorted(map(tuple, extreme))).reshape(-1, len(scale)), polytope.middle / scale
 
 
 def _restrict(polytope: Polytope, normal: Floats) -> int:

@@ -67,6 +67,11 @@ class Polytope:
             corner.edges = [other for other in (*corners, self._down) if other is not corner]
         self.corners = dict.fromkeys(corners)
 
+    @property
+    def middle(self) -> Floats:
+        """A weight well inside: the mean of the corners."""
+        return weights_of(self.corners).mean(axis=0)
+
     def restrict(self, normal: Vector) -> int:
         """Keep the weights with ``normal @ w >= 0``, and give the number of this limit's face.
 
