@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -56,6 +56,8 @@ class Program:
     """A label for each objective's unit, empty where it has none."""
     priorities: Floats | None = None
     """Shape (p, 4): a file's Priority, the size of its Weight, AbsTol and RelTol."""
+    labels: dict[str, str] = field(default_factory=dict)
+    """Readable names from the model, by the name of an objective, a variable or a family."""
 
     @property
     def p(self) -> int:

@@ -37,6 +37,7 @@ def pack(record: Record) -> tuple[dict[str, Any], dict[str, Any]]:
             "fingerprint": program.fingerprint,
             "senses": program.senses,
             "auxiliary": program.auxiliary,
+            "labels": program.labels,
             **{name: getattr(program, name) for name in _PROGRAM_TEXTS},
         },
     }
@@ -74,6 +75,7 @@ def unpack(values: dict[str, Any], arrays: Mapping[str, Any], solutions: Any) ->
         program=Program(
             A=matrix,
             auxiliary=problem.get("auxiliary", 0),
+            labels={name: str(label) for name, label in dict(problem.get("labels", {})).items()},
             priorities=arrays.get("problem_priorities"),
             **parts,
             **texts,
