@@ -63,6 +63,7 @@ nav:
       - reference/explanations.md
       - reference/reports.md
       - reference/saved-fronts.md
+      - reference/verify.md
       - reference/solvers.md
       - reference/batches.md
       - reference/clusters.md

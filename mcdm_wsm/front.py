@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from mcdm_wsm.audit import Verification
     from mcdm_wsm.decision.candidates import Candidates
     from mcdm_wsm.decision.explain import Explainer, Explanation
     from mcdm_wsm.decision.plan import Plan
@@ -136,6 +137,23 @@ class Front:
         for outdated in ("_explainer", "_candidates", "shares"):
             self.__dict__.pop(outdated, None)
         return self.gap
+
+    def verify(self, time_limit: float | None = None, solver: str | None = None) -> Verification:
+        """Check every plan and ray, and try to break the front's claims by plain solves.
+
+        A claim fails only with a witness, such as a feasible plan that beats it.
+
+        Args:
+            time_limit: Seconds for the solves. What they leave undone is reported as not checked.
+            solver: The name of the solver, if not HiGHS.
+
+        Returns:
+            A result with ``ok``, and with ``checks``: one row per kind of claim. Its text names
+            the failures, and says what was only sampled.
+        """
+        from mcdm_wsm.audit import verify
+
+        return verify(self.record, time_limit, solver)
 
     @property
     def kinds(self) -> pd.Series:

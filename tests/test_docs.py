@@ -138,6 +138,7 @@ def test_every_json_key_is_listed(capsys):
     printed = {
         "solve": printed_json(capsys, "solve", file, "--method", "complete", "--out", "saved"),
         "choose": printed_json(capsys, "choose", "saved"),
+        "verify": printed_json(capsys, "verify", "saved"),
         "info": printed_json(capsys, "info", file),
     }
     for command, result in printed.items():

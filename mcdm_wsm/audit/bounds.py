@@ -1,0 +1,124 @@
+"""The saved bounds and the samples. Each says how low a weighted sum can be within some bounds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from mcdm_wsm.audit import rays
+from mcdm_wsm.audit.claims import HELD, UNCHECKED, Claims, Verdict
+from mcdm_wsm.audit.subject import Subject
+from mcdm_wsm.frontier.record import APPROXIMATE, INFEASIBLE, OPTIMAL, UNBOUNDED, Record
+from mcdm_wsm.program import Bools, Floats, Ints
+
+# So many saved bounds get a solve, and so many samples of each status.
+_SAMPLE = 10
+
+# So many pairs of a claim and a point are compared, to find claims that the front contradicts.
+_PAIRS = 4_000_000
+
+# Where a plan lies just outside a claim's bounds, they are lowered by so many tolerances.
+_CLEARANCE = 10.0
+
+# The samples' columns with these prefixes are upper bounds on the objectives.
+_BOUNDS = ("bound", "start")
+
+
+def proof_claims(subject: Subject) -> Claims:
+    """One claim for each saved bound."""
+    record, p = subject.record, len(subject.spans)
+    rows = np.column_stack([record.proofs, np.full((len(record.proofs), p), np.inf)])
+    if record.bounded_proofs is not None:
+        rows = np.vstack([rows, record.bounded_proofs])
+    weights, floors, bounds = rows[:, :p], rows[:, p], rows[:, p + 1 :]
+    trials = [
+        partial(_try_floor, subject, weights[k], floors[k], bounds[k], f"Saved bound {k}")
+        for k in _suspects(subject, weights, floors, bounds)
+    ]
+    return Claims("bounds", len(rows), trials)
+
+
+def sample_claims(subject: Subject) -> Claims:
+    """One claim for each sample that is infeasible, unbounded, or optimal at one of the points."""
+    record, samples = subject.record, subject.record.samples
+    weights, (bounds, stated) = samples.weights / record.divisors, _sample_bounds(record)
+    optimal = np.flatnonzero(stated & (samples.status == OPTIMAL) & (samples.point >= 0))
+    floors = np.full(len(weights), np.inf)
+    floors[optimal] = (weights[optimal] * record.points[samples.point[optimal]]).sum(axis=1)
+    trials: list[Callable[[], Verdict]] = []
+    for rows in (optimal, np.flatnonzero(stated & (samples.status == INFEASIBLE))):
+        for k in rows[_suspects(subject, weights[rows], floors[rows], bounds[rows])]:
+            name = f"Sample {k}"
+            trials.append(partial(_try_floor, subject, weights[k], floors[k], bounds[k], name))
+    rows = np.flatnonzero(stated & (samples.status == UNBOUNDED))
+    for k in rows[subject.sample(len(rows), _SAMPLE)]:
+        trials.append(partial(rays.try_unbounded, subject, weights[k], bounds[k], f"Sample {k}"))
+    silent = (samples.status == APPROXIMATE) | ((samples.status == OPTIMAL) & (samples.point < 0))
+    return Claims("samples", int((~silent).sum()), trials)
+
+
+def _try_floor(
+    subject: Subject, weight: Floats, floor: float, bounds: Floats, name: str
+) -> Verdict:
+    """The claim that ``weight @ y >= floor`` for all points ``y <= bounds``."""
+
+    def breaks(x: Floats) -> Verdict:
+        point = subject.C @ x
+        if weight @ (point + subject.tolerance(x)) >= floor:
+            return HELD
+        if (point > bounds).any():
+            return UNCHECKED
+        plan = f"a plan at {subject.shown(point)}"
+        if floor == np.inf:
+            return Verdict(np.inf, f"{name} allows no plan within its bounds, but there is {plan}.")
+        gain = float((floor - weight @ point) / (weight @ subject.spans))
+        return Verdict(
+            gain,
+            f"{name} is beaten under its weights {subject.shown_weight(weight)}: {plan} gains "
+            f"{gain:.3g} of the ranges.",
+        )
+
+    aim = weight if floor < np.inf else np.zeros_like(weight)
+    verdict = subject.judge(subject.minimise(aim, bounds, floor), breaks)
+    if verdict.checked or np.isinf(bounds).all():
+        return verdict
+    inner = bounds - _CLEARANCE * subject.tolerance()
+    return subject.judge(subject.minimise(aim, inner, floor), breaks)
+
+
+def _suspects(subject: Subject, weights: Floats, floors: Floats, bounds: Floats) -> Ints:
+    """A random sample of some claims, led by those that a point of the front seems to beat."""
+    rows = subject.sample(len(floors), _PAIRS)
+    points = subject.points[subject.sample(len(subject.points), _PAIRS // (len(rows) or 1))]
+    beaten = weights[rows] @ (points + subject.tolerance()).T < floors[rows, None]
+    for k, values in enumerate(points.T):
+        beaten &= values <= bounds[rows, k, None]
+    return rows[np.argsort(~beaten.any(axis=1), kind="stable")][:_SAMPLE]
+
+
+def _sample_bounds(record: Record) -> tuple[Floats, Bools]:
+    """Each sample's bounds, and whether they and its weights state its whole subproblem."""
+    program, samples = record.program, record.samples
+    bounds: Floats = np.full(samples.weights.shape, np.inf)
+    stated = np.asarray(np.isfinite(samples.weights).all(axis=1))
+    titles = {
+        f"{prefix}_{name}": k
+        for prefix in _BOUNDS
+        for k, name in enumerate(program.objective_names)
+    }
+    for title, values in samples.settings.items():
+        given = ~np.isnan(values)
+        if (k := titles.get(title)) is not None:
+            # Adding the constant and taking it off again may have raised the bound.
+            offset = program.offset[k]
+            rounding = 2 * np.spacing(np.abs(values[given]) + abs(offset)) * (offset != 0)
+            bounds[given, k] = values[given] * program.signs[k] - offset - rounding
+        elif title != "draw":
+            stated &= ~given
+    if samples.settings and program.priorities is not None:
+        # A level of several objectives bounds their sum, for which the samples have no column.
+        levels = program.priorities[program.priorities[:, 1] > 0, 0]
+        stated &= len(set(levels)) == len(levels)
+    return bounds, stated
