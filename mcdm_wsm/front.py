@@ -181,7 +181,7 @@ class Front:
         """A variable or expression of the model at every point. The model stays as it was.
 
         Args:
-            component: A Pyomo variable or expression, indexed or not.
+            component: A variable or an expression, indexed or not.
 
         Returns:
             One row per point, and one column per index.

@@ -6,47 +6,35 @@ and ``name_of``. It is imported, and the tool with it, only when one of its obje
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from scipy import sparse
 
 from mcdm_wsm import formats
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.formats.source import Source
-from mcdm_wsm.modelling import pyomo
-from mcdm_wsm.modelling.objectives import choices, select, tool_of
+from mcdm_wsm.modelling.linear import entries
+from mcdm_wsm.modelling.objectives import choices, select
 from mcdm_wsm.modelling.script import find_model
+from mcdm_wsm.modelling.tools import MODELS, is_model, not_a_model, tool_of
 
 if TYPE_CHECKING:
-    from scipy import sparse
-
     from mcdm_wsm.program import Floats, Program
 
-MODELS = "a ConcreteModel or kernel block of Pyomo, a linopy.Model or a gurobipy.Model"
-
-
-def is_model(thing: object) -> bool:
-    """Whether this is a model of Pyomo, linopy or gurobipy."""
-    tool = tool_of(thing)
-    if tool is None or tool == "pyomo":
-        return pyomo.is_model(thing)
-    return isinstance(thing, sys.modules[tool].Model)
-
-
-def not_a_model(thing: object, expected: str = MODELS) -> InputError:
-    """The error for something that is no model, with the way from a framework's object to one."""
-    kind = f"{type(thing).__module__}.{type(thing).__name__}".removeprefix("builtins.")
-    advice = {
-        "pypsa": ". Pass the model that network.optimize.create_model() returns",
-        "oemof": ". Pass solph.Model(energy_system)",
-        "calliope": ". Call model.build(), and pass model.backend._instance",
-        "docplex": ". Write it with model.export_as_lp(path), and pass the path",
-        "pulp": ". Write it with model.writeLP(path), and pass the path with objectives=",
-    }
-    return InputError(
-        f"found a {kind}; expected {expected}{advice.get(kind.partition('.')[0], '')}"
-    )
+__all__ = [
+    "MODELS",
+    "compile_model",
+    "evaluate",
+    "identify",
+    "is_model",
+    "load_solution",
+    "name_of",
+    "not_a_model",
+    "solution_values",
+]
 
 
 def _adapter(thing: object) -> Any:
@@ -74,20 +62,21 @@ def solution_values(model: Any, names: Sequence[str]) -> Floats:
     return _adapter_of_model(model).solution_values(model, names)
 
 
-def evaluate(
-    component: Any, names: Sequence[str], solutions: sparse.csr_array
-) -> tuple[list[Any], Floats]:
+def evaluate(component: Any, names: Sequence[str], solutions: Any) -> tuple[list[Any], Floats]:
     """A variable or expression at each row of `solutions`, whose columns are the variables `names`.
 
     Returns:
         The labels, which are the indices of an indexed component and else its name, and an array
         with a row for each solution and a column for each label.
     """
-    if tool_of(component) is None or is_model(component):
+    # PuLP and OR-Tools have no containers of their own, so theirs are dicts, lists and arrays.
+    first = next((each for _, each in entries(component) if tool_of(each)), None)
+    contained = tool_of(first) in ("pulp", "ortools")
+    if not (tool_of(component) or contained) or is_model(first):
         raise InputError(
             f"found a {type(component).__name__}; expected a variable or an expression of the model"
         )
-    return _adapter(component).evaluate(component, names, solutions)
+    return _adapter(first).evaluate(component, names, sparse.csr_array(solutions))
 
 
 def name_of(key: object) -> str:
@@ -109,6 +98,19 @@ def identify(
         wanted = None if objectives is None else choices(objectives)
         return formats.identify(path, format, lambda program: select(program, wanted))
     source = Source.open(script[0])
-    model = find_model(source, script[1], is_model)
+    model, declared = find_model(source, script[1])
     with source.named_in_errors():
-        return "pyomo", compile_model(model, objectives)
+        return "pyomo", compile_model(model, _among(declared, objectives))
+
+
+def _among(declared: Any, objectives: Any) -> Any:
+    """`objectives`, in which names may stand for those that a file declares; by default all."""
+    if declared is None or objectives is None:
+        return declared if objectives is None else objectives
+    known = {choice.name: choice for choice in choices(declared)}
+    return [
+        replace(own, name=choice.name or own.name, sign=choice.sign or own.sign)
+        if isinstance(choice.target, str) and (own := known.get(choice.target))
+        else choice
+        for choice in choices(objectives)
+    ]

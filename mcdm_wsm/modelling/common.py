@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -30,8 +30,30 @@ def by_name(known: Mapping[str, _Variable], names: Iterable[str]) -> list[_Varia
         ) from None
 
 
-def warn_of_fixed(names: Sequence[str], fixed: Iterable[float | None], values: Floats) -> None:
-    """Name the variables that the model has `fixed` at other values than a plan's."""
+def distinct(named: Iterable[tuple[str, _Variable]]) -> dict[str, _Variable]:
+    """Variables by name, for a tool in which nothing else tells them apart."""
+    known: dict[str, _Variable] = {}
+    for name, variable in named:
+        if name in known:
+            raise InputError(f"two variables are called {name!r}; give each a name of its own")
+        known[name] = variable
+    return known
+
+
+def held(names: Sequence[str], values: Sequence[float | None]) -> Floats:
+    """The values that a model's variables hold. None or NaN is an error."""
+    numbers = np.array(values, dtype=float)
+    if (missing := np.isnan(numbers)).any():
+        name = names[int(missing.argmax())]
+        raise InputError(f"variable {name!r} has no value; solve the model first")
+    return numbers
+
+
+def warn_of_fixed(
+    names: Sequence[str], lower: Iterable[Any], upper: Iterable[Any], values: Floats
+) -> None:
+    """Name the variables that equal bounds fix at other values than a plan's. None is no bound."""
+    fixed = [low if low == high else None for low, high in zip(lower, upper, strict=True)]
     moved = [
         f"{name!r} (from {old:g} to {new:g})"
         for name, old, new in zip(names, fixed, np.asarray(values).tolist(), strict=True)

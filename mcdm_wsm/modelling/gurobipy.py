@@ -28,8 +28,9 @@ from mcdm_wsm.formats.constructs import (
 )
 from mcdm_wsm.formats.constructs.reformulation import reformulate
 from mcdm_wsm.formats.names import filled
-from mcdm_wsm.modelling.common import SAME_VALUE, by_name, row_bounds, warn_of_fixed
-from mcdm_wsm.modelling.objectives import Choice, Goal, choices, select
+from mcdm_wsm.modelling import linear
+from mcdm_wsm.modelling.common import SAME_VALUE, by_name, held, row_bounds, warn_of_fixed
+from mcdm_wsm.modelling.objectives import Choice, choices, select
 from mcdm_wsm.program import INFINITE_BOUND, Floats, Program, build
 
 _KINDS = {
@@ -84,12 +85,12 @@ def compile_model(model: Any, objectives: Any = None) -> Program:
             continue
         switch, value, expression, sense, side = model.getGenConstrIndicator(each)
         constructs.append(Indicator(len(names), switch.index, int(value)))
-        conditional.append(expression)
+        conditional.append(_linear(expression))
         senses.append(sense)
         sides.append(side - expression.getConstant())
         names.append(each.GenConstrName)
     program = build(
-        A=sparse.vstack([model.getA(), _matrix(conditional, len(variables))]),
+        A=sparse.vstack([model.getA(), linear.matrix(conditional, len(variables))]),
         **row_bounds(senses, sides),
         lower=lower,
         upper=upper,
@@ -113,11 +114,10 @@ def _names(model: Any) -> list[str]:
     return filled(model.getAttr("VarName", model.getVars()), "C")
 
 
-def _matrix(expressions: Sequence[Any], n: int) -> sparse.csr_array:
-    terms = [(e.getVar(at).index, e.getCoeff(at)) for e in expressions for at in range(e.size())]
-    columns, values = np.reshape(terms, (-1, 2)).T
-    starts = np.cumsum([0, *(each.size() for each in expressions)])
-    return sparse.csr_array((values, columns.astype(int), starts), shape=(len(expressions), n))
+def _linear(expression: Any) -> linear.Linear:
+    places = range(expression.size())
+    columns = [expression.getVar(at).index for at in places]
+    return linear.Linear(columns, [*map(expression.getCoeff, places)], expression.getConstant())
 
 
 def _function(model: Any, constraint: Any) -> Construct:
@@ -181,9 +181,7 @@ def _scalars(thing: Any) -> list[tuple[Any, Any]]:
         pairs = [(name_of(thing) or "value", thing)]
     for _, each in pairs:
         if not isinstance(each, gp.Var | gp.LinExpr):
-            raise InputError(
-                f"found a {type(each).__name__}; expected a variable or a linear expression"
-            )
+            raise linear.not_linear(each)
     return [(label, gp.LinExpr(each)) for label, each in pairs]
 
 
@@ -197,8 +195,9 @@ def _resolved(model: Any, choice: Choice) -> Choice:
     for variable in map(expression.getVar, range(expression.size())):
         if not (0 <= variable.index < len(own) and variable.sameAs(own[variable.index])):
             raise InputError("an objective holds a variable that is not in the model")
-    costs = _matrix([expression], len(own)).toarray()[0]
-    return replace(choice, target=Goal(costs, expression.getConstant(), name_of(choice.target)))
+    return replace(
+        choice, target=linear.goal(_linear(expression), len(own), name_of(choice.target))
+    )
 
 
 def name_of(thing: Any) -> str | None:
@@ -219,7 +218,7 @@ def load_solution(model: Any, names: Sequence[str], values: Floats) -> None:
     model.update()
     variables = _variables(model, names)
     lower, upper = (model.getAttr(side, variables) for side in ("LB", "UB"))
-    warn_of_fixed(names, [a if a == b else None for a, b in zip(lower, upper, strict=True)], values)
+    warn_of_fixed(names, lower, upper, values)
     model.reset()
     model.setAttr("Start", model.getVars(), [GRB.UNDEFINED] * model.NumVars)
     model.setAttr("Start", variables, np.asarray(values).tolist())
@@ -244,9 +243,7 @@ def load_solution(model: Any, names: Sequence[str], values: Floats) -> None:
 def solution_values(model: Any, names: Sequence[str]) -> Floats:
     """The values of the model's solution or, if it has none, of its MIP start."""
     values = np.array(model.getAttr("X" if model.SolCount else "Start", _variables(model, names)))
-    if (missing := values >= GRB.UNDEFINED).any():
-        raise InputError(f"variable {names[int(missing.argmax())]!r} has no value")
-    return values
+    return held(names, np.where(values < GRB.UNDEFINED, values, np.nan).tolist())
 
 
 def evaluate(
@@ -263,5 +260,4 @@ def evaluate(
                 raise InputError(
                     f"variable {variable.VarName!r} is not of the model that was solved"
                 )
-    values = solutions[:, : len(names)] @ _matrix(expressions, len(names)).T
-    return list(labels), values.toarray() + [each.getConstant() for each in expressions]
+    return list(labels), linear.values_at([*map(_linear, expressions)], solutions, len(names))

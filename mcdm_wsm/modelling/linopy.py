@@ -27,6 +27,7 @@ from mcdm_wsm.formats.constructs import (
 from mcdm_wsm.formats.constructs.reformulation import reformulate
 from mcdm_wsm.formats.names import filled
 from mcdm_wsm.modelling.common import by_name, row_bounds, warn_of_fixed
+from mcdm_wsm.modelling.linear import not_linear
 from mcdm_wsm.modelling.objectives import Choice, Goal, choices, select
 from mcdm_wsm.program import Floats, Ints, Program, build
 
@@ -102,9 +103,7 @@ def _linear(thing: Any) -> Any:
         raise InputError(f"found a quadratic expression; to keep it, {NOT_LINEAR}")
     if not isinstance(expression, linopy.LinearExpression):
         if not hasattr(expression, "to_linexpr"):
-            raise InputError(
-                f"found a {type(thing).__name__}; expected a variable or a linear expression"
-            )
+            raise not_linear(thing)
         expression = expression.to_linexpr()
     return expression
 
@@ -206,7 +205,7 @@ def load_solution(model: Any, names: Sequence[str], values: Floats) -> None:
         columns.gather(lambda v: v.lower)[places],
         columns.gather(lambda v: v.upper)[places],
     )
-    warn_of_fixed(names, [a if a == b else None for a, b in zip(lower, upper, strict=True)], values)
+    warn_of_fixed(names, lower, upper, values)
     plan = np.full(columns.n + 1, np.nan)
     plan[places] = values
     model.reset_solution()

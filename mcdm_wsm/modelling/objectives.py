@@ -10,6 +10,7 @@ import numpy as np
 
 from mcdm_wsm import options
 from mcdm_wsm.errors import InputError
+from mcdm_wsm.modelling.tools import tool_of
 from mcdm_wsm.program import SIGNS, Floats, Program, check_objectives
 
 # A message lists this many of the model's objectives at most.
@@ -46,12 +47,6 @@ def choices(objectives: Any) -> list[Choice]:
     ]
 
 
-def tool_of(thing: object) -> str | None:
-    """The modelling tool that an object belongs to, if any."""
-    homes = (kind.__module__.partition(".")[0] for kind in type(thing).__mro__)
-    return next((home for home in homes if home in ("pyomo", "linopy", "gurobipy")), None)
-
-
 def _is_component_map(thing: object) -> bool:
     return type(thing).__name__ in ("ComponentMap", "ComponentSet")
 
@@ -62,7 +57,7 @@ def _sign(word: object) -> float | None:
 
 def _listed(entry: Any) -> Choice:
     if not isinstance(entry, tuple | list):
-        return Choice(entry)
+        return entry if isinstance(entry, Choice) else Choice(entry)
     if len(entry) != 2 or _sign(entry[1]) is None:
         found = repr(entry[1]) if len(entry) == 2 else f"{len(entry)} items"
         raise InputError(
@@ -113,7 +108,7 @@ def select(program: Program, wanted: Sequence[Choice] | None) -> Program:
         check_objectives(program.objective_names, program.C, program.variable_names, _ADVICE)
         return program
     own = [_position(program.objective_names, each.target) for each in wanted]
-    goals = [_goal(program, each.target) for each in wanted]
+    goals = [goal_of(program, each.target) for each in wanted]
     signs = np.array(
         [
             each.sign or (1.0 if k is None else program.signs[k])
@@ -139,7 +134,8 @@ def _position(names: Sequence[str], target: object) -> int | None:
     return names.index(target) if isinstance(target, str) and target in names else None
 
 
-def _goal(program: Program, target: Any) -> Goal:
+def goal_of(program: Program, target: Any) -> Goal:
+    """A target of `select` as a row."""
     variables, rows = program.variable_names[: program.shown], program.row_names or ()
     if isinstance(target, Goal):
         return target

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from types import ModuleType
@@ -12,43 +12,49 @@ from typing import Any
 
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.formats.source import Source
+from mcdm_wsm.modelling.tools import MODELS, is_model, tool_of, way_in
 
 # Not "__main__", so that what the file does as a program is left undone.
 _MODULE = "__mcdm_wsm_model__"
 
-_Test = Callable[[object], bool]
 
+def find_model(source: Source, name: str | None) -> tuple[Any, Any]:
+    """Run a file for its model `name`, by default ``model`` or else the only one.
 
-def find_model(source: Source, name: str | None, is_model: _Test) -> Any:
-    """Run a file and give its model `name`, by default ``model`` or else the only one."""
+    Returns:
+        The model, and the objectives that the file declares for it or None. They are the second of
+        a pair with the model or, for a tool whose models have one objective, ``objectives``.
+    """
     module = ModuleType(_MODULE)
     module.__file__ = str(Path(source.name).absolute())
     with _installed(source, module):
         with _faults_named(source):
             exec(compile(source.text, source.name, "exec", dont_inherit=True), vars(module))
-        name = name or _default_name(module, is_model)
+        name = name or _default_name(module)
         if name not in vars(module):
-            raise InputError(
-                f"{source.name}: found no {name!r}; {_advice(source, module, is_model)}"
-            )
+            raise InputError(f"{source.name}: found no {name!r}; {_advice(source, module)}")
         model = vars(module)[name]
         if callable(model) and not is_model(model):
             with _faults_named(source):
                 model = model()
+    if isinstance(model, tuple) and len(model) == 2 and is_model(model[0]):
+        return model
     if not is_model(model):
         raise InputError(
-            f"{source.name}: {name!r} is of type {type(model).__name__}; expected a Pyomo model, "
-            "or one of linopy or gurobipy"
+            f"{source.name}: {name!r} is of type {type(model).__name__}; expected {MODELS}"
+            + way_in(model)
         )
-    return model
+    declared = vars(module).get("objectives")
+    single = tool_of(model) not in ("pyomo", "gurobipy")
+    return model, declared if single and isinstance(declared, dict | list) else None
 
 
-def _default_name(module: ModuleType, is_model: _Test) -> str:
+def _default_name(module: ModuleType) -> str:
     models = {id(value): name for name, value in vars(module).items() if is_model(value)}
     return "model" if "model" in vars(module) or len(models) != 1 else models.popitem()[1]
 
 
-def _advice(source: Source, module: ModuleType, is_model: _Test) -> str:
+def _advice(source: Source, module: ModuleType) -> str:
     choices = [
         name
         for name, value in vars(module).items()

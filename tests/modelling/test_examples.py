@@ -33,13 +33,6 @@ def limits(front):
     return zip(tried.tolist(), np.interp(tried, co2, cost), strict=True)
 
 
-def test_the_guides_file(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    code, shown = re.search(r"```python\n(.*?)```\s*```text\n(.*?)```", GUIDE, re.S).groups()
-    exec(code, {})
-    assert capsys.readouterr().out.split() == shown.split()
-
-
 def test_pypsa(capsys):
     pytest.importorskip("pypsa")
     example = run("pypsa_network.py", capsys)

@@ -220,7 +220,7 @@ def test_an_abstract_model_needs_an_instance():
     with pytest.raises(InputError, match="abstract; create an instance"):
         Problem.from_pyomo(model)
     assert Problem.from_pyomo(model.create_instance()).objective_names == ("f[1]", "f[2]")
-    with pytest.raises(InputError, match="found a dict; expected a ConcreteModel"):
+    with pytest.raises(InputError, match="found a dict; expected a Pyomo model"):
         Problem.from_pyomo({})
 
 

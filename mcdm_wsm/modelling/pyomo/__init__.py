@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any
 
 from mcdm_wsm.errors import InputError
+from mcdm_wsm.modelling.tools import is_model
 
 # The modules that hold this tool's functions. Each imports Pyomo.
 _HOMES = {
@@ -26,13 +27,6 @@ def __getattr__(name: str) -> Any:
 
 def _is(thing: object, module: str, kind: str) -> bool:
     return module in sys.modules and isinstance(thing, getattr(sys.modules[module], kind))
-
-
-def is_model(thing: object) -> bool:
-    """Whether this is a Pyomo model or block."""
-    return _is(thing, "pyomo.core.base.block", "BlockData") or _is(
-        thing, "pyomo.core.kernel.block", "IBlock"
-    )
 
 
 def is_oemof(model: object) -> bool:

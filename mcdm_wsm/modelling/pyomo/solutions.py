@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mcdm_wsm.errors import InputError
-from mcdm_wsm.modelling.common import by_name, warn_of_fixed
+from mcdm_wsm.modelling.common import by_name, held, warn_of_fixed
 from mcdm_wsm.modelling.pyomo import is_oemof, layer
 from mcdm_wsm.program import Floats
 
@@ -17,7 +16,8 @@ def load_solution(model: Any, names: Sequence[str], values: Floats) -> None:
     """Write values into the variables with these names, and drop what an earlier solve left."""
     parts = layer(model)
     variables = by_name(parts.variables_by_name(model), names)
-    warn_of_fixed(names, (each.value if each.fixed else None for each in variables), values)
+    fixed = [each.value if each.fixed else None for each in variables]
+    warn_of_fixed(names, fixed, fixed, values)
     for variable, number in zip(variables, np.asarray(values).tolist(), strict=True):
         # A solver's value may lie outside a bound by its tolerance, which Pyomo would warn of.
         variable.set_value(number, skip_validation=True)
@@ -43,7 +43,5 @@ def load_solution(model: Any, names: Sequence[str], values: Floats) -> None:
 
 def solution_values(model: Any, names: Sequence[str]) -> Floats:
     """The values that the variables with these names hold."""
-    values = [each.value for each in by_name(layer(model).variables_by_name(model), names)]
-    if None in values:
-        raise InputError(f"variable {names[values.index(None)]!r} has no value")
-    return np.array(values, dtype=float)
+    variables = by_name(layer(model).variables_by_name(model), names)
+    return held(names, [each.value for each in variables])

@@ -1,0 +1,72 @@
+"""The part of a CVXPY problem that keeps it from being a linear program, by name."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from textwrap import shorten
+from typing import Any
+
+import cvxpy as cp
+
+from mcdm_wsm.errors import InputError
+from mcdm_wsm.formats.constructs import NOT_LINEAR
+from mcdm_wsm.modelling.objectives import Choice
+
+_QUOTED_CHARACTERS = 80
+
+
+def check_data(parts: Iterable[Any], variables: Iterable[Any]) -> None:
+    """Refuse parameters that have no value, and variables that a linear program cannot hold."""
+    for parameter in (parameter for part in parts for parameter in part.parameters()):
+        if parameter.value is None:
+            raise InputError(f"parameter {parameter.name()!r} has no value")
+    for variable in variables:
+        for kind in ("complex", "imag", "hermitian", "PSD", "NSD"):
+            if variable.attributes[kind]:
+                raise InputError(
+                    f"variable {variable.name()!r} has {kind}=True; expected a linear program"
+                )
+
+
+def not_linear(objectives: Mapping[str, Choice], constraints: Sequence[Any]) -> InputError:
+    """The error for a problem that CVXPY could not compile for a linear solver."""
+    parts = {f"objective {name!r}": choice.target for name, choice in objectives.items()}
+    parts |= {f"constraints[{i}]": constraint for i, constraint in enumerate(constraints)}
+    for title, part in parts.items():
+        for term in _terms(part):
+            if kind := _fault(term):
+                text = shorten(str(term), _QUOTED_CHARACTERS, placeholder=" ...")
+                return InputError(
+                    f"{title} has the {kind} term {text}; expected linear terms, or abs, max, "
+                    f"norm1 and the like. To keep it, {NOT_LINEAR}"
+                )
+    for name, choice in objectives.items():
+        if not (choice.sign * choice.target).is_convex():
+            verb, shape = ("minimised", "convex") if choice.sign == 1 else ("maximised", "concave")
+            return InputError(f"objective {name!r} is {verb}, but CVXPY does not find it {shape}")
+    for i, constraint in enumerate(constraints):
+        if not constraint.is_dcp():
+            return InputError(f"constraints[{i}] is not convex by CVXPY's rules (DCP)")
+        if isinstance(constraint, cp.SOC | cp.PSD | cp.ExpCone | cp.PowCone3D | cp.PowConeND):
+            kind = type(constraint).__name__
+            return InputError(f"constraints[{i}] is a cone ({kind}); expected a linear constraint")
+    return InputError("CVXPY cannot compile the problem to a linear program")
+
+
+def _terms(part: Any) -> Iterator[Any]:
+    """The expressions within an expression or a constraint that are not affine, innermost first."""
+    if not (isinstance(part, cp.Expression) and part.is_affine()):
+        for argument in part.args:
+            yield from _terms(argument)
+        if isinstance(part, cp.Expression):
+            yield part
+
+
+def _fault(term: Any) -> str | None:
+    if term.is_quadratic():
+        return "quadratic"
+    # CVXPY calls a ratio of variables piecewise linear, but not cummax.
+    plain = all(each.is_pwl() or each.is_affine() for each in term.args)
+    ratio = all(each.is_affine() for each in term.args) and not term.is_dcp()
+    curved = plain and not term.is_pwl() and not isinstance(term, cp.cummax)
+    return "nonlinear" if ratio or curved else None

@@ -1,0 +1,135 @@
+"""Models of OR-Tools that a ``pywraplp.Solver`` holds, whichever solver stands behind it."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from ortools.linear_solver import linear_solver_pb2 as messages
+from ortools.linear_solver import pywraplp
+from scipy import sparse
+
+from mcdm_wsm.errors import InputError
+from mcdm_wsm.formats.names import filled
+from mcdm_wsm.modelling import linear
+from mcdm_wsm.modelling.common import by_name, held, warn_of_fixed
+from mcdm_wsm.modelling.objectives import Goal
+from mcdm_wsm.program import Floats, Program, build
+
+
+def compile_model(model: Any, objectives: Any = None) -> Program:
+    """The matrices of a model. Its one objective is called ``objective``."""
+    stated = _exported(model)
+    variables, rows, n = stated.variable, stated.constraint, len(stated.variable)
+    names = _names(stated)
+    own = Goal(np.array([v.objective_coefficient for v in variables]), stated.objective_offset)
+    program = build(
+        [own.costs],
+        linear.matrix([linear.Linear(row.var_index, row.coefficient) for row in rows], n),
+        row_lower=[row.lower_bound for row in rows],
+        row_upper=[row.upper_bound for row in rows],
+        lower=[v.lower_bound for v in variables],
+        upper=[v.upper_bound for v in variables],
+        integer=[v.is_integer for v in variables],
+        sense="max" if stated.maximize else "min",
+        offset=own.constant,
+        objective_names=["objective"],
+        variable_names=names,
+        row_names=filled([row.name for row in rows], "c"),
+        checked=False,
+    )
+
+    def read(thing: Any) -> Goal:
+        if not isinstance(thing, pywraplp.Objective):
+            return linear.goal(_linear(thing, names, model), n, name_of(thing))
+        if thing.this != model.Objective().this:
+            raise InputError("an objective belongs to another model")
+        return own
+
+    return linear.with_objectives(program, objectives, read)
+
+
+def _exported(model: Any) -> Any:
+    stated = messages.MPModelProto()
+    model.ExportModelToProto(stated)
+    return stated
+
+
+def _names(stated: Any) -> list[str]:
+    """The variables' names. OR-Tools allows one name twice, so later ones get _2, _3, ..."""
+    return filled([variable.name for variable in stated.variable], "x")
+
+
+def _linear(thing: Any, names: Sequence[str], model: Any = None) -> linear.Linear:
+    """An expression over the variables `names`, which must be those of `model` if that is given."""
+    if isinstance(thing, Real):
+        return linear.Linear([], [], float(thing))
+    if not isinstance(thing, pywraplp.Variable | pywraplp.LinearExpr):
+        raise linear.not_linear(thing)
+    terms = thing.GetCoeffs()
+    constant = terms.pop(pywraplp.OFFSET_KEY, 0.0)
+    for variable in terms:
+        j, name = variable.index(), variable.name()
+        known = j < len(names) and names[j].startswith(name)
+        if not known or (model is not None and variable.this != model.variable(j).this):
+            raise InputError(f"variable {name!r} is not in the model")
+    return linear.Linear([variable.index() for variable in terms], list(terms.values()), constant)
+
+
+def name_of(thing: Any) -> str | None:
+    """The name of a variable or of the objective, or None for an expression."""
+    if isinstance(thing, pywraplp.Objective):
+        return "objective"
+    return thing.name() if isinstance(thing, pywraplp.Variable) else None
+
+
+def _places(stated: Any, names: Sequence[str]) -> list[int]:
+    return by_name({name: j for j, name in enumerate(_names(stated))}, names)
+
+
+def load_solution(model: Any, names: Sequence[str], values: Floats) -> None:
+    """Make the values the solver's solution. Other variables and all duals become NaN."""
+    stated = _exported(model)
+    places, plan = _places(stated, names), np.full(len(stated.variable), np.nan)
+    variables = [stated.variable[j] for j in places]
+    lower, upper = [v.lower_bound for v in variables], [v.upper_bound for v in variables]
+    warn_of_fixed(names, lower, upper, values)
+    plan[places] = values
+    costs = np.array([variable.objective_coefficient for variable in stated.variable])
+    solution = messages.MPSolutionResponse(
+        status=messages.MPSOLVER_FEASIBLE,
+        variable_value=plan,
+        objective_value=costs[costs != 0] @ plan[costs != 0] + stated.objective_offset,
+        dual_value=np.full(len(stated.constraint), np.nan),
+        reduced_cost=np.full(len(plan), np.nan),
+    )
+    if not model.LoadSolutionFromProto(solution):
+        raise InputError("OR-Tools did not take the plan as a solution of the model")
+    if model.SolverVersion().lower().startswith("cbc"):
+        # Loading marks the model as handed to the solver, and only CBC's interface relies on that.
+        warnings.warn(
+            "after a plan is loaded, OR-Tools may solve an outdated model with CBC; to solve "
+            "again, pass Solve an MPSolverParameters with INCREMENTALITY set to INCREMENTALITY_OFF",
+            stacklevel=4,
+        )
+
+
+def solution_values(model: Any, names: Sequence[str]) -> Floats:
+    """The values of the solver's solution."""
+    solution = messages.MPSolutionResponse()
+    model.FillSolutionResponseProto(solution)
+    values = dict(enumerate(solution.variable_value))
+    return held(names, [values.get(j) for j in _places(_exported(model), names)])
+
+
+def evaluate(
+    component: Any, names: Sequence[str], solutions: sparse.csr_array
+) -> tuple[list[Any], Floats]:
+    """The labels, and a column of values for each."""
+    labels, things = linear.labelled(component, name_of)
+    return labels, linear.values_at(
+        [_linear(each, names) for each in things], solutions, len(names)
+    )
