@@ -73,6 +73,12 @@ def assert_same_points(found, wanted, tolerance=1e-8):
     assert near.any(axis=0).all() and near.any(axis=1).all(), f"found\n{found}\nwanted\n{wanted}"
 
 
+def assert_verified(front):
+    """No plain solve breaks a claim of the front."""
+    result = front.verify()
+    assert result.ok, result.text
+
+
 def random_lp(seed, p, *, open_ended=False, integer=False):
     """A small feasible problem with every kind of row and bound, and many ties."""
     random = np.random.default_rng(seed)

@@ -3,7 +3,7 @@
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import assert_same_points, random_lp
+from oracles import assert_same_points, assert_verified, random_lp
 from small_integer import Listed
 
 import mcdm_wsm as mw
@@ -42,6 +42,7 @@ def test_order_and_signs_do_not_change_an_exact_front(seed, p, choice):
     flips = random.choice([-1.0, 1.0], p)
     front = mw.solve(rewritten(problem, goals, rows, columns, flips), method)
     assert_same_points(front.points * flips, mw.solve(problem, method).points.iloc[:, goals])
+    assert_verified(front)
 
 
 @given(seeds, objectives, st.booleans(), st.sampled_from(["random:n=40", "lhs:d=12", "sobol:n=32"]))
@@ -52,6 +53,7 @@ def test_order_and_signs_do_not_change_a_sample(seed, p, integer, sampler):
     flips = random.choice([-1.0, 1.0], p)
     front = mw.solve(rewritten(problem, ..., rows, columns, flips), sampler)
     assert_same_points(front.points * flips, mw.solve(problem, sampler).points)
+    assert_verified(front)
 
 
 @settings(max_examples=60)
@@ -61,6 +63,7 @@ def test_scales_do_not_change_an_exact_front(seed, p, choice, powers):
     factor = 10.0 ** np.array(powers[:p])
     front = mw.solve(rewritten(problem, factor=factor), method)
     assert_same_points(front.points / factor, mw.solve(problem, method).points)
+    assert_verified(front)
 
 
 @given(seeds, objectives, exact)
@@ -68,3 +71,4 @@ def test_a_large_constant_does_not_change_an_exact_front(seed, p, choice):
     method, problem = choice[0], problem_of(seed, p, choice[1])
     front = mw.solve(rewritten(problem, shift=1e9), method)
     assert_same_points(front.points - 1e9, mw.solve(problem, method).points, 1e-6)
+    assert_verified(front)

@@ -19,6 +19,10 @@ _SAMPLE = 10
 # So many pairs of a claim and a point are compared, to find claims that the front contradicts.
 _PAIRS = 4_000_000
 
+# A witness keeps this part of its continuous terms clear of a claim's bounds, so that it does not
+# owe its place to rounding.
+_INSIDE = 1e-10
+
 # Where a plan lies just outside a claim's bounds, they are lowered by so many tolerances.
 _CLEARANCE = 10.0
 
@@ -68,7 +72,8 @@ def _try_floor(
         point = subject.C @ x
         if weight @ (point + subject.tolerance(x)) >= floor:
             return HELD
-        if (point > bounds).any():
+        continuous = np.abs(subject.C) @ np.where(subject.model.integer, 0.0, np.abs(x))
+        if (point + _INSIDE * continuous > bounds).any():
             return UNCHECKED
         plan = f"a plan at {subject.shown(point)}"
         if floor == np.inf:

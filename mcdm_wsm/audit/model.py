@@ -11,8 +11,11 @@ from scipy import sparse
 from mcdm_wsm.program import Bools, Floats
 
 # A witness may miss a row by this part of each term: rounding, and far below a solver's tolerance.
-_CONTINUOUS_ROUNDING = 1e-11
+_CONTINUOUS_ROUNDING = 1e-13
 _INTEGER_ROUNDING = 1e-15
+
+# A row whose terms are all near 0 may be missed by this part of its least coefficient.
+_NEAR_ZERO = 1e-11
 
 # Scaling brings a continuous variable, and the terms of a row, down to about these sizes.
 _LARGEST_VARIABLE = 1e3
@@ -68,7 +71,7 @@ class Model:
     def holds(self, x: Floats) -> bool:
         """Whether a tidied x keeps every row and bound, but for rounding."""
         values = self.A @ x
-        room = self.magnitudes @ self.rounding(x) + _CONTINUOUS_ROUNDING * self._least_entries
+        room = self.magnitudes @ self.rounding(x) + _NEAR_ZERO * self._least_entries
         rows = (values >= self.row_lower - room) & (values <= self.row_upper + room)
         return bool(rows.all() and ((self.lower <= x) & (x <= self.upper)).all())
 

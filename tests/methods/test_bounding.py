@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from oracles import assert_verified
 from scipy.optimize import linprog
 from small_integer import Listed, as_set
 
@@ -42,6 +43,7 @@ def test_each_setting_gets_its_optimum_and_a_nondominated_point(method, seed, p)
     for row, i in point.dropna().items():
         at = (listed.front == front.points.loc[i].to_numpy()).all(axis=1).argmax()
         assert table[row, at] == pytest.approx(table[row].min(), abs=1e-7)
+    assert_verified(front)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -64,6 +66,7 @@ def test_lp_points_are_efficient_and_cells_optimal(method, seed):
         best = linprog(weight @ C, rows, np.append([12] * 3, bounds.iloc[row] + 1e-9))
         assert best.success == (front.samples["status"][row] == "optimal")
         assert not best.success or best.fun == pytest.approx(weight @ front.points.loc[i], abs=1e-6)
+    assert_verified(front)
 
 
 def test_elastic_trades_a_miss_against_the_main_objective():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import assert_same_points
+from oracles import assert_same_points, assert_verified
 from small_integer import Listed, as_set, nondominated
 from support import expected, reference
 
@@ -49,6 +49,7 @@ def test_front_is_that_of_enumeration(seed, p, sizes):
     front = mw.solve(listed.problem(), "complete")
     assert listed.exact_points(front) == as_set(listed.front)
     assert front.record.complete
+    assert_verified(front)
 
 
 @given(SEEDS, st.integers(2, 3), SIZES)
@@ -58,6 +59,7 @@ def test_highs_alone_finds_the_same_front(seed, p, sizes):
         patch.setattr(integer, "_FEW_ROWS", -1)
         front = mw.solve(listed.problem(), "complete")
     assert listed.exact_points(front) == as_set(listed.front)
+    assert_verified(front)
 
 
 @given(
@@ -69,6 +71,7 @@ def test_scales_and_constants_change_nothing(seed, scale):
     front = mw.solve(listed.problem(scale, offset=1e9), "complete")
     assert listed.exact_points(front) == as_set(listed.front)
     assert front.record.complete
+    assert_verified(front)
 
 
 @pytest.mark.parametrize("seed", [8, 23, 68, 83])
@@ -85,6 +88,7 @@ def test_caps_keep_the_points_within_them(seed):
     cap = int(np.median(listed.front[:, 1]))
     front = mw.solve(listed.problem(), "complete", caps={"f2": cap})
     assert listed.exact_points(front) == as_set(listed.front[listed.front[:, 1] <= cap])
+    assert_verified(front)
 
 
 @given(SEEDS, st.integers(0, 2))
@@ -94,6 +98,7 @@ def test_one_objective_may_have_any_costs(seed, k):
     C[k] = np.random.default_rng(seed).normal(size=C.shape[1])
     front = mw.solve(mw.Problem.from_arrays(C, **listed.arrays), "complete")
     assert as_set(front.points.round(9)) == as_set(nondominated((listed.solutions @ C.T).round(9)))
+    assert_verified(front)
 
 
 def test_objectives_that_equations_define_move_in_steps():
@@ -149,6 +154,7 @@ def test_the_coverage_is_proven_at_any_cut_off(seed, p, step, solves):
     missed = ((points - listed.front[:, None]) / spans).max(axis=2).min(axis=1).max()
     assert missed <= front.coverage + 1e-12
     assert (front.coverage == 0) == front.record.complete
+    assert_verified(front)
 
 
 def test_the_coverage_falls_as_the_run_goes_on():
@@ -184,6 +190,7 @@ def test_two_objectives_need_no_step(seed):
     front = mw.solve(mw.Problem.from_arrays(C, **listed.arrays), "complete")
     assert_same_points(front.points, nondominated((listed.solutions @ C.T).round(11)))
     assert front.record.complete and front.segments.empty
+    assert_verified(front)
 
 
 def test_an_endless_front_needs_a_cap():

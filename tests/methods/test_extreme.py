@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracles import (
     assert_same_points,
+    assert_verified,
     dominated,
     extreme_points,
     minimised,
@@ -29,6 +30,7 @@ def test_integer_fronts_agree_with_enumeration(seed, p):
     assert_same_points(front.points, extreme_points(listed.front))
     assert (front.gap, front.status) == (0, "done")
     assert listed.exact_points(front) == as_set(front.points)
+    assert_verified(front)
 
 
 @given(seeds, objectives, st.booleans(), st.booleans())
@@ -46,6 +48,7 @@ def test_no_weight_beats_the_front(seed, p, open_ended, integer):
     assert np.array_equal(bounded, np.isfinite(optima))
     assert (weights @ points.T).min(axis=1)[bounded] == pytest.approx(optima[bounded], abs=1e-5)
     assert len(extreme_points(points)) == len(points)
+    assert_verified(front)
 
 
 @given(seeds, objectives)
@@ -55,6 +58,7 @@ def test_every_sample_of_extreme_names_a_point_that_wins_its_weight(seed, p):
     chosen = sums[np.arange(len(sums)), front.samples.point.to_numpy(dtype=int)]
     assert chosen == pytest.approx(sums.min(axis=1))
     assert len(front.samples) == front.stats.searched
+    assert_verified(front)
 
 
 @given(seeds, objectives, st.sampled_from([0.01, 0.1, 0.5]))
@@ -63,6 +67,7 @@ def test_the_true_gap_is_within_the_target(seed, p, target):
     front = mw.solve(listed.problem(), mw.Extreme(gap=target))
     assert true_gap(minimised(front), listed.front) <= front.gap + 1e-7
     assert front.gap <= target
+    assert_verified(front)
 
 
 @given(seeds, objectives, st.integers(0, 25))
@@ -75,6 +80,8 @@ def test_a_run_cut_short_claims_no_more_than_is_true_and_resumes(seed, p, solves
         assert true_gap(minimised(front), listed.front) <= front.gap + 1e-7
     resumed = mw.solve(listed.problem(), start=front)
     assert_same_points(resumed.points, extreme_points(listed.front))
+    assert_verified(front)
+    assert_verified(resumed)
 
 
 @given(seeds, objectives, st.integers(1, 8))
@@ -89,6 +96,7 @@ def test_certify_gives_the_true_gap_and_changes_nothing_else(seed, p, n):
         assert gap == pytest.approx(truth, abs=1e-7)
     assert (gap == 0) == (as_set(extreme_points(listed.front)) <= as_set(points))
     assert mw.Front(front.record).points.equals(points) and front.stats == stats
+    assert_verified(front)
 
 
 @given(seeds, st.integers(2, 4), st.sampled_from([(0.5, 1), (0, 0.2), (0.25, 0.4)]))
@@ -98,6 +106,7 @@ def test_weight_bounds_leave_the_points_that_win_inside_them(seed, p, interval):
     bounds = [(0, 1), interval] + [(0, 1)] * (p - 2)
     assert_same_points(front.points, extreme_points(listed.front, bounds))
     assert front.samples.w_f2.between(interval[0] - 1e-12, interval[1] + 1e-12).all()
+    assert_verified(front)
 
 
 @given(seeds, st.integers(2, 4))
@@ -109,6 +118,7 @@ def test_a_weight_held_at_one_value(seed, p):
     wanted = (weights @ listed.front.T).min(axis=1)
     assert (weights @ minimised(front).T).min(axis=1) == pytest.approx(wanted)
     assert as_set(front.points) <= as_set(listed.front)
+    assert_verified(front)
 
 
 @given(seeds, st.integers(2, 4))
@@ -117,6 +127,7 @@ def test_caps_give_the_extreme_points_of_what_is_left(seed, p):
     cap = np.median(listed.front[:, 1])
     front = mw.solve(listed.problem(), caps={"f2": cap})
     assert_same_points(front.points, extreme_points(listed.front[listed.front[:, 1] <= cap]))
+    assert_verified(front)
 
 
 def test_a_cap_on_a_maximised_objective_is_its_least_value():

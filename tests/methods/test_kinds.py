@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from oracles import assert_verified
 from scipy.optimize import linprog
 from small_integer import Listed
 
@@ -26,6 +27,7 @@ def test_kinds_refer_to_the_whole_problem(method, seed, p):
     listed = Listed(seed, p, 4)
     front = mw.solve(listed.problem(), method)
     assert front.kinds.tolist() == [kind_by_lp(y, listed.front) for y in front.points.to_numpy()]
+    assert_verified(front)
 
 
 def test_a_tie_under_a_zero_weight_is_not_support():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import minimised, random_lp
+from oracles import assert_verified, minimised, random_lp
 from plain_solves import cut_off, plain_gain, plain_least
 from small_integer import Listed, as_set
 
@@ -55,6 +55,7 @@ def test_against_enumeration(seed, p, gap):
     front = mw.solve(listed.problem(offset=offset), method, gap=gap)
     wanted = best_by_listing(listed.front + offset, np.eye(p, dtype=int)[order], relative, absolute)
     assert len(front) == 1 and as_set(front.points) <= wanted and front.proven.all()
+    assert_verified(front)
 
 
 @settings(max_examples=60)
@@ -66,6 +67,7 @@ def test_priorities_against_enumeration(seed, p):
         mw.Problem(replace(listed.problem().program, priorities=table)), "lexicographic"
     )
     assert len(front) == 1 and as_set(front.points) <= best_by_listing(listed.front, *levels)
+    assert_verified(front)
 
 
 @pytest.fixture(scope="module")
@@ -124,6 +126,7 @@ def test_a_gap_or_a_cut_off_gives_at_most_one_honest_point(seed, p, gap, polls):
     assert len(front) == 1 or (len(front) == 0 and front.status != "done")
     assert as_set(whole.record.solutions.toarray()) <= as_set(listed.solutions)
     assert as_set(whole.points[whole.proven]) <= as_set(listed.front)
+    assert_verified(front)
 
 
 @given(SEEDS, OBJECTIVES, st.sampled_from([0.02, 0.3]))
@@ -133,6 +136,7 @@ def test_under_a_gap_the_first_level_is_within_it(seed, p, gap):
         front = mw.solve(listed.problem(), "lexicographic:abs_slack=3", gap=gap)
     widest = max(np.ptp(listed.points[:, 0]), np.abs(listed.C[0]).max())
     assert front.points.f1[0] <= listed.front[:, 0].min() + 3 + gap * widest
+    assert_verified(front)
 
 
 def plants():

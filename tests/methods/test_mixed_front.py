@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from oracles import assert_verified
 from scipy.optimize import Bounds, LinearConstraint, milp
 from small_mixed import choice_of, random_choice, random_program
 
@@ -157,7 +158,9 @@ def test_overlapping_segments_are_given_once():
 def test_the_front_is_the_envelope_of_all_slices(sliced, length):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(mixed, "_PIECES", length)
-        check_whole(sliced, mw.solve(sliced.problem(), "complete"))
+        front = mw.solve(sliced.problem(), "complete")
+    check_whole(sliced, front)
+    assert_verified(front)
 
 
 @settings(max_examples=12)
@@ -168,6 +171,7 @@ def test_senses_scales_and_constants_change_nothing(sliced, scale):
     check_whole(sliced, front, np.abs(scale))
     ends = parts(front)[1]
     assert front.segments.f2_end.tolist() == pytest.approx(ends[:, 1, 1] * np.sign(scale[1]) - 7)
+    assert_verified(front)
 
 
 @settings(max_examples=10)
@@ -175,9 +179,11 @@ def test_senses_scales_and_constants_change_nothing(sliced, scale):
 def test_caps_cut_the_front(sliced):
     probes = [probe for probe, nondominated in sliced.probes if nondominated]
     cap = probes[len(probes) // 2][1]
-    found = parts(mw.solve(sliced.problem(), "complete", caps={"f2": float(cap)}))
+    front = mw.solve(sliced.problem(), "complete", caps={"f2": float(cap)})
+    found = parts(front)
     for probe in probes:
         assert holds(probe, *found) == (probe[1] <= cap)
+    assert_verified(front)
 
 
 @settings(max_examples=30)
@@ -191,6 +197,7 @@ def test_a_run_cut_short_is_nondominated_and_covers_as_it_says(sliced, solves):
     room = front.coverage * np.ptp(front.record.points, axis=0) + CLOSE
     for (first, second), _ in sliced.probes:
         assert least(front, 0, second + room[1]) <= first + room[0]
+    assert_verified(front)
 
 
 def test_a_run_cut_short_is_spread_over_the_front():

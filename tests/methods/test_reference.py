@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from oracles import minimised, random_lp
+from oracles import assert_verified, minimised, random_lp
 from plain_solves import cut_off, plain_depth, plain_gain
 from small_integer import Listed, as_set, nondominated
 
@@ -24,6 +24,7 @@ def test_each_nondominated_point_gives_itself(seed, p, base):
     for point in listed.front[:: len(listed.front) // 8 + 1]:
         front = mw.solve(problem, mw.ReferencePoint(point))
         assert front.points.values.tolist() == [point.tolist()] and front.proven.all()
+    assert_verified(front)
 
 
 @given(SEEDS, st.booleans(), st.sampled_from([None, 0]))
@@ -35,6 +36,7 @@ def test_the_worst_miss_in_ranges_is_least(seed, ideal, gap):
     assert len(front) == 1 and as_set(front.points) <= as_set(truth)
     least = ((truth - wish) / spans).max(axis=1).min()
     assert ((minimised(front) - wish) / spans).max() == pytest.approx(least)
+    assert_verified(front)
 
 
 @settings(max_examples=15)
@@ -68,6 +70,7 @@ def test_a_gap_or_a_cut_off_gives_at_most_one_honest_point(seed, p, gap, polls):
     if front.status == "done":
         widest = np.maximum(np.ptp(listed.points, axis=0), np.abs(listed.C).max(axis=1))
         assert (minimised(front) <= wish + (gap or 0) * widest).all()
+    assert_verified(front)
 
 
 def plants():

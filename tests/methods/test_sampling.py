@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracles import (
     assert_same_points,
+    assert_verified,
     dominated,
     minimised,
     plain_optimum,
@@ -33,6 +34,7 @@ def test_integer_samples_agree_with_enumeration(seed, p, sampler):
     assert chosen_sums(front) == pytest.approx(wanted, abs=1e-4)
     assert as_set(front.points) <= as_set(listed.front)
     assert set(front.samples.point) == set(range(len(front)))
+    assert_verified(front)
 
 
 @given(seeds, st.integers(2, 4), st.booleans(), st.sampled_from(["uniform:d=5", "random:n=3000"]))
@@ -50,6 +52,7 @@ def test_lp_samples_agree_with_a_plain_solve_each(seed, p, open_ended, sampler):
     assert chosen_sums(front)[::step] == pytest.approx(wanted, abs=1e-6)
     assert ((front.samples.status == "unbounded") == front.samples.point.isna()).all()
     assert not dominated(minimised(front).round(9)).any()
+    assert_verified(front)
 
 
 @pytest.mark.parametrize(

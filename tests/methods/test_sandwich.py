@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import dominated, minimised, plain_optimum, random_lp, true_gap
+from oracles import assert_verified, dominated, minimised, plain_optimum, random_lp, true_gap
 
 import mcdm_wsm as mw
 
@@ -39,6 +39,7 @@ def test_the_gap_holds_at_every_weight(seed, p, open_ended, gap, options):
         assert front.proven.all() and not dominated(minimised(front).round(9)).any()
         weights = np.vstack([np.eye(p), np.random.default_rng(seed).dirichlet(np.ones(p), 5)])
         assert_gap_holds(front, problem, weights)
+    assert_verified(front)
 
 
 @pytest.mark.parametrize("options", [{}, {"max_solves": 5}, {"max_solves": 99}])

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from oracles import dominated, minimised, random_lp
+from oracles import assert_verified, dominated, minimised, random_lp
 from plain_solves import cut_off, plain_depth, plain_gain
 from small_integer import Listed, as_set
 
@@ -74,6 +74,7 @@ def test_no_claim_exceeds_the_truth_at_any_gap_and_cut_off(seed, p, gap, n, poll
     if front.status == "done":
         assert front.coverage is not None
         assert front.coverage <= gap if n is None else len(front) == min(n, len(listed.front))
+    assert_verified(front)
 
 
 @settings(max_examples=12)
@@ -85,6 +86,7 @@ def test_a_short_front_comes_whole(seed, p, scale, base):
     front = mw.solve(listed.problem(scale), mw.Spread(len(listed.front) + seed % 2))
     assert listed.exact_points(front) == as_set(listed.front)
     assert front.coverage == 0 and front.record.complete
+    assert_verified(front)
 
 
 @settings(max_examples=12)
@@ -95,6 +97,7 @@ def test_the_ends_are_there_and_the_proof_is_tight(seed, p):
     assert (front.ideal == listed.front.min(axis=0)).all()
     if np.ptp(minimised(front), axis=0).all():
         assert front.coverage <= 1.1 * true_coverage(front, listed.front) + 1e-5
+    assert_verified(front)
 
 
 @given(
@@ -113,6 +116,7 @@ def test_lps_and_mixed_programs_against_plain_solves(seed, p, integer, gap, solv
         assert depth <= front.coverage + 1e-5
     if front.status == "done":
         assert front.coverage <= gap if gap else len(front) == 5 or front.coverage == 0
+    assert_verified(front)
 
 
 @pytest.mark.parametrize("n", [2, 3, 10, 60])
@@ -177,6 +181,7 @@ def test_it_goes_on_from_any_front(seed, p, method, gap):
     front = mw.solve(listed.problem(), "spread:n=4", start=start)
     assert_honest(front, listed)
     assert front.proven.all() and len(front) == min(4, len(listed.front))
+    assert_verified(front)
 
 
 @pytest.mark.parametrize("p", [2, 3])
@@ -197,6 +202,7 @@ def test_caps_and_jobs(seed, p, gap):
     listed.front = listed.front[listed.front[:, 0] <= cap]
     assert_honest(front, listed)
     assert front.points.f1.max() <= cap and len(front) == min(4, len(listed.front))
+    assert_verified(front)
 
 
 def test_a_loosened_solver_gives_the_points_and_claims_nothing():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import dominated, minimised, sample_weights, true_gap
+from oracles import assert_verified, dominated, minimised, sample_weights, true_gap
 from plain_solves import cut_off
 from small_integer import Listed, as_set, market_split
 
@@ -43,6 +43,7 @@ def test_no_claim_exceeds_the_truth_at_any_gap_and_cut_off(seed, p, gap, method,
     assert_honest(front, listed)
     if method == "extreme" and front.status == "done":
         assert front.gap <= gap
+    assert_verified(front)
 
 
 @given(SEEDS, OBJECTIVES, st.sampled_from([*METHODS, "complete"]), st.integers(0, 100))
@@ -54,6 +55,7 @@ def test_without_a_gap_incumbents_stay_beside_the_points(seed, p, method, polls)
     assert_honest(front, listed)
     assert_honest(front.with_incumbents(), listed)
     assert as_set(front.points) <= as_set(front.with_incumbents().points)
+    assert_verified(front)
 
 
 @given(SEEDS, OBJECTIVES, GAPS, st.sampled_from([None, 1000]))
@@ -66,6 +68,7 @@ def test_a_sampler_solves_each_weight_to_within_the_gap(seed, p, gap, time_limit
     excess = (weights * points[front.samples.point]).sum(axis=1)
     excess -= (weights @ listed.front.T).min(axis=1)
     assert (excess <= gap * (weights @ spans(front.record)) + 1e-6).all()
+    assert_verified(front)
 
 
 @given(SEEDS, OBJECTIVES, st.sampled_from(["extreme", "uniform:d=4", "epsilon:d=2", "complete"]))
@@ -79,6 +82,7 @@ def test_an_exact_run_goes_on_from_a_rough_one_and_trusts_no_unproven_plan(seed,
         front.gap == 0 and true_gap(minimised(front), listed.front) < 1e-7
     )
     assert method != "complete" or as_set(front.points) == as_set(listed.front)
+    assert_verified(front)
 
 
 @pytest.mark.parametrize("method", ["extreme", "uniform:d=4", "epsilon:d=4", "elastic:d=3"])
