@@ -142,11 +142,13 @@ function planMaker(data) {
 }
 
 function download(name, rows) {
-  // A spreadsheet would run a name that starts like a formula.
+  // A spreadsheet would run a name that starts like a formula, also after blank or hidden
+  // characters. The rule is that of spreadsheet_safe in formats/tables.py.
+  const formula = /^(?=[\t\r]|[\p{Z}\p{C}]*[=+\-@\uff1d\uff0b\uff0d\uff20])/u;
   const cell = (value) =>
     typeof value === "number"
       ? value
-      : `"${value.replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"`;
+      : `"${value.replace(formula, "'").replaceAll('"', '""')}"`;
   const text = rows.map((row) => `${row.map(cell).join(",")}\r\n`).join("");
   // The mark at the start tells Excel that the file is UTF-8.
   const href = URL.createObjectURL(new Blob(["\ufeff", text], { type: "text/csv" }));
