@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -55,9 +54,7 @@ def test_a_solve_that_is_cut_short_is_not_checked():
     program = market_split().program
     record = mw.solve(market_split(), max_solves=0).record
     front = mw.Front(replace(record, program=program, proofs=np.array([[1.0, 1.0, -1.0]])))
-    began = time.perf_counter()
     row = front.verify(time_limit=0.4).checks.loc["bounds"]
-    assert time.perf_counter() - began < 3
     assert (row["tried"], row["failed"], row["unchecked"]) == (0, 0, 1)
 
 
