@@ -5,6 +5,7 @@ from __future__ import annotations
 import atexit
 import hashlib
 import os
+import pkgutil
 import shutil
 import subprocess
 import sys
@@ -15,8 +16,16 @@ from pathlib import Path
 
 _HERE = Path(__file__).resolve().parent
 
-# The modules that hold kernels.
-MODULES = ("enumeration", "envelope", "loops", "polytope", "simplex", "vectors")
+# The modules that may hold kernels, or constants that kernels read.
+MODULES = tuple(
+    module.name
+    for module in pkgutil.iter_modules([str(_HERE)])
+    if module.name not in ("__main__", "cache", "jit")
+)
+
+# This file holds a digest of the others, and is written once they are all there.
+_CHECKSUM = "complete"
+_LOCK = "lock"
 
 
 def folder() -> Path:
@@ -37,27 +46,34 @@ def folder() -> Path:
 
 
 def is_filled(place: Path) -> bool:
-    """Whether a folder holds all kernels."""
-    return (place / "complete").exists()
+    """Whether a folder holds all kernels, unchanged. Damaged machine code would crash a run."""
+    try:
+        return (place / _CHECKSUM).read_bytes() == _checksum(place)
+    except OSError:
+        return False
 
 
-def clear(place: Path | None) -> None:
-    """Remove a cache that cannot be read or written."""
-    if place is not None:
-        shutil.rmtree(place, ignore_errors=True)
+def discard(place: Path) -> None:
+    """Mark a cache as unusable, so that the next `fill` makes it again."""
+    with suppress(OSError):
+        (place / _CHECKSUM).unlink()
 
 
 def fill(place: Path, compile_all: Callable[[Path], object]) -> None:
     """Compile into a folder. Of many processes that start at once, one works and the rest wait."""
     from filelock import FileLock
 
-    with FileLock(place / "lock"):
+    with FileLock(place / _LOCK):
         if not is_filled(place):
+            # Numba would load whatever it finds here.
+            discard(place)
+            for file in _files(place):
+                file.unlink()
             compile_all(place)
-            (place / "complete").touch()
+            (place / _CHECKSUM).write_bytes(_checksum(place))
     for other in (_HERE / "__pycache__").glob("kernels-*"):
         if _sources() not in other.name:
-            clear(other)
+            shutil.rmtree(other, ignore_errors=True)
 
 
 def fill_aside(place: Path) -> None:
@@ -73,6 +89,16 @@ def fill_aside(place: Path) -> None:
         start_new_session=True,
         creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
+
+
+def _files(place: Path) -> list[Path]:
+    """Numba's indices and compiled code, which it keeps in a folder for each source folder."""
+    return sorted(place.glob("*/*.nb[ic]"))
+
+
+def _checksum(place: Path) -> bytes:
+    digests = [(file.name, hashlib.sha256(file.read_bytes()).digest()) for file in _files(place)]
+    return _digest(digests).encode()
 
 
 def _sources() -> str:

@@ -13,7 +13,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args, get_type_hints
 
@@ -73,25 +73,33 @@ class _Loader:
         self.place: Path | None = None
         self.lock = threading.Lock()
         self.compiler: threading.Thread | None = None
+        self.alone = False
+        """Whether the other process has ended and left no cache that can be loaded."""
 
-    def load(self) -> bool:
+    def load(self, patient: bool = False) -> bool:
+        """What no other process could compile, this one does, but only for a `patient` caller."""
         with self.lock:
-            if self.compiled:
-                return True
-            if self.compiler is None:
-                self.compiler = threading.Thread(target=self._compile, daemon=True)
-                with suppress(OSError):
-                    self.place = cache.folder()
-                if self.place and not cache.is_filled(self.place):
+            if self.compiled or (self.compiler is not None and self.compiler.is_alive()):
+                return bool(self.compiled)
+            if not self.alone and not self._read_cache():
+                self.alone = self.compiler is not None
+                if not self.alone:
+                    self.compiler = threading.Thread(target=self._compile, daemon=True)
                     self.compiler.start()
-            if not self.compiler.is_alive():
-                # What no other process could compile, this one does.
-                try:
-                    self.compiled = compile_all(self.place)
-                except (OSError, EOFError, pickle.UnpicklingError):
-                    cache.clear(self.place)
-                    self.compiled = compile_all(None)
+            if self.alone and patient:
+                self.compiled = compile_all(None)
             return bool(self.compiled)
+
+    def _read_cache(self) -> bool:
+        with suppress(OSError):
+            self.place = self.place or cache.folder()
+        if self.place and cache.is_filled(self.place):
+            try:
+                with _no_compiling():
+                    self.compiled = compile_all(self.place)
+            except (OSError, EOFError, pickle.UnpicklingError, _NotCached):
+                cache.discard(self.place)
+        return bool(self.compiled)
 
     def _compile(self) -> None:
         if self.place and not getattr(sys, "frozen", False):
@@ -100,6 +108,27 @@ class _Loader:
 
 
 _loader = _Loader()
+
+
+class _NotCached(Exception):
+    """Numba does not accept what the cache holds, as after a source file's date has changed."""
+
+
+def _no_compiling() -> AbstractContextManager[Any]:
+    """Within this, Numba raises `_NotCached` where it would compile in this thread."""
+    from numba.core import event
+
+    thread = threading.get_ident()
+
+    class Refusal(event.Listener):
+        def on_start(self, _: Any) -> None:
+            if threading.get_ident() == thread:
+                raise _NotCached
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    return event.install_listener("numba:compile", Refusal())
 
 
 def loaded() -> bool:
@@ -114,7 +143,7 @@ def ready() -> bool:
 
 def wait(check: Callable[[], None] = lambda: None) -> None:
     """Return once the kernels are compiled. `check` is called meanwhile, and may raise."""
-    while not ready():
+    while not (loaded() or _loader.load(patient=True)):
         check()
         time.sleep(0.02)
 

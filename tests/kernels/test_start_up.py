@@ -1,6 +1,8 @@
 """Compiling, caching, and what happens before the compiled kernels are at hand."""
 
 import os
+import pickle
+import shutil
 import subprocess
 import sys
 import threading
@@ -105,14 +107,71 @@ def test_a_read_only_install_has_its_cache_elsewhere(monkeypatch, tmp_path, writ
     assert os.access(place, os.W_OK) and place.is_relative_to(tmp_path / "cache") == bool(writable)
 
 
-def test_a_damaged_cache_is_not_used_again(monkeypatch, tmp_path):
-    def compile_all(place):
-        if place is not None:
-            raise EOFError
-        return {np.add: np.add}
+def zero_a_block(place):
+    file = max(place.glob("*/*.nbc"), key=lambda each: each.stat().st_size)
+    with file.open("r+b") as opened:
+        opened.seek(8192)
+        opened.write(bytes(4096))
 
-    (tmp_path / "complete").touch()
+
+def truncate(place):
+    os.truncate(next(place.glob("*/*.nbc")), 100)
+
+
+def remove_indices(place):
+    for file in place.glob("*/*.nbi"):
+        file.unlink()
+
+
+def date_indices(place):
+    """The files are whole, but Numba takes them for those of another version or source."""
+    for file in place.glob("*/*.nbi"):
+        file.write_bytes(pickle.dumps("0.1"))
+    (place / "complete").write_bytes(cache._checksum(place))
+
+
+@pytest.fixture
+def copied(monkeypatch, tmp_path):
+    """A new process with a copy of the real cache."""
+    jit.wait()
+    shutil.copytree(jit._loader.place, place := tmp_path / "cache")
+    monkeypatch.setattr(jit, "_loader", jit._Loader())
+    monkeypatch.setattr(cache, "folder", lambda: place)
+    return place
+
+
+def test_a_whole_cache_is_loaded_at_once(copied):
+    assert jit.ready()
+
+
+@pytest.mark.parametrize("damage", [zero_a_block, truncate, remove_indices, date_indices])
+def test_a_damaged_cache_is_made_again_while_a_time_limit_holds(monkeypatch, copied, damage):
+    whole, done, left = copied.with_name("whole"), threading.Event(), []
+    shutil.copytree(copied, whole)
+
+    def compile_all(place):
+        left.extend(place.glob("*/*.nb?"))
+        shutil.copytree(whole, place, dirs_exist_ok=True, ignore=lambda *_: ["lock", "complete"])
+
+    monkeypatch.setattr(
+        cache, "fill_aside", lambda place: done.wait() and cache.fill(place, compile_all)
+    )
+    damage(copied)
+    try:
+        front = mw.solve(packing(), "random:n=40", time_limit=3)
+        assert len(front) > 1 and not jit.loaded()
+    finally:
+        done.set()
+    jit.wait()
+    assert left == [] and cache.is_filled(copied) and not jit._loader.alone
+
+
+def test_where_no_other_process_can_compile_only_a_run_with_time_does(monkeypatch, tmp_path):
     monkeypatch.setattr(jit, "_loader", jit._Loader())
     monkeypatch.setattr(cache, "folder", lambda: tmp_path)
-    monkeypatch.setattr(jit, "compile_all", compile_all)
-    assert jit.ready() and not cache.is_filled(tmp_path)
+    monkeypatch.setattr(cache, "fill_aside", lambda place: None)
+    monkeypatch.setattr(jit, "compile_all", lambda place: {np.add: np.add})
+    assert not jit.ready_in_time(3, lambda: None)
+    jit._loader.compiler.join()
+    assert not jit.ready_in_time(3, lambda: None)
+    assert jit.ready_in_time(np.inf, lambda: None)
