@@ -170,12 +170,12 @@ def build(
 def check_objectives(
     names: Sequence[str], costs: Floats, variables: Sequence[str], advice: str = ""
 ) -> None:
-    """Refuse objectives that make no problem. `advice` follows if there are too few."""
+    """Refuse objectives that make no problem. `advice` follows if their count is wrong."""
     p, n = costs.shape
     if p < 2:
         raise InputError(f"found {p} objective{'s' * (p != 1)}; expected at least two{advice}")
     if p > MOST_OBJECTIVES:
-        raise InputError(f"found {p} objectives; expected at most {MOST_OBJECTIVES}")
+        raise InputError(f"found {p:,} objectives; expected at most {MOST_OBJECTIVES}{advice}")
     if n == 0:
         raise InputError("the problem has no variables")
     _names(names, p, "f", "objective")

@@ -1,12 +1,11 @@
 """How large a file may be. Each limit is far above what HiGHS can solve thousands of times."""
 
-from mcdm_wsm.program import MOST_OBJECTIVES
-
 LIMITS = {
     "rows": 20_000_000,
     "columns": 20_000_000,
     "nonzeros": 100_000_000,
-    "objectives": MOST_OBJECTIVES,
+    # These are the objectives to choose from. `program.check_objectives` limits those chosen.
+    "objectives": 100_000,
     # Costs are stored densely, so the two limits above must not be reached together.
     "costs (objectives × columns)": 100_000_000,
     "bytes, unpacked": 2**31,

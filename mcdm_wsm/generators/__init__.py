@@ -14,7 +14,7 @@ from mcdm_wsm.errors import InputError
 from mcdm_wsm.generators import capacity, commitment, facility, textbook
 from mcdm_wsm.generators.draws import Draws
 from mcdm_wsm.options import whole
-from mcdm_wsm.program import Program
+from mcdm_wsm.program import MOST_OBJECTIVES, Program
 
 FAMILIES: dict[str, Callable[..., Program]] = {
     "knapsack": textbook.knapsack,
@@ -38,7 +38,7 @@ def generate(
     given = {key: value for key, value in options.items() if value is not None}
     if unused := given.keys() - inspect.signature(FAMILIES[name]).parameters.keys():
         raise InputError(f"{name} instances take no {min(unused)}")
-    whole("objectives", objectives, 2)
+    whole("objectives", objectives, 2, MOST_OBJECTIVES)
     whole("size", size, 1)
     whole("seed", seed, 0)
     for count in ("rows", "hours", "customers"):

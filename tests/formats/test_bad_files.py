@@ -31,6 +31,7 @@ FAULTS = [
     ("sample.mop", "ENDATA", "SOS\n S3 SOS s 1\nENDATA", "line 29: .* expected S1 or S2"),
     ("sample.mop", "ENDATA", "GENCONS\n EXP e\n a c\nENDATA", "line 29: .*'EXP e'.* approximate"),
     ("sample.mop", "ENDATA", "INDICATORS\n IF gain a 1\nENDATA", "line 29: .* a constraint, a bin"),
+    ("sample.mop", "ENDATA", "ENDATA\nNAME q\nQMATRIX\n a a 1", "line 30: found a quadratic obj"),
     ("sample.mop", "ENDATA", "QUADOBJ\n a a 1\nENDATA", "line 29: found a quadratic objective"),
     ("sample.mop", "    MAX", "    UP", "line 4: found 'UP'; expected MIN or MAX"),
     ("sample.lp", "  4 b", "  4 b + [ b ^ 2 ] / 2", "line 7: found a product or a power"),

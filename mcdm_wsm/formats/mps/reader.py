@@ -120,10 +120,18 @@ class _Reader:
         raise self.source.cut_short("ENDATA")
 
     def _check_rest(self, lines: Iterator[tuple[int, str]]) -> None:
-        # CPLEX has put quadratic terms after ENDATA, so what follows cannot just be dropped.
+        """What follows ENDATA is left out, unless it holds quadratic terms, as CPLEX's has."""
+        first = None
         for number, line in lines:
-            if line.strip() and not line.lstrip().startswith("*"):
-                raise self.source.unexpected(number, line, "nothing after ENDATA")
+            if not (words := line.split()) or words[0][0] == "*":
+                continue
+            first = first or f"line {number} on, which begins with {quote(line.strip())}"
+            key = words[0].upper()
+            if key in _REFUSED and len(words) <= 1 + (key in _WITH_ARGUMENT) * 3:
+                self.section = key
+                self._refuse(number, words)
+        if first:
+            self.source.note(f"The text after ENDATA is not read: from {first}.")
 
     def _wrong(self, line: int, words: list[str], expected: str) -> LineError:
         return self.source.unexpected(line, " ".join(words), expected)
