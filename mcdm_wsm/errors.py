@@ -3,8 +3,17 @@
 from typing import Any
 
 
+def printable(text: str) -> str:
+    """Text with its control characters spelled out, so that no terminal obeys them."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
 class Error(Exception):
     """The base of every error of this package."""
+
+    def __str__(self) -> str:
+        # A message may hold a name or a unit from anyone's file, and ends up on a terminal.
+        return "\n".join(map(printable, super().__str__().split("\n")))
 
 
 class InputError(Error, ValueError):

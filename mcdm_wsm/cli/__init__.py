@@ -8,7 +8,7 @@ from importlib import import_module
 
 from mcdm_wsm.cli import commands
 from mcdm_wsm.cli.app import app
-from mcdm_wsm.errors import Error, InfeasibleError, InputError, UnboundedError
+from mcdm_wsm.errors import Error, InfeasibleError, InputError, UnboundedError, printable
 
 _STATUSES = {InputError: 2, InfeasibleError: 3, UnboundedError: 4}
 
@@ -20,7 +20,7 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's code page lacks must not cost the user a finished run.
         sys.stdout.reconfigure(errors="backslashreplace")
-    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {printable(str(message))}\n"
     try:
         app(arguments, prog_name="mcdm-wsm")
     except (Error, OSError) as error:

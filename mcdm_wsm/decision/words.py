@@ -8,6 +8,7 @@ from html import escape
 
 import numpy as np
 
+from mcdm_wsm.errors import printable
 from mcdm_wsm.program import Floats, Program
 
 # Enough to read, and the most that a double holds.
@@ -124,11 +125,6 @@ def listed(items: Iterable[str]) -> str:
     """``a, b and c``."""
     *rest, last = items
     return f"{', '.join(rest)} and {last}" if rest else last
-
-
-def printable(text: str) -> str:
-    """Text with its control characters spelled out, so that no terminal obeys them."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def text_table(

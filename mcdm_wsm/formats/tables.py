@@ -20,7 +20,8 @@ from mcdm_wsm.program import Floats
 
 _Row = tuple[int, list[str]]
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# Spreadsheets for East Asian languages also take the full-width forms.
+_FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 # How many rows may come before the numbers: titles, notes and the header.
 _PREAMBLE = 50
 _NUMBER = re.compile(r"[-+−]?([\d.,]*\d[.,]?([eE][-+]?\d+)?\s?%?|nan|inf|infinity)", re.IGNORECASE)
@@ -33,7 +34,11 @@ _NUMBERED = re.compile(r"(\D+?)(\d{1,4})")
 
 def spreadsheet_safe(text: str) -> str:
     """Text that a spreadsheet shows as it is, and does not run as a formula."""
-    risky = text.startswith(_FORMULA_STARTS) or text.lstrip().startswith(_FORMULA_STARTS)
+    # Python's CSV writer may leave a carriage return unquoted, where it would begin a new row.
+    text = text.replace("\r", "\n")
+    # A spreadsheet may drop blank and hidden characters, such as a byte order mark, as it reads.
+    first = next((c for c in text if c.isprintable() and c != " "), "")
+    risky = first in _FORMULA_STARTS or text.startswith("\t")
     return f"'{text}" if risky else text
 
 

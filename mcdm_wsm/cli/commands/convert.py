@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from mcdm_wsm.cli.app import app
+from mcdm_wsm.errors import printable
 
 
 @app.command()
@@ -27,4 +28,4 @@ def convert(
     problem = load(source, format, objectives=objective_names(objectives))
     problem.write(target)
     for note in problem.program.notes:
-        print(f"Note: {note}", file=sys.stderr)
+        print(f"Note: {printable(note)}", file=sys.stderr)

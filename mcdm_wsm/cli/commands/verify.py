@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from mcdm_wsm.cli.app import app
-from mcdm_wsm.errors import InputError
+from mcdm_wsm.errors import InputError, printable
 
 
 @app.command()
@@ -36,7 +36,7 @@ def verify(
         result = front.verify(time_limit, solver)
         results.append({"folder": str(each), **result.to_dict()})
         if not as_json:
-            print(result if each == folder else f"{str(each)!r}\n{result}\n", flush=True)
+            print(result if each == folder else f"{printable(str(each))}\n{result}\n", flush=True)
     failed = sum(not result["ok"] for result in results)
     if as_json and (results or not unread):
         print(json.dumps({"ok": not (failed or unread), "fronts": results, "unread": unread}))

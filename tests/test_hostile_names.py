@@ -1,0 +1,73 @@
+"""Names and units from anyone's file stay text, on a terminal and in a spreadsheet."""
+
+import csv
+
+import pytest
+
+import mcdm_wsm as mw
+
+ESC = "\x1b[2J\x9b\u202e"
+FORMULAS = [" =2+2", "=2+2", "\ufeff=2+2", "\u00a0@SUM(1)", "\x01-2+3", "\uff1d2+2", "\n+2"]
+
+
+def assert_plain(text):
+    assert text and all(c.isprintable() for c in text.replace("\n", ""))
+
+
+def problem(objectives=(f"a{ESC}", f"b{ESC}"), **more):
+    arrays = {"row_lower": 1, "objective_names": objectives} | more
+    names = [f"x{ESC}", f"y{ESC}"]
+    return mw.Problem.from_arrays([[1, 2], [2, 1]], [[1, 1]], variable_names=names, **arrays)
+
+
+@pytest.fixture(scope="module")
+def front():
+    return mw.solve(problem(), units={f"a{ESC}": f"k{ESC}", f"b{ESC}": f"t{ESC}"})
+
+
+def test_what_python_prints(front):
+    improved = mw.improve(problem(), [1, 1])
+    for each in (front, front.choose(), front.explain(0), front.verify(), improved):
+        assert_plain(str(each))
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda front: front.choose(f"a{ESC}", caps={f"b{ESC}": -1}),
+        lambda front: front.choose("other"),
+        lambda front: front.best([1]),
+        lambda front: mw.solve(problem(), caps={f"a{ESC}": -1}),
+        lambda front: mw.solve(problem(), "reference:point=[1]"),
+        lambda front: mw.solve(problem(sense="max"), "complete"),
+        lambda front: mw.improve(problem(), [0, 0]),
+    ],
+)
+def test_errors(front, call):
+    with pytest.raises(mw.Error) as caught:
+        call(front)
+    assert_plain(str(caught.value))
+
+
+def test_what_the_commands_print(front, cli, tmp_path):
+    front.save(saved := tmp_path / "saved")
+    (folder := tmp_path / "files").mkdir()
+    problem().write(file := folder / "model.mof.json")
+    for arguments in (
+        ("info", file),
+        ("solve", file),
+        ("solve", file, "--caps", f"a{ESC}=-1"),
+        ("choose", saved),
+        ("choose", saved, "--json"),
+        ("choose", saved, "--caps", f"b{ESC}=-1"),
+        ("verify", saved),
+    ):
+        assert_plain("".join(cli(*arguments)[1:]))
+
+
+@pytest.mark.parametrize("name", FORMULAS)
+def test_a_saved_table_holds_no_formula(tmp_path, name):
+    mw.solve(problem([name, "a\r=2+2"])).save(tmp_path)
+    with (tmp_path / "points.csv").open(encoding="utf-8", newline="") as file:
+        header, *rows = csv.reader(file)
+    assert header == [f"'{name}", "a\n=2+2"] and len(rows) == 2
