@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -16,6 +17,8 @@ import mcdm_wsm as mw
 from mcdm_wsm import solvers
 from mcdm_wsm.runtime.limits import Limits
 from mcdm_wsm.solvers import Status, Stopping
+from mcdm_wsm.solvers.pyomo import session
+from mcdm_wsm.solvers.pyomo.dialects import Cbc
 
 
 def opened(name, limits, options=None):
@@ -58,12 +61,87 @@ def test_an_interrupt_ends_the_solve(solver):
 
 @pytest.mark.parametrize(
     ("name", "options", "status"),
-    [("gurobi", {"NodeLimit": 5}, "solve_limit"), ("cbc", {"sec": 0.2}, "time_limit")],
+    [
+        ("gurobi", {"NodeLimit": 5}, "solve_limit"),
+        ("gurobi", {"SolutionLimit": 1}, "solve_limit"),
+        ("cbc", {"sec": 0.2}, "time_limit"),
+        ("cbc", {"maxSolutions": 1}, "solve_limit"),
+        ("scip", {"limits/solutions": 1}, "solve_limit"),
+        ("cplex", {"mip_limits_solutions": 1}, "solve_limit"),
+    ],
 )
 def test_the_users_own_limit_ends_the_run_with_nothing_proven(name, options, status):
     front = mw.solve(endless(), solver=needs(name), solver_options=options)
     assert (front.status, len(front), front.gap) == (status, 0, None)
     assert len(front.with_incumbents()) > 0
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("cbc", {"maxSolutions": 1}),
+        ("cbc", {"maxNodes": 5}),
+        ("scip", {"limits/solutions": 1}),
+        ("scip", {"limits/bestsol": 1}),
+        ("cplex", {"mip_limits_solutions": 1}),
+        ("cplex", {"mip_limits_nodes": 5}),
+        ("cplex", {"mip_limits_treememory": 0.01}),
+        ("gurobi_direct", {"SolutionLimit": 1}),
+        ("gurobi_direct", {"WorkLimit": 0.01}),
+    ],
+)
+def test_a_limit_on_a_count_gives_the_incumbent(name, options):
+    live, program = opened(needs(name), Limits(), options)
+    answer = live.solve()
+    assert (answer.status, answer.limit) == (Status.LIMIT, "solve_limit")
+    assert_an_unproven_plan(answer, program)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("cplex", {"timelimit": 0}),
+        ("cplex", {"dettimelimit": 1e-4}),
+        ("scip", {"limits/memory": 1}),
+    ],
+)
+def test_a_limit_before_the_first_incumbent_is_no_error(name, options):
+    answer = opened(needs(name), Limits(), options)[0].solve()
+    assert answer.status is Status.LIMIT and answer.x is None
+
+
+CUT_PREPROCESSING = """seconds was changed from 1e+100 to {}
+Pre-processing says infeasible or unbounded
+Total time (CPU seconds):       0.02   (Wallclock seconds):       0.03
+"""
+
+
+@pytest.mark.parametrize(
+    ("seconds", "wanted"), [(0.025, "maxTimeLimit"), (60, "infeasibleOrUnbounded")]
+)
+def test_cbc_out_of_time_in_its_preprocessing_proves_nothing(seconds, wanted):
+    assert Cbc().condition("infeasible", CUT_PREPROCESSING.format(seconds)) == wanted
+
+
+def test_cbc_calls_no_feasible_program_infeasible_for_lack_of_time():
+    program = mw.generate("knapsack", size=200).program
+    backend = solvers.backend(None, needs("cbc"))
+    # Whatever the machine, some of these limits fall into the preprocessing.
+    for seconds in (2e-4 * 1.2**k for k in range(24)):
+        live = replace(backend, options={"seconds": seconds}).open(program, Limits(), integer=True)
+        live.set_costs(program.C[0])
+        assert live.solve().status in (Status.LIMIT, Status.OPTIMAL)
+
+
+def test_the_time_limit_of_pyomos_highs_holds_for_each_lp(monkeypatch, tmp_path):
+    monkeypatch.setattr(session.TempfileManager, "tempdir", str(tmp_path))
+    model = session.Model("appsi_highs", ([0, 1], [0], [1.0]), [False])
+    request = ([(0, 0.0, 2.0)], [(0, 1.0, 2.0)], None, {"time_limit": 100.0}, False, False)
+    model.solve([1.0], 0.0, *request)
+    highs = session._native(model._solver)[1]
+    used = highs.getRunTime()
+    assert model.solve([-1.0], 0.0, *request)[2] == [2.0]
+    assert used > 0 and highs.getOptionValue("time_limit")[1] == 100 + used
 
 
 def searching(parent):

@@ -174,11 +174,13 @@ class ThroughPyomo(Solver):
             return "userInterrupt", None, -math.inf, ""
         seconds = max(min(wish.seconds, budget.remaining), 1e-3)
         options = dialect.options(replace(wish, seconds=seconds))
+        left_out = () if wish.integer else dialect.integer_only
+        options |= {k: v for k, v in backend.options.items() if k not in left_out}
         request = (
             *("solve", self._key, costs.tolist(), -wish.offset),
             *(self._columns.changes(), self._rows.changes()),
             None if start is None else start.tolist(),
-            options | dict(backend.options),
+            options,
             backend.tee or dialect.reads_log,
             dialect.duals and not wish.integer,
         )

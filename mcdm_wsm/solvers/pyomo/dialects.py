@@ -22,6 +22,17 @@ _NO_GAIN = 1e-6
 # With no value to go by, a solver that knows only relative gaps first gets this one.
 _FIRST_GAP = 0.01
 
+# The limits that Pyomo reports as errors, by the solver's own status. Those on solutions, nodes,
+# restarts, work and memory count as limits on iterations.
+_OWN_LIMITS = {
+    **{f"cplex {code}": "maxIterations" for code in (104, 105, 106, 111, 112)},
+    **{f"cplex {code}": "maxTimeLimit" for code in (108, 132)},
+    **{f"cplex {code}": "userInterrupt" for code in (13, 113, 114)},
+    **{f"scip {kind}limit": "maxIterations" for kind in ("sol", "bestsol", "restart", "mem")},
+    **{f"gurobi {code}": "maxIterations" for code in (8, 10, 16, 17)},
+    "gurobi 11": "userInterrupt",
+}
+
 _NUMBER = r"(-?\d[\d.]*(?:e[-+]?\d+)?)"
 
 
@@ -55,6 +66,8 @@ class Dialect:
     """Options that void a proof above these values. Under minus infinity, any use of one does."""
     refused: ClassVar[tuple[str, ...]] = ()
     """Options that change the problem, or that depend on the scale of one weight's costs."""
+    integer_only: ClassVar[tuple[str, ...]] = ()
+    """Limits on a search among integers, at which the solver would end an LP too."""
 
     def canonical(self, name: str) -> str:
         """The spelling of an option that the tables here use."""
@@ -69,8 +82,8 @@ class Dialect:
         return {}
 
     def condition(self, reported: str, log: str) -> str:
-        """Pyomo's termination condition, corrected where the log tells more."""
-        return reported
+        """Pyomo's termination condition, corrected where the solver or its log tells more."""
+        return _OWN_LIMITS.get(reported, reported)
 
     def bound(self, reported: float, log: str, wish: Wish, optimum: float | None) -> float:
         """The bound that a search has proven. `optimum` is its value, unless a limit ended it."""
@@ -193,10 +206,21 @@ class Cbc(Dialect):
         return options
 
     def condition(self, reported: str, log: str) -> str:
-        if "Stopped on time" in log:
+        if "Stopped on time" in log or self._preprocessing_ran_out_of_time(log):
             return "maxTimeLimit"
+        if re.search(r"Stopped on \w+ limit", log):
+            return "maxIterations"
         # Its solution file calls a relaxation without an optimum "integer infeasible".
         return "infeasibleOrUnbounded" if reported == "infeasible" else reported
+
+    def _preprocessing_ran_out_of_time(self, log: str) -> bool:
+        """CBC then calls any problem infeasible, and only the clock tells the difference."""
+        limit = re.search(rf"^seconds was changed from \S+ to {_NUMBER}", log, re.M)
+        if limit is None or "Pre-processing says infeasible" not in log:
+            return False
+        # The times have two decimals. The factor of 2 is a margin, since a doubt proves nothing.
+        used = map(float, re.findall(rf"seconds\): +{_NUMBER}", log))
+        return 2 * (max(used, default=math.inf) + 0.01) >= float(limit[1])
 
     def bound(self, reported: float, log: str, wish: Wish, optimum: float | None) -> float:
         # This line has three decimals.
@@ -263,6 +287,7 @@ class Scip(Dialect):
         "numerics/dualfeastol": 1e-7,
     }
     refused = ("limits/primal", "limits/dual", "limits/objectivestop")
+    integer_only = ("limits/solutions", "limits/bestsol")
 
     def options(self, wish: Wish) -> dict[str, Any]:
         return {

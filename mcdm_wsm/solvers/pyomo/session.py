@@ -33,8 +33,12 @@ from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 # A process that serves no run waits this many seconds for the next one.
 _IDLE_SECONDS = 60
 
+_PACKAGES = ("cplex", "gurobipy", "highspy", "pyscipopt")
 _PYSCIPOPT = ("scip_persistent", "scip_direct")
 _RELATIONS = {"<": operator.le, "=": operator.eq, ">": operator.ge}
+
+# Pyomo gives these conditions for every end that it has no name for, many limits among them.
+_VAGUE = ("error", "other", "unknown")
 
 Numbers = Sequence[float]
 Changes = Sequence[tuple[int, float, float]]
@@ -47,7 +51,7 @@ class Model:
         self, interface: str, rows: tuple[Any, Any, Numbers], integer: Sequence[bool]
     ) -> None:
         self._solver = pyo.SolverFactory(interface)
-        self._rows, self._loaded = rows, False
+        self._rows, self._integer, self._loaded = rows, any(integer), False
         self._model = model = pyo.ConcreteModel()
         model.x = pyo.Var(range(len(integer)))
         self._x = list(model.x.values())
@@ -81,10 +85,16 @@ class Model:
         with suppress(FileNotFoundError):
             os.remove(self._exact_file)
         extras = self._started(start) | ({"suffixes": ["dual"]} if duals else {})
+        package, native = _native(self._solver)
+        if package == "highspy" and "time_limit" in options and not self._integer:
+            # HiGHS's clock adds up the time of all LPs on one instance.
+            options = options | {"time_limit": options["time_limit"] + native.getRunTime()}
         results = self._solver.solve(
             self._model, options=options, tee=tee, load_solutions=False, **extras
         )
         condition, bound = str(results.solver.termination_condition), results.problem.lower_bound
+        if condition in _VAGUE:
+            condition = _own_status(self._solver) or condition
         # From a program, Pyomo has only the rounded bound of its log.
         if isinstance(self._solver, SystemCallSolver) or not isinstance(bound, int | float):
             bound = -math.inf
@@ -233,6 +243,23 @@ def _keep_objective_linear(solver: Any) -> None:
 
     if hasattr(solver, "_expr_visitor"):
         solver._set_objective = set_objective
+
+
+def _native(solver: Any) -> tuple[str | None, Any]:
+    """The solver's own Python package and its model there. Pyomo has no public way to either."""
+    model = getattr(solver, "_solver_model", None)
+    homes = (kind.__module__.partition(".")[0] for kind in type(model).__mro__)
+    return next((home for home in homes if home in _PACKAGES), None), model
+
+
+def _own_status(solver: Any) -> str | None:
+    """The status in the solver's own terms, such as ``cplex 104``, where its package has one."""
+    package, native = _native(solver)
+    if package == "cplex":
+        return f"cplex {native.solution.get_status()}"
+    if package == "pyscipopt":
+        return f"scip {native.getStatus()}"
+    return f"gurobi {native.Status}" if package == "gurobipy" else None
 
 
 def _linear(terms: list[tuple[float, Any]]) -> Any:
