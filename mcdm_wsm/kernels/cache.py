@@ -112,7 +112,10 @@ def _machine() -> str:
     import numba
 
     settings = {name: value for name, value in os.environ.items() if name.startswith("NUMBA_")}
-    processor = (llvm.get_host_cpu_name(), numba.core.codegen.get_host_cpu_features())
+    processor = [llvm.get_host_cpu_name()]
+    # LLVM cannot list the features of every processor.
+    with suppress(RuntimeError):
+        processor.append(llvm.get_host_cpu_features().flatten())
     return _digest((sys.version, numba.__version__, processor, sorted(settings.items())))
 
 

@@ -12,6 +12,7 @@ import pickle
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
@@ -46,6 +47,7 @@ _LOADING_SECONDS, _COMPILING_SECONDS = 2.0, 60.0
 # Work is counted in steps of an inner loop. These many take a few hundredths of a second.
 COMPILED_WORK, _UNCOMPILED_WORK = 100_000_000, 60_000
 
+# Numba does not document these options, save for the error model.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 _kernels: list[Callable[..., Any]] = []
@@ -75,20 +77,30 @@ class _Loader:
         self.compiler: threading.Thread | None = None
         self.alone = False
         """Whether the other process has ended and left no cache that can be loaded."""
+        self.broken = False
+        """Whether Numba has failed, so that the kernels stay uncompiled."""
 
     def load(self, patient: bool = False) -> bool:
         """What no other process could compile, this one does, but only for a `patient` caller."""
         with self.lock:
-            if self.compiled or (self.compiler is not None and self.compiler.is_alive()):
-                return bool(self.compiled)
-            if not self.alone and not self._read_cache():
-                self.alone = self.compiler is not None
-                if not self.alone:
-                    self.compiler = threading.Thread(target=self._compile, daemon=True)
-                    self.compiler.start()
-            if self.alone and patient:
-                self.compiled = compile_all(None)
+            busy = self.compiler is not None and self.compiler.is_alive()
+            if not (self.compiled or self.broken or busy):
+                try:
+                    self._load(patient)
+                # Another version of Numba may lack its private options, or not suit this NumPy.
+                except Exception as error:
+                    self.broken = True
+                    warnings.warn(_without_numba(error), RuntimeWarning, stacklevel=2)
             return bool(self.compiled)
+
+    def _load(self, patient: bool) -> None:
+        if not self.alone and not self._read_cache():
+            self.alone = self.compiler is not None
+            if not self.alone:
+                self.compiler = threading.Thread(target=self._compile, daemon=True)
+                self.compiler.start()
+        if self.alone and patient:
+            self.compiled = compile_all(None)
 
     def _read_cache(self) -> bool:
         with suppress(OSError):
@@ -108,6 +120,14 @@ class _Loader:
 
 
 _loader = _Loader()
+
+
+def _without_numba(error: Exception) -> str:
+    cause = str(error).strip().partition("\n")[0]
+    return (
+        f"Numba cannot compile the numerical kernels ({type(error).__name__}: {cause}), so runs "
+        "may be much slower. Another version of Numba may mend this."
+    )
 
 
 class _NotCached(Exception):
@@ -142,8 +162,8 @@ def ready() -> bool:
 
 
 def wait(check: Callable[[], None] = lambda: None) -> None:
-    """Return once the kernels are compiled. `check` is called meanwhile, and may raise."""
-    while not (loaded() or _loader.load(patient=True)):
+    """Return once the kernels are compiled, or cannot be. `check` may raise meanwhile."""
+    while not (loaded() or _loader.load(patient=True) or _loader.broken):
         check()
         time.sleep(0.02)
 
