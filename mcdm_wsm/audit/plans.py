@@ -17,6 +17,10 @@ _ABSOLUTE = 1e-6
 _OF_TERMS = 1e-7
 _OF_COEFFICIENTS = 1e-12
 
+# A continuous variable may be off by this much, if it is that far from 0: a solver's noise, which a
+# row with large coefficients magnifies.
+_NOISE = 1e-8
+
 # A point may differ from the objectives of its plan by this part of their terms or their range.
 _POINT_ROUNDING = 1e-9
 
@@ -55,7 +59,8 @@ def _faults(subject: Subject, points: Floats, X: Floats) -> list[tuple[float, st
     """For each plan, the size of its first fault and some words on it, or None."""
     model, program = subject.model, subject.record.program
     values, sizes = (model.A @ X.T).T, np.abs(X)
-    row_room = (model.magnitudes @ (_OF_TERMS * sizes + _OF_COEFFICIENTS).T).T
+    noise = np.minimum(sizes, _NOISE) * ~model.integer
+    row_room = (model.magnitudes @ (_OF_TERMS * sizes + noise + _OF_COEFFICIENTS).T).T
     point_room = _POINT_ROUNDING * (sizes @ np.abs(program.C).T + subject.spans * subject.ranged)
     with np.errstate(invalid="ignore"):
         misses = {

@@ -143,6 +143,13 @@ def test_an_infeasible_plan(plan, words):
     assert f"The plan of point 1 {words}." in front.verify().failures
 
 
+@pytest.mark.parametrize(("value", "passes"), [(2e-9, True), (1e-7, False)])
+def test_noise_in_a_row_with_large_coefficients(value, passes):
+    rows = {"row_lower": [1, -np.inf], "row_upper": [1, 0]}
+    front = mw.solve(mw.Problem.from_arrays(np.eye(2, 3), [[1, 1, 0], [0, 0, 2000]], **rows))
+    assert with_plan(front, 0, [0, 1, value]).verify().ok == passes
+
+
 def test_a_plan_beyond_a_cap():
     front = changed(mw.solve(menu(POINTS)), caps=np.array([np.inf, 9.0]))
     assert "The plan of point 0 breaks the cap on 'f2' by 1." in front.verify().failures
