@@ -141,8 +141,27 @@ def test_the_curves_of_three_objectives_are_the_best_plans_under_their_caps():
     assert len(curves) >= 3
     for curve, text in zip(curves, ax.texts, strict=False):
         for f1, f2 in curve:
-            plan = front.choose("f2", caps={"f1": f1, "f3": float(text.get_text())})
+            plan = front.choose("f2", caps={"f1": f1, "f3": float(text.get_text().lstrip("≥"))})
             assert plan.values.f2 == pytest.approx(f2)
+
+
+@pytest.mark.parametrize(("family", "size"), [("capacity", 6), ("packing", 6), ("packing", 12)])
+def test_the_label_of_a_curve_is_no_points_number_and_covers_no_other_label(family, size):
+    figure = mw.solve(mw.generate(family, objectives=3, size=size)).plot(view="front")
+    figure.draw_without_rendering()
+    texts = figure.axes[0].texts
+    caps = [text for text in texts if not text.get_text().isdigit()]
+    assert caps and all(text.get_text()[0] in "≤≥" for text in caps)
+    for cap in caps:
+        others = [text.get_window_extent() for text in texts if text is not cap]
+        assert cap.get_window_extent().count_overlaps(others) == 0
+
+
+def test_a_search_in_passes_is_drawn_against_its_solves():
+    history = np.array([[1, 1, 2, 0.1], [2, 5, 7, 0.2], [2, 2, 9, 0.3], [3, 3, 12, 0.4]])
+    (ax,) = plot(record_of(POINTS, history=history), view="progress").axes
+    assert ax.get_xlabel() == "solves"
+    assert ax.lines[0].get_xydata().tolist() == [[2, 1], [7, 2], [9, 2], [12, 3]]
 
 
 def test_given_3d_axes_still_draw():

@@ -18,6 +18,9 @@ from mcdm_wsm.report.plots.scene import Scale, Scene
 # Curves need the edges between the points, which take too long for a picture beyond so many.
 _MOST_FOR_CURVES = 5000
 
+# A curve's label is about this wide and high, in ranges, with the room that it needs around it.
+_LABEL_SIZE = np.array([0.15, 0.08])
+
 
 def draw(scene: Scene, ax: Any, x: Scale, y: Scale, shades: Scale | None) -> None:
     """Draw the points, and where both axes are objectives also what lies between and beyond."""
@@ -35,7 +38,7 @@ def draw(scene: Scene, ax: Any, x: Scale, y: Scale, shades: Scale | None) -> Non
         _room_for_better(scene, pair, ax)
         _rays(record, pair, ax)
         if shades is not None and {*pair, shades.objective} == set(range(record.program.p)):
-            _curves(record, pair, shades.objective, ax)
+            _curves(scene, pair, shades.objective, ax)
     _labels(scene, xy, np.column_stack([x.marked, y.marked]), away, ax)
     ax.set(xlabel=x.title, ylabel=y.title)
     ax.margins(0.09)
@@ -75,8 +78,9 @@ def _rays(record: Record, pair: list[int], ax: Any) -> None:
         ax.annotate("", end, end - (end - start) / 10, arrowprops=head)
 
 
-def _curves(record: Record, pair: list[int], third: int | None, ax: Any) -> None:
+def _curves(scene: Scene, pair: list[int], third: int | None, ax: Any) -> None:
     """An LP's trade-off between two objectives under a few caps on the third: a decision map."""
+    record = scene.record
     program, points = record.program, record.points
     if third is None or third in pair or program.integer.any() or len(record.rays):
         return
@@ -88,8 +92,11 @@ def _curves(record: Record, pair: list[int], third: int | None, ax: Any) -> None
     values = program.to_user(points)[:, third]
     step = 10.0 ** np.floor(np.log10(np.ptp(values) / 50))
     levels = np.unique(np.round(np.quantile(values, [0.1, 0.3, 0.5, 0.7]) / step) * step)
-    sign = program.signs[third]
-    for n, level in enumerate(levels[(values.min() < levels) & (levels < values.max())]):
+    sign, scale = program.signs[third], spans(record)[pair]
+    taken = np.vstack([scene.values[scene.numbered], scene.marked])[:, pair] / scale
+    name = f"best with {program.objective_names[third]} at {'most' if sign > 0 else 'least'} …"
+    legend: str | None = style.label(name)
+    for level in levels[(values.min() < levels) & (levels < values.max())]:
         cap = level * sign - program.offset[third]
         crossing = (starts[:, third] < cap) & (cap < ends[:, third])
         inner, outer = starts[crossing], ends[crossing]
@@ -98,13 +105,28 @@ def _curves(record: Record, pair: list[int], third: int | None, ax: Any) -> None
             [points[points[:, third] <= cap], inner + part[:, None] * (outer - inner)]
         )
         curve = program.to_user(section[_lower_hull(section[:, pair])])[:, pair]
-        name = f"best with {program.objective_names[third]} at {'most' if sign > 0 else 'least'} …"
-        ax.plot(*curve.T, color=style.INK, linewidth=0.8, label=None if n else style.label(name))
-        way = np.cumsum(
-            np.abs(np.diff(curve, axis=0, prepend=curve[:1])) @ (1 / spans(record)[pair])
-        )
-        middle = [np.interp(way[-1] / 2, way, column) for column in curve.T]
-        style.text(ax, words.number(level, 12), middle, (0, 0), size=7.5)
+        place = _free_place(curve / scale, taken, scene.values[:, pair] / scale)
+        if place is None:
+            continue
+        ax.plot(*curve.T, color=style.INK, linewidth=0.8, label=legend)
+        legend = None
+        taken = np.vstack([taken, place])
+        box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": style.FAINT}
+        text = f"{'≤' if sign > 0 else '≥'} {words.number(level, 12)}"
+        style.text(ax, text, place * scale, (0, 0), size=7.5, color=style.INK, bbox=box)
+
+
+def _free_place(curve: Floats, labels: Floats, points: Floats) -> Floats | None:
+    """Of the places on a curve that are clear of other labels, the farthest from the points."""
+    way = np.cumsum(np.abs(np.diff(curve, axis=0, prepend=curve[:1])).sum(axis=1))
+    stops = np.linspace(0.05, 0.95, 37) * way[-1]
+    places = np.column_stack([np.interp(stops, way, column) for column in curve.T])
+    from_labels, from_points = (
+        (np.abs(places[:, None] - others) / _LABEL_SIZE).max(axis=2).min(axis=1)
+        for others in (labels, points)
+    )
+    clear = from_labels >= 1
+    return places[clear][from_points[clear].argmax()] if clear.any() else None
 
 
 def _lower_hull(points: Floats) -> list[int]:
