@@ -311,18 +311,48 @@ class Front:
         marked = [] if highlight is None else self._plans(highlight)
         return plot(self._pictured(), ax, view, x=x, y=y, color=color, highlight=marked)
 
-    def report(self, path: str | os.PathLike[str], *, plan: int | Plan | None = None) -> None:
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        plan: int | Plan | None = None,
+        title: str | None = None,
+        notes: str | None = None,
+        labels: Mapping[Any, str] | None = None,
+    ) -> None:
         """Write one HTML file, which works with no network, for the person who decides.
 
         Args:
             path: The file. A name that does not end in ``.html`` or ``.htm`` gets a warning.
             plan: The plan to recommend, or a row of `points`. By default that of ``choose()``.
+            title: The heading. By default it lists the objectives.
+            notes: Your own text, which stands below the title. Empty lines divide its paragraphs.
+            labels: Readable names, by the name of an objective, a variable or a family of
+                variables. They go before the model's own descriptions.
         """
         from mcdm_wsm.report.html import check_target, write_front
 
         check_target(path)
         recommended = None if plan is None else self._plan(plan)
-        write_front(self._pictured(), path, recommended)
+        write_front(self._pictured(), path, recommended, title=title, notes=notes, labels=labels)
+
+    def to_excel(
+        self,
+        path: str | os.PathLike[str],
+        plan: int | Plan | None = None,
+        *,
+        title: str | None = None,
+        notes: str | None = None,
+        labels: Mapping[Any, str] | None = None,
+    ) -> None:
+        """Write a workbook of the summary, the shortlist, all points and the plans' variables.
+
+        `path` ends in ``.xlsx``. The other arguments are those of `report`.
+        """
+        from mcdm_wsm.report.workbook import write_workbook
+
+        recommended = None if plan is None else self._plan(plan)
+        write_workbook(self.record, path, recommended, title=title, notes=notes, labels=labels)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the front to a folder that is new, empty or holds an earlier front."""

@@ -30,7 +30,12 @@ _TIMES_SMALLER = 3
 # A family of up to so many members is read more easily than its sums.
 _FEW = 10
 
+# What the name of a sum starts with.
+SUM = "sum of "
+
 _INDEX = re.compile(r"\[([^\[\]]*)\]|\((.*)\)")
+# A part of an index in square brackets, which may hold a comma within quotes.
+_PART = re.compile(r"""(?:^|,)\s*('[^']*'(?=,|$)|"[^"]*"(?=,|$)|[^,]*)""")
 # Hours and other counters, as in 17, t17, h_17 or 2030-01-01 00:00.
 _COUNTER = re.compile(r"['\"]?(?:[th]_?)?\d")
 
@@ -117,9 +122,9 @@ class Quantities:
             for index in family.indices
         )
         places = [first + numbers.setdefault(key, len(numbers)) for key in keys]
-        self.names += [f"sum of {family.name}[{','.join(key)}]" for key in numbers]
+        self.names += [f"{SUM}{family.name}[{','.join(key)}]" for key in numbers]
         self.families.append(
-            Family(f"sum of {family.name}", np.arange(first, len(self.names)), list(numbers))
+            Family(SUM + family.name, np.arange(first, len(self.names)), list(numbers))
         )
         return places
 
@@ -127,7 +132,7 @@ class Quantities:
 def _families(names: list[str]) -> list[Family]:
     members: dict[tuple[str, int], list[tuple[int, tuple[str, ...]]]] = defaultdict(list)
     for j, name in enumerate(names):
-        stem, index = _split(name)
+        stem, index = split_name(name)
         members[stem, len(index)].append((j, index))
     return [
         Family(
@@ -182,14 +187,14 @@ def changes(before: Floats, after: Floats) -> Floats:
     return np.where(sizes > NOISE * np.abs(before), sizes, 0.0)
 
 
-def _split(name: str) -> tuple[str, tuple[str, ...]]:
+def split_name(name: str) -> tuple[str, tuple[str, ...]]:
     """A name as its family and its index: ``b[1].x[2,3]``, ``x(2_3)``, ``x_2_3`` or ``x2``."""
     found = _INDEX.findall(name)
     if found:
         index = [
             part.strip()
             for square, round_ in found
-            for part in (square.split(",") if square else re.split("[,_]+", round_))
+            for part in (_PART.findall(square) if square else re.split("[,_]+", round_))
         ]
         return _INDEX.sub("", name).rstrip("_") or name, tuple(index)
     stem, *index = name.split("_")

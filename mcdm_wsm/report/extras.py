@@ -1,12 +1,16 @@
-"""The optional plotting libraries."""
+"""The optional libraries for plots, reports and workbooks."""
 
 from importlib.util import find_spec
 
 from mcdm_wsm.errors import InputError
 
+# For each package: what needs it, its extra, and all the packages of that extra.
+_PLOT = ("plots and reports", "plot", "matplotlib plotly")
+_EXTRAS = {"matplotlib": _PLOT, "plotly": _PLOT, "xlsxwriter": ("workbooks", "excel", "xlsxwriter")}
+
 
 class MissingExtra(InputError, ImportError):
-    """A plotting library is not installed."""
+    """An optional library is not installed."""
 
 
 def require(package: str) -> None:
@@ -16,7 +20,8 @@ def require(package: str) -> None:
     except ImportError:
         found = False
     if not found:
+        users, extra, packages = _EXTRAS[package]
         raise MissingExtra(
-            f"plots and reports need {package}, which is part of the extra mcdm-wsm[plot]: run "
-            'pip install ".[plot]" in the project\'s folder, or pip install matplotlib plotly'
+            f"{users} need {package}, which is part of the extra mcdm-wsm[{extra}]: run "
+            f'pip install ".[{extra}]" in the project\'s folder, or pip install {packages}'
         )

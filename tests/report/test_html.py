@@ -101,6 +101,43 @@ def test_names_stay_text_and_the_keyboard_works_at_phone_width(page):
     assert page.texts("#points tbody button") == ["3", "2", "1", "0"]
 
 
+def test_the_authors_words_reach_every_part_and_all_decisions_can_be_opened(page):
+    # All twenty sites are open, a and b trade cost against co2, and the flows are mere detail.
+    sites, flows = [f"open{j % 2}[s{j}]" for j in range(20)], [f"flow[{t}]" for t in range(30)]
+    problem = mw.Problem.from_arrays(
+        np.pad([[1, 3], [4, 0]], [(0, 0), (20, 30)]),
+        np.pad([1, 1], (20, 30)),
+        row_lower=1,
+        lower=[1] * 20 + [0] * 32,
+        upper=[1] * 22 + [0] * 30,
+        objective_names=["cost", "co2"],
+        variable_names=[*sites, "a", "b", *flows],
+    )
+    front = mw.solve(problem)
+    labels = {"cost": NASTY, "co2": "Emissions", "open0": "Site", "a": "Coal"}
+    plan = front.choose("cost", caps={"co2": 1})
+    front.report(page.path, plan=plan, title="<i>Sites", notes="One <b>.\n\nTwo.", labels=labels)
+    page.open(width=390, analyst=True)
+    assert page.browser.title == "<i>Sites" and page.texts("h1") == ["<i>Sites"]
+    assert page.texts(".notes") == ["One <b>.", "Two."]
+    assert page.texts("#recommended h2, #recommended-reason") == [
+        f"The plan with the lowest {NASTY} within the limits",
+        f"It has the lowest {NASTY}, given Emissions at most 1.",
+    ]
+    assert page.values() == [2.5, 1] and page.texts("#more-decisions") == ["Show the other 10"]
+    page.find("#more-decisions")[0].send_keys(Keys.ENTER)
+    decisions = dict(zip(page.texts("dt"), page.texts("dd"), strict=True))
+    assert len(decisions) == 22 and not page.find("#more-decisions")[0].is_displayed()
+    assert [decisions[name] for name in ("Site: s18", "open1[s19]", "Coal")] == ["1", "1", "0.25"]
+    saved = page.download(page.browser.switch_to.active_element.click, "plan.csv")
+    assert saved.iloc[:, 0].tolist() == [2.5, 1, *[1] * 20, 0.25, 0.75, *[0] * 30]
+    assert list(saved.index[2:]) == list(problem.variable_names)
+    page.find("#points tbody button")[0].send_keys(Keys.ENTER)
+    assert "Coal from 1 to 0" in page.texts("#moves")[0]
+    assert not re.search("cost|co2|open0", page.find("main")[0].text)
+    assert page.browser.execute_script("return document.documentElement.scrollWidth") <= 390
+
+
 def test_sliders_respect_bounds_rays_and_far_scales(page):
     record = record_of(
         [[-6, 6000], [0, 4000], [9, 3000]],
@@ -145,6 +182,8 @@ def test_limits_comparison_and_download_by_mouse(page):
     page.open()
     balanced = front.choose()
     assert numbers(page.texts(".tile strong")) == balanced.values.round().tolist()
+    assert page.texts("#recommended-title") == ["The balanced plan"]
+    assert page.texts(".tile strong + .aside")[2] == "km2" and page.texts("dt small")[0] == "MW"
     assert page.texts("#shortlist button")[1:] == [f"Plan {i}" for i in front.shortlist().index]
     assert not re.search(r"weight|N/D|nondominated", page.find("main")[0].text)
 
@@ -310,8 +349,8 @@ def test_a_long_unproven_front_is_thinned_and_says_what_it_lacks(page, monkeypat
     front.report(page.path, plan=700)
     page.open(analyst=True)
     assert page.texts("#recommended-title") == ["Plan 700"]
-    for phrase in ("For 2,100 of the 2,101", "(the gap)", "20% worse"):
-        assert phrase in page.texts("#trust")[0]
+    assert "better ones may exist" in page.texts("#trust")[0]
+    assert re.findall(r"most ([\d.]+%)|within", page.texts("#trust")[0]) == ["20%"]
     assert page.texts("#shortlist [data-title=proof]")[1] == "proven"
     assert page.texts("#shortlist [data-title=proof]")[2].startswith("within 5")
     assert len(page.find("#chart .point")) < 1100 and "zoom in" in page.texts("#chart-note")[0]
@@ -400,6 +439,13 @@ def test_the_command_reports_on_a_front_and_on_a_batch(cli, tmp_path):
     assert cli("report", tmp_path / "batch", "--out", out)[0] == 0
     assert "<h1>2 methods compared</h1>" in out.read_text("utf-8")
     assert os.listdir(out.parent) == ["report.html"]
+    words = ("--out", out, "--title", "A & B", "--notes", "Draft")
+    for folder in (tmp_path / "batch", ROOT / "tests" / "samples" / "front-1"):
+        assert cli("report", folder, *words)[0] == 0
+        assert '<h1>A &amp; B</h1>\n<p class="notes">Draft</p>' in out.read_text("utf-8")
+    assert cli("report", folder, "--out", out, "--label", "waste=Scrap")[0] == 0
+    assert "<h1>Trade-offs between profit and Scrap</h1>" in out.read_text("utf-8")
+    assert "for one front" in cli("report", tmp_path / "batch", "--out", out, "--point", 1)[2]
     status, _, message = cli("report", tmp_path / "in", "--out", out)
     assert (status, "neither a saved front nor a batch" in message) == (2, True)
 

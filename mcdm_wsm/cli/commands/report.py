@@ -5,13 +5,17 @@ from typing import Annotated
 
 import typer
 
-from mcdm_wsm.cli.app import app
+from mcdm_wsm.cli.app import Labels, Notes, Point, Title, app, wording
 
 
 @app.command()
 def report(
     folder: Annotated[Path, typer.Argument(help="The --out folder of solve or of batch.")],
     out: Annotated[Path, typer.Option(metavar="FILE.html", help="The file to write.")],
+    point: Point = None,
+    title: Title = None,
+    notes: Notes = None,
+    labels: Labels = None,
 ) -> None:
     """Write one HTML file on a saved front or a batch."""
     from mcdm_wsm.batch.ledger import TABLE
@@ -22,11 +26,13 @@ def report(
         from mcdm_wsm.batch import read_runs
         from mcdm_wsm.report.html import write_batch
 
-        write_batch(read_runs(folder), out)
+        if point is not None or labels:
+            raise InputError(f"{folder} holds a batch; --point and --labels are for one front")
+        write_batch(read_runs(folder), out, title=title, notes=notes)
     elif saved.is_saved(folder) or (folder / "front.json").exists():
         from mcdm_wsm.front import Front
 
-        Front.read(folder).report(out)
+        Front.read(folder).report(out, plan=point, **wording(title, notes, labels))
     else:
         raise InputError(
             f"{folder} holds neither a saved front nor a batch; "

@@ -93,8 +93,11 @@ class _Compiler:
         auxiliary = (
             sum(map(parts.is_auxiliary, variables)) if parts.is_auxiliary(variables[-1]) else 0
         )
+        labels = {goal.name: goal.description for goal in objectives if goal.description}
+        labels |= parts.descriptions(variables)
         return reformulate(
-            replace(program, units=goals.units(objectives), auxiliary=auxiliary), constructs
+            replace(program, units=goals.units(objectives), auxiliary=auxiliary, labels=labels),
+            constructs,
         )
 
     def _in_order(self, members: list[Any]) -> list[Any]:

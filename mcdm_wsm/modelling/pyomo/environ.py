@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import islice
@@ -188,6 +189,22 @@ def names(model: Any, parts: Iterable[Any]) -> list[str]:
         if name not in taken:
             result[at] = name
     return result
+
+
+def description(member: Any) -> str:
+    """The ``doc`` of the component that a variable, an objective or an expression is a part of."""
+    doc = member.parent_component().doc
+    return " ".join(doc.split()) if isinstance(doc, str) and doc != NAMED_BY_INDEX else ""
+
+
+def descriptions(variables: Iterable[Any]) -> dict[str, str]:
+    """The ``doc`` of each family, by its name without the indices of the blocks that hold it."""
+    members = {id(variable.parent_component()): variable for variable in variables}
+    return {
+        re.sub(r"\[[^\[\]]*\]", "", member.parent_component().name): text
+        for member in members.values()
+        if (text := description(member))
+    }
 
 
 def variables_by_name(model: Any) -> dict[str, Any]:

@@ -27,6 +27,7 @@ class Goal:
     name: str
     expression: Any
     sense: str
+    description: str
 
 
 def pick(model: Any, wanted: Any) -> list[Goal]:
@@ -49,7 +50,9 @@ def pick(model: Any, wanted: Any) -> list[Goal]:
             is_objective = kind is parts.TYPES["objective"]
             sign = choice.sign or (-1 if is_objective and not member.is_minimizing() else 1)
             named = is_objective or kind is parts.TYPES["expression"]
-            found.append((member.expr if named else member, "min" if sign > 0 else "max"))
+            # A name of the caller's own says more than the model's description.
+            text = parts.description(member) if named and choice.name is None else ""
+            found.append((member.expr if named else member, "min" if sign > 0 else "max", text))
     return [Goal(name, *rest) for name, rest in zip(numbered(names), found, strict=True)]
 
 

@@ -92,6 +92,16 @@ def names(model: Any, parts: Iterable[Any]) -> list[str]:
     return [name(part) for part in parts]
 
 
+def description(member: Any) -> str:
+    """The parts of a block have no ``doc``."""
+    return ""
+
+
+def descriptions(variables: Iterable[Any]) -> dict[str, str]:
+    """None, as for `description`."""
+    return {}
+
+
 def variables_by_name(model: Any) -> dict[str, Any]:
     """Every variable of the model."""
     variables = members(root(model), "variable")

@@ -29,7 +29,9 @@ function weightSlider(data, k, moved) {
 function showVariables(data, plan) {
   const wanted = byId("filter").value.trim().toLowerCase();
   const nonzero = data.declared.filter((j) => Math.abs(plan.amount(j)) >= NOISE);
-  const found = nonzero.filter((j) => data.quantities[j].toLowerCase().includes(wanted));
+  const found = nonzero.filter((j) =>
+    [data.quantities[j], data.modelNames[j]].some((name) => name?.toLowerCase().includes(wanted)),
+  );
   const rows = Array.from(found.slice(0, PLAN_ROWS), (j) =>
     tableRow("td", [data.quantities[j], number(plan.amount(j))]),
   );

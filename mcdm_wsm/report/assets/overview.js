@@ -1,6 +1,8 @@
 // The top of the page: the recommended plan and the shortlist.
 
-const SHOWN_DECISIONS = 12;
+// So many decisions show at first, and each press of the button adds the second number.
+const FIRST_DECISIONS = 12;
+const MORE_DECISIONS = 500;
 
 function meritBar(merit) {
   const bar = element("i");
@@ -10,8 +12,8 @@ function meritBar(merit) {
 
 function showRecommended(data, plans) {
   const plan = plans.recommended;
-  byId("recommended-title").textContent = plan.name;
-  byId("recommended-reason").textContent = data.recommended.sentences;
+  byId("recommended-title").textContent = data.recommended.headline;
+  byId("recommended-reason").textContent = data.recommended.sentence;
   byId("recommended-values").append(
     ...plan.values.map((value, k) =>
       element(
@@ -27,7 +29,13 @@ function showRecommended(data, plans) {
             ` ${data.signs[k] > 0 ? "lower" : "higher"} is better`,
           ),
         ),
-        element("span", {}, element("strong", {}, plans.text(k, value)), ` ${data.units[k]}`),
+        element(
+          "span",
+          {},
+          element("strong", {}, plans.text(k, value)),
+          ` ${data.units[k]} `,
+          element("span", { className: "aside" }, data.descriptions[k]),
+        ),
         meritBar(plans.merit(k, value)),
         element(
           "span",
@@ -38,18 +46,35 @@ function showRecommended(data, plans) {
       ),
     ),
   );
+  showDecisions(data, plan);
+  byId("download-recommended").onclick = () => downloadPlans(data, [plan], "plan.csv");
+}
+
+function showDecisions(data, plan) {
   const used = range(data.main).filter((j) => differ(plan.amount(j), 0));
-  const entry = (name, value) =>
-    element("div", {}, element("dt", {}, name), element("dd", {}, value));
-  const list = byId("recommended-decisions");
-  list.lastElementChild.append(
-    ...used
-      .slice(0, SHOWN_DECISIONS)
-      .map((j) => entry(data.quantities[j], number(plan.amount(j), 4))),
-  );
-  if (used.length > SHOWN_DECISIONS)
-    list.lastElementChild.append(entry(`and ${whole(used.length - SHOWN_DECISIONS)} more`, ""));
-  list.hidden = !used.length;
+  const [list, button] = [byId("decisions"), byId("more-decisions")];
+  const entry = (j) =>
+    element(
+      "div",
+      {},
+      element("dt", {}, data.quantities[j], element("small", {}, data.asides[j])),
+      element("dd", {}, number(plan.amount(j), 4)),
+    );
+
+  function add(count) {
+    const shown = list.children.length;
+    list.append(...used.slice(shown, shown + count).map(entry));
+    const rest = used.length - list.children.length;
+    button.hidden = !rest;
+    button.textContent = `Show ${rest > MORE_DECISIONS ? `${MORE_DECISIONS} of ` : ""}the other ${whole(rest)}`;
+  }
+
+  add(FIRST_DECISIONS);
+  button.onclick = () => {
+    add(MORE_DECISIONS);
+    if (button.hidden) byId("download-recommended").focus({ preventScroll: true });
+  };
+  byId("recommended-decisions").hidden = !used.length;
 }
 
 function shortlistTable(data, plans, actions) {
@@ -105,6 +130,8 @@ function shortlistTable(data, plans, actions) {
     return row;
   });
   fillTable(byId("shortlist"), titles, rows);
+  // Bars can be compared only if they are equally wide, however long their titles are.
+  byId("shortlist").style.setProperty("--column", `${60 / data.names.length}%`);
   byId("pin-shortlist").onclick = () => {
     actions.pin(shown);
     byId("comparing").scrollIntoView({ block: "nearest" });

@@ -95,19 +95,20 @@ function planMaker(data) {
         steps,
         steps.map((_, at) => stored(data.groups.length + at, j)),
       );
-    return { ...blend(values, members, onRay), amount };
+    const plan = { ...blend(values, members, onRay), amount };
+    return plan.id === recommended.id ? { ...plan, name: recommended.name } : plan;
   }
 
-  const { row, values, members, reason, proven, foreign } = data.recommended;
+  const { row, values, members, reason, proven, headline } = data.recommended;
   const last = data.groups.length + data.rays.length;
   const recommended =
     row !== null
       ? ofRow(row)
       : {
-          ...blend(values, members, members.length === 1 && data.rays.length),
+          ...blend(values, members),
+          name: headline,
           amount: (j) => stored(last, j),
         };
-  if (foreign) recommended.name = "The proposed plan";
 
   const text = (k, value) => formatted(value, { maximumFractionDigits: data.decimals[k] });
   const withUnit = (k, shown) => (data.units[k] ? `${shown} ${data.units[k]}` : shown);
@@ -156,14 +157,15 @@ function download(name, rows) {
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
 
-// The objectives, and then all variables that the file holds, with one column for each plan.
+// The objectives, and then all variables that the file holds by their names in the model, with one
+// column for each plan.
 function downloadPlans(data, plans, name) {
   const missing = data.variables - data.declared.length;
   download(name, [
     ["name", ...plans.map((plan) => plan.name)],
     ...data.labels.map((label, k) => [label, ...plans.map((plan) => plan.values[k])]),
     ...Array.from(data.declared, (j) => [
-      data.quantities[j],
+      data.modelNames[j] ?? data.quantities[j],
       ...plans.map((plan) => plan.amount(j)),
     ]),
     ...(missing

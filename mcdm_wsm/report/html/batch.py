@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from mcdm_wsm.decision import words
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.report import marks
+from mcdm_wsm.report.briefing import paragraphs
 from mcdm_wsm.report.html import page
 
 if TYPE_CHECKING:
@@ -19,7 +20,9 @@ _QUALITY = {"extreme_recall": "extreme points found", "recall": "reference point
 _PERCENTAGES = ("gap", *_QUALITY)
 
 
-def write_batch(runs: pd.DataFrame, path: page.File) -> None:
+def write_batch(
+    runs: pd.DataFrame, path: page.File, title: str | None = None, notes: str | None = None
+) -> None:
     """Write a page that compares the methods of a batch, from its table of runs."""
     page.check_target(path)
     for column in ("instance", "method", "seed", "status", "error", "objectives", *_MEASURES):
@@ -61,8 +64,14 @@ def write_batch(runs: pd.DataFrame, path: page.File) -> None:
         failures=words.html_table([list(failures), *failures.astype(str).to_numpy().tolist()]),
         hidden="" if len(failures) else "hidden",
     )
-    title = f"{words.counted(len(methods), 'method')} compared"
-    page.write(path, title, body, ["batch.js"], _charts(by_instance, methods))
+    title = title or f"{words.counted(len(methods), 'method')} compared"
+    page.write(
+        path,
+        title,
+        page.notes(paragraphs(notes)) + body,
+        ["batch.js"],
+        _charts(by_instance, methods),
+    )
 
 
 def _what_was_run(runs: pd.DataFrame, methods: int) -> str:

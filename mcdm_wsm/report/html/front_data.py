@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,8 @@ from scipy import sparse
 
 from mcdm_wsm.decision import mixing, preferences, words
 from mcdm_wsm.decision.candidates import Candidates
-from mcdm_wsm.decision.choice import BALANCE, choose
-from mcdm_wsm.decision.comparison import contents
 from mcdm_wsm.decision.explain import Explainer
 from mcdm_wsm.decision.explanation import MOVE_TITLES, SHOWN_MOVES
-from mcdm_wsm.decision.plan import Plan, is_from
 from mcdm_wsm.decision.quantities import Quantities
 from mcdm_wsm.decision.shortlist import best_rows, shortlist, usual_length
 from mcdm_wsm.errors import SolverError
@@ -22,6 +18,8 @@ from mcdm_wsm.frontier.accuracy import possible_gains
 from mcdm_wsm.frontier.record import KINDS, Record
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.report import marks
+from mcdm_wsm.report.briefing import Briefing, decimals
+from mcdm_wsm.report.naming import Naming
 
 # The nonzero values of variables in one report, which take up to 11 MB, and their names.
 _MOST_VALUES, _MOST_NAMES = 1_000_000, 100_000
@@ -33,38 +31,40 @@ _MOST_EXPLAINED = 2000
 _MOST_FAMILIES, _MOST_MEMBERS = 60, 2000
 
 
-def front_data(record: Record, plan: int | Plan | None) -> dict[str, Any]:
+def front_data(briefing: Briefing) -> dict[str, Any]:
     """All that the page shows. Arrays reach the script as typed arrays."""
-    candidates, explainer = Candidates(record), Explainer(record)
+    record, candidates = briefing.record, briefing.candidates
     directions = _directions(candidates)
-    plan = choose(candidates) if plan is None else plan
-    values, solution = contents(record, plan)
+    recommended = _recommended(briefing)
     listed = shortlist(record, usual_length(record)).tolist()
-    recommended = _recommended(candidates, plan, values)
+    explainer, more = Explainer(record), np.array([*directions, briefing.recommended.solution])
+    quantities = _quantities(briefing, explainer.quantities, more)
+    # From here on, the explanations call the variables by their labels.
+    explainer.quantities.names = list(map(briefing.naming.variable, explainer.quantities.names))
     return {
-        **_objectives(record),
+        **_objectives(record, briefing.naming),
         **_for_choosing(candidates),
         **_for_charts(record),
-        **_quantities(candidates, explainer.quantities, np.array([*directions, solution])),
+        **quantities,
         **_for_the_analyst(explainer, [*listed, *recommended["members"]]),
         "shortlist": listed,
         "recommended": recommended,
     }
 
 
-def _objectives(record: Record) -> dict[str, Any]:
-    program, ranges = record.program, np.ptp(record.points, axis=0)
-    sizes = np.abs(program.to_user(record.points)).max(axis=0)
-    # Enough to show each range to four digits, but none of the solver's noise.
-    shown = np.where(ranges > 1e-11 * sizes, ranges, np.where(sizes > 0, sizes, 1))
+def _objectives(record: Record, naming: Naming) -> dict[str, Any]:
+    program = record.program
     return {
         "names": program.objective_names,
+        "descriptions": [
+            naming.descriptions.get(name, "") for name in naming.program.objective_names
+        ],
         "labels": words.objective_labels(program),
         "titles": words.objective_titles(program),
         "units": words.units(program),
         "signs": program.signs.tolist(),
-        "ranges": ranges.tolist(),
-        "decimals": np.clip(3 - np.floor(np.log10(shown)), 0, 20).astype(int).tolist(),
+        "ranges": np.ptp(record.points, axis=0).tolist(),
+        "decimals": decimals(record),
         "bestRows": best_rows(record),
     }
 
@@ -110,34 +110,18 @@ def _for_charts(record: Record) -> dict[str, Any]:
     }
 
 
-def _recommended(candidates: Candidates, plan: int | Plan, values: Floats) -> dict[str, Any]:
-    record = candidates.record
-    names = record.program.objective_names
-    if not isinstance(plan, Plan):
-        plan = Plan(record, values, np.empty(0), {plan: 1.0}, plan, bool(record.proven[plan]))
-    # The rows of a plan from another front of the same problem mean nothing here.
-    foreign = not is_from(plan, record)
-    positions = {label: at for at, label in enumerate(candidates.labels)}
-    subject = "It" if candidates.whole else "Of the plans found, it"
-    sentences = [
-        f"{subject} has {plan.reason}." if plan.reason else "It was picked for this report."
-    ]
-    if plan.reason.startswith(BALANCE) and len(record.points) > 1:
-        shortfall = candidates.place(record.program.from_user(values)).max()
-        sentences.append(
-            f"In every objective it gets at least {math.floor(100 * (1 - shortfall) + 1e-9)}% of "
-            "the way from the worst value to the best, and no other plan here does better on that."
-        )
-    if plan.row is None and not foreign:
-        sentences.append("It is not one of the numbered plans, but it is just as feasible.")
+def _recommended(briefing: Briefing) -> dict[str, Any]:
+    chosen, names = briefing.recommended, briefing.naming.program.objective_names
+    plan = chosen.plan
+    positions = {label: at for at, label in enumerate(briefing.candidates.labels)}
     return {
-        "row": None if foreign else plan.row,
-        "members": [] if foreign else [positions[label] for label in plan.mix.index],
-        "foreign": foreign,
-        "values": values.tolist(),
+        "row": chosen.row,
+        "members": [] if chosen.foreign else [positions[label] for label in plan.mix.index],
+        "values": chosen.values.tolist(),
         "proven": plan.proven,
-        "reason": plan.reason,
-        "sentences": " ".join(sentences),
+        "headline": chosen.headline,
+        "reason": chosen.reason,
+        "sentence": chosen.sentence,
         "goal": None if plan.objective is None else names.index(plan.objective),
         "limits": [plan.caps.get(name) for name in names],
     }
@@ -153,9 +137,9 @@ def _directions(candidates: Candidates) -> list[Floats]:
         return []
 
 
-def _quantities(candidates: Candidates, quantities: Quantities, more: Floats) -> dict[str, Any]:
+def _quantities(briefing: Briefing, quantities: Quantities, more: Floats) -> dict[str, Any]:
     """The variables and sums that there is room for, in the order in which to read them."""
-    parts = (candidates.solutions, more)
+    naming, parts = briefing.naming, (briefing.candidates.solutions, more)
     table = sparse.csc_array(sparse.vstack([quantities.at(part) for part in parts]))
     fitting = np.searchsorted(np.cumsum(np.diff(table.indptr)[quantities.order]), _MOST_VALUES + 1)
     held = quantities.order[: min(int(fitting), _MOST_NAMES)]
@@ -168,28 +152,36 @@ def _quantities(candidates: Candidates, quantities: Quantities, more: Floats) ->
         f"This file holds {len(declared):,} of the {quantities.count:,} variables, the main "
         "decisions first; the saved front has all."
     )
+    names, main = [quantities.names[j] for j in held.tolist()], int(quantities.main[held].sum())
+    labels = list(map(naming.variable, names))
     return {
-        "quantities": [quantities.names[j] for j in held.tolist()],
-        "main": int(quantities.main[held].sum()),
+        "quantities": labels,
+        "modelNames": {j: name for j, name in enumerate(names) if name != labels[j]},
+        "main": main,
+        "asides": list(map(naming.description, names[:main])),
         "variables": quantities.count,
         "declared": declared,
         "partial": partial if len(declared) < quantities.count else "",
         "starts": table.indptr,
         "rows": table.indices,
         "amounts": table.data,
-        "families": _families(quantities, places, np.diff(table.indptr)),
+        "families": _families(naming, quantities, places, np.diff(table.indptr)),
     }
 
 
-def _families(quantities: Quantities, places: Ints, uses: Ints) -> list[dict[str, Any]]:
+def _families(
+    naming: Naming, quantities: Quantities, places: Ints, uses: Ints
+) -> list[dict[str, Any]]:
     """The families that can be drawn: those held whole, of a legible size, and not all 0."""
     families = [
         {
-            "name": family.name,
+            "name": naming.family(family.name),
             "members": members.tolist(),
             "labels": [
-                ", ".join(part for part in index if part != "*") or family.name
-                for index in family.indices
+                naming.labels.get(quantities.names[j])
+                or ", ".join(part for part in index if part != "*")
+                or naming.family(family.name)
+                for j, index in zip(family.columns.tolist(), family.indices, strict=True)
             ],
         }
         for family in quantities.families

@@ -5,8 +5,6 @@ from __future__ import annotations
 import base64
 import gzip
 import json
-import os
-import uuid
 import warnings
 from html import escape
 from importlib.resources import files
@@ -16,27 +14,24 @@ from typing import Any
 
 import numpy as np
 
-from mcdm_wsm.errors import InputError
 from mcdm_wsm.report import extras
-
-File = str | os.PathLike[str]
+from mcdm_wsm.report.files import File, check_writable, replacing
 
 
 def check_target(path: File) -> None:
     """Raise InputError if a report cannot be written there, or if plotly is missing."""
     extras.require("plotly")
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"the report's file is {path!r}; expected a path")
-    if os.path.isdir(Path(path)):
-        raise InputError(f"cannot write the report to {path}: it is a folder; name a .html file")
-    nearest = next(filter(os.path.lexists, Path(path).absolute().parents), Path(path).parent)
-    if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
-        raise InputError(f"cannot write the report to {path}: {nearest} is not a writable folder")
+    check_writable(path, "report", ".html")
 
 
 def fill(name: str, **markup: str) -> str:
     """An asset with its ``$fields`` replaced by markup, which the caller has escaped."""
     return Template(_asset(name)).substitute(markup)
+
+
+def notes(paragraphs: list[str]) -> str:
+    """The author's own text as markup."""
+    return "".join(f'<p class="notes">{escape(text)}</p>' for text in paragraphs)
 
 
 def write(path: File, title: str, body: str, scripts: list[str], data: Any) -> None:
@@ -60,13 +55,8 @@ def write(path: File, title: str, body: str, scripts: list[str], data: Any) -> N
         plotly=get_plotlyjs(),
         script="\n".join(map(_asset, ["page.js", *scripts])),
     )
-    target.parent.mkdir(parents=True, exist_ok=True)
-    draft = target.with_name(f".report-{uuid.uuid4().hex[:12]}")
-    try:
+    with replacing(target) as draft:
         draft.write_bytes(text.encode(errors="backslashreplace"))
-        os.replace(draft, target)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _packed(data: dict[str, Any] | None) -> bytes:

@@ -1,0 +1,195 @@
+"""What the report and the workbook tell the person who decides, in the author's names."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mcdm_wsm.decision import words
+from mcdm_wsm.decision.candidates import Candidates, is_whole
+from mcdm_wsm.decision.choice import BALANCE, choose
+from mcdm_wsm.decision.comparison import contents
+from mcdm_wsm.decision.plan import Plan, is_from
+from mcdm_wsm.errors import InputError
+from mcdm_wsm.frontier.accuracy import possible_gains
+from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.program import Floats
+from mcdm_wsm.report.naming import naming
+
+
+@dataclass(frozen=True, eq=False)
+class Recommendation:
+    """The plan that a briefing puts first."""
+
+    plan: Plan
+    values: Floats
+    solution: Floats
+    foreign: bool
+    """Whether it is from another front of the same problem, whose rows mean nothing here."""
+    row: int | None
+    headline: str
+    reason: str
+    """`Plan.reason`, with labels."""
+    sentence: str
+
+
+class Briefing:
+    """A front, the plan to recommend, and the author's title, notes and labels.
+
+    Attributes:
+        record: The front, with labels for the names of its objectives.
+        paragraphs: Those of the notes.
+    """
+
+    def __init__(
+        self,
+        record: Record,
+        plan: int | Plan | None = None,
+        title: str | None = None,
+        notes: str | None = None,
+        labels: Any = None,
+    ) -> None:
+        for argument, text in (("title", title), ("notes", notes)):
+            if not isinstance(text, str | None):
+                raise InputError(f"{argument} is {text!r}; expected a text")
+        self._original, self._plan = record, plan
+        self.naming = naming(record.program, labels)
+        self.record = replace(record, program=self.naming.relabelled())
+        names = words.listed(self.record.program.objective_names)
+        self.title = (title or "").strip() or f"Trade-offs between {names}"
+        self.paragraphs = paragraphs(notes)
+
+    @cached_property
+    def candidates(self) -> Candidates:
+        """The plans that can be chosen and mixed."""
+        return Candidates(self._original)
+
+    @cached_property
+    def recommended(self) -> Recommendation:
+        """The plan that was given, or else the best balance. The front must have points."""
+        record = self._original
+        plan = choose(self.candidates) if self._plan is None else self._plan
+        values, solution = contents(record, plan)
+        if not isinstance(plan, Plan):
+            plan = Plan(record, values, solution, {plan: 1.0}, plan, bool(record.proven[plan]))
+        foreign = not is_from(plan, record)
+        row, reason = None if foreign else plan.row, self._with_labels(plan.reason)
+        if plan.objective is not None:
+            goal = self._with_labels(plan.reason.partition(", given ")[0])
+            scope = " found" * (not is_whole(record)) + " within the limits" * bool(plan.caps)
+            headline = f"The plan with {goal}{scope}"
+        elif plan.reason.startswith(BALANCE):
+            headline = "The proposed plan" if foreign else "The balanced plan"
+        else:
+            headline = "The proposed plan" if plan.reason else f"Plan {row}"
+        subject = "it" if row is None or not reason else f"plan {row}"
+        if not reason:
+            sentence = "It was picked for this report."
+        elif plan.reason == BALANCE and not foreign and len(record.points) > 1:
+            shortfall = self.candidates.place(record.program.from_user(values)).max()
+            sentence = (
+                f"In every objective, {subject} gets at least "
+                f"{math.floor(100 * (1 - shortfall) + 1e-9)}% of the way from the worst value to "
+                "the best, and no other plan here does better on that."
+            )
+        elif is_whole(record):
+            sentence = f"{subject.capitalize()} has {reason}."
+        else:
+            sentence = f"Of the plans found, {subject} has {reason}."
+        return Recommendation(plan, values, solution, foreign, row, headline, reason, sentence)
+
+    def _with_labels(self, reason: str) -> str:
+        """A plan's reason. A name may be a common word, so it counts only where names stand."""
+        labels = self.naming.labels
+        names = sorted(self._original.program.objective_names, key=len, reverse=True)
+        name = "|".join(map(re.escape, names))
+        places = (
+            rf"(?:(?<=^the lowest )|(?<=^the highest ))(?:{name})(?=, given |$)"
+            rf"|(?<= )(?:{name})(?= at most | at least | = )"
+        )
+        return re.sub(places, lambda found: labels.get(found[0], found[0]), reason)
+
+    @property
+    def trust(self) -> str:
+        """What is proven, with one figure at most, for a reader who knows no optimisation."""
+        record = self.record
+        sentences = ["The search was stopped early."] * (record.status != "done")
+        if is_whole(record):
+            sentences.append("The search was complete: no better trade-off exists than those here.")
+        elif record.proven.all():
+            sentences.append(
+                "No numbered plan can be improved in one objective without losing in another, "
+                f"but other good plans may exist.{_accuracy(record)}"
+            )
+        else:
+            sentences.append(
+                f"Every plan here is feasible, but better ones may exist.{_accuracy(record)}"
+            )
+        if within := words.limits(record.program, record.program.to_user(record.caps)):
+            sentences.append(f"Only plans with {words.listed(within)} were searched.")
+        if (record.weight_bounds != (0, 1)).any():
+            sentences.append("Only a part of the trade-off was searched.")
+        if len(record.rays):
+            sentences.append("The trade-off goes on without end beyond the numbered plans.")
+        return " ".join(sentences)
+
+    @property
+    def solved(self) -> str:
+        """The kind and the size of the problem, its objectives and the number of points."""
+        program = self.record.program
+        whole = int(program.integer.sum())
+        kind = "An integer" if whole == program.n else "A mixed-integer" if whole else "A linear"
+        facts = list(zip(words.verbs(program), words.objective_labels(program), strict=True))
+        goals = [
+            f"{verb} {words.listed(labels)}"
+            for verb in ("minimise", "maximise")
+            if (labels := [label for own, label in facts if own == verb])
+        ]
+        return (
+            f"{kind} program of {words.counted(program.shown, 'variable')} and "
+            f"{words.counted(program.m, 'constraint')}, to {', and to '.join(goals)}. The search "
+            f"found {words.counted(len(self.record.points), 'point')}, each the outcome of one "
+            "feasible plan."
+        )
+
+
+def paragraphs(notes: str | None) -> list[str]:
+    """The parts of a text that empty lines divide."""
+    return [*filter(None, map(str.strip, re.split(r"\n\s*\n", notes or "")))]
+
+
+def _accuracy(record: Record) -> str:
+    """A further sentence with the one bound that says most, if any is proven."""
+    claims = (
+        (
+            None if record.complete else record.coverage,
+            "Any possible plan is matched by one here that is at most {} worse in each objective",
+        ),
+        (
+            record.gap if record.exact else None,
+            "Whatever price you put on each objective, the best plan here is within {} of the best "
+            "possible",
+        ),
+        (
+            possible_gains(record).max(),
+            "None beats a numbered plan by more than {} in every objective at once",
+        ),
+    )
+    for bound, claim in claims:
+        if bound and math.isfinite(bound):
+            span = "the span from an objective's best value to its worst"
+            return f" {claim.format(words.bound_percent(bound))}, where 100% is {span}."
+    return ""
+
+
+def decimals(record: Record) -> list[int]:
+    """For each objective, enough to show its range to four digits but not the solver's noise."""
+    ranges = np.ptp(record.points, axis=0)
+    sizes = np.abs(record.program.to_user(record.points)).max(axis=0)
+    shown = np.where(ranges > 1e-11 * sizes, ranges, np.where(sizes > 0, sizes, 1))
+    return np.clip(3 - np.floor(np.log10(shown)), 0, 20).astype(int).tolist()
