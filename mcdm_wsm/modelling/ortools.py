@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2 as messages
-from ortools.linear_solver import pywraplp
 from scipy import sparse
 
 from mcdm_wsm.errors import InputError
@@ -18,6 +17,12 @@ from mcdm_wsm.modelling import linear
 from mcdm_wsm.modelling.common import by_name, held, warn_of_fixed
 from mcdm_wsm.modelling.objectives import Goal
 from mcdm_wsm.program import Floats, Program, build
+
+try:
+    # The development version of OR-Tools builds the module here, with pybind11 in place of SWIG.
+    from ortools.linear_solver.python import pywraplp
+except ImportError:
+    from ortools.linear_solver import pywraplp
 
 
 def compile_model(model: Any, objectives: Any = None) -> Program:
@@ -45,11 +50,16 @@ def compile_model(model: Any, objectives: Any = None) -> Program:
     def read(thing: Any) -> Goal:
         if not isinstance(thing, pywraplp.Objective):
             return linear.goal(_linear(thing, names, model), n, name_of(thing))
-        if thing.this != model.Objective().this:
+        if not _same(thing, model.Objective()):
             raise InputError("an objective belongs to another model")
         return own
 
     return linear.with_objectives(program, objectives, read)
+
+
+def _same(one: Any, other: Any) -> bool:
+    """Whether two objects wrap one part of a model. SWIG makes a new wrapper on each call."""
+    return one is other or (hasattr(one, "this") and one.this == other.this)
 
 
 def _exported(model: Any) -> Any:
@@ -74,7 +84,7 @@ def _linear(thing: Any, names: Sequence[str], model: Any = None) -> linear.Linea
     for variable in terms:
         j, name = variable.index(), variable.name()
         known = j < len(names) and names[j].startswith(name)
-        if not known or (model is not None and variable.this != model.variable(j).this):
+        if not known or (model is not None and not _same(variable, model.variable(j))):
             raise InputError(f"variable {name!r} is not in the model")
     return linear.Linear([variable.index() for variable in terms], list(terms.values()), constant)
 

@@ -12,7 +12,10 @@ _MODEL_CLASSES = {
     "linopy": ("linopy:Model",),
     "gurobipy": ("gurobipy:Model",),
     "pulp": ("pulp:LpProblem",),
-    "ortools": ("ortools.linear_solver.pywraplp:Solver",),
+    "ortools": (
+        "ortools.linear_solver.pywraplp:Solver",
+        "ortools.linear_solver.python.pywraplp:Solver",
+    ),
     "cvxpy": ("cvxpy:Problem",),
 }
 

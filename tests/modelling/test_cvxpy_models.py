@@ -78,8 +78,20 @@ def test_a_matrix_keeps_its_shape_and_its_attributes(attributes):
         best = cp.Problem(cp.Maximize(weight * gain - distance), model.constraints).solve(cp.SCIPY)
         assert (front.points @ [weight, -1]).max() == pytest.approx(best)
     front.load_into(model, 1)
+    mw.solve(model, objectives=[gain, distance], max_solves=0)
     assert [gain.value, distance.value] == pytest.approx(front.points.iloc[1].tolist())
     assert front.evaluate(X)[2, 0].tolist() == front.solutions["X[2,0]"].tolist()
+
+
+def test_a_cvar_compiles_while_the_variables_hold_a_plan():
+    w = cp.Variable(2, name="w", nonneg=True)
+    losses = np.array([[1, 0], [3, 0], [0, 4], [0, 8]]) @ w
+    model = cp.Problem(cp.Minimize(w[0]), [cp.sum(w) == 1])
+    w.value = np.array([0.25, 0.75])
+    front = mw.solve(model, objectives=[model.objective, cp.cvar(losses, 0.5)])
+    # The two worst losses are 4 and 8 at first, and least at w[0] = 8/9, as 8/9 and 24/9.
+    assert front.points.iloc[[0, -1], 1].tolist() == pytest.approx([6, 16 / 9])
+    assert w.value.tolist() == [0.25, 0.75]
 
 
 def test_a_concave_objective_is_maximised_and_a_finite_set_counts():

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -37,7 +38,9 @@ def compile_model(model: Any, objectives: Any = None) -> Program:
     entries = distinct((name, None) for v in variables.values() for name in _entry_names(v))
     check_data([*minimised, *model.constraints], variables.values())
     try:
-        program = compiled(model.constraints, minimised, [*variables.values()], [*entries])
+        # CVXPY derives start values from those that variables hold, which can fail for a CVaR.
+        with _values_set_aside([*variables.values()]):
+            program = compiled(model.constraints, minimised, [*variables.values()], [*entries])
     except (cp.SolverError, cp.DCPError) as error:
         raise not_linear({names[k]: wanted[k] for k in stated}, model.constraints) from error
     _MET.setdefault(model, {}).update(variables)
@@ -106,13 +109,26 @@ def _columns(variable: Any, columns: Mapping[str, int]) -> Ints:
         ) from None
 
 
-def _value(thing: Any) -> Any:
-    """The value as a dense array, or None."""
+def _value(thing: Any, dense: bool = True) -> Any:
+    """The value as an array, or None."""
     with warnings.catch_warnings():
         # CVXPY discourages this for a sparse variable, and NumPy warns of a ratio of zeros.
         warnings.simplefilter("ignore", RuntimeWarning)
         value = thing.value
-    return value.toarray() if sparse.issparse(value) else value
+    return value.toarray() if dense and sparse.issparse(value) else value
+
+
+@contextmanager
+def _values_set_aside(variables: Sequence[Any]) -> Iterator[None]:
+    """Empty the variables, and give them their values back afterwards."""
+    before = [_value(variable, dense=False) for variable in variables]
+    try:
+        for variable in variables:
+            variable.save_value(None)
+        yield
+    finally:
+        for variable, value in zip(variables, before, strict=True):
+            variable.save_value(value)
 
 
 def load_solution(model: Any, names: Sequence[str], values: Floats) -> None:
@@ -148,16 +164,13 @@ def evaluate(
     """
     expression, columns = _expression(component), {name: j for j, name in enumerate(names)}
     check_data([expression], [])
-    places = [(v, _columns(v, columns), _value(v)) for v in expression.variables()]
+    places = [(v, _columns(v, columns)) for v in expression.variables()]
     table = np.empty((solutions.shape[0], expression.size))
-    try:
+    with _values_set_aside(expression.variables()):
         for i in range(len(table)):
             solution = solutions[[i]].toarray()[0]
-            for variable, own, _ in places:
+            for variable, own in places:
                 variable.save_value(np.array(solution[own]))
             table[i] = np.ravel(_value(expression))
-    finally:
-        for variable, _, before in places:
-            variable.save_value(before)
     indices = [at[0] if len(at) == 1 else at for at in np.ndindex(expression.shape)]
     return indices if expression.shape else [name_of(component) or "value"], table
