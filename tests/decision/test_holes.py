@@ -3,6 +3,7 @@
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
+from oracles import assert_verified
 from small_integer import Listed
 
 import mcdm_wsm as mw
@@ -24,7 +25,8 @@ def test_a_plan_says_how_much_a_hole_may_hide():
 @given(st.integers(0, 10**6), st.integers(2, 4))
 def test_no_solution_within_the_caps_beats_the_bound(seed, p):
     listed = Listed(seed, p, 40)
-    record = mw.solve(listed.problem(), gap=0.1).record
+    front = mw.solve(listed.problem(), gap=0.1)
     caps = np.append(np.inf, listed.front[len(listed.front) // 2, 1:])
     least = listed.points[(listed.points <= caps).all(axis=1), 0].min()
-    assert best_possible(record, 0, caps) <= least + 1e-6
+    assert best_possible(front.record, 0, caps) <= least + 1e-6
+    assert_verified(front)

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import (
     assert_same_points,
+    assert_verified,
     dominated,
     minimised,
     plain_optimum,
@@ -86,6 +87,7 @@ def test_the_units_of_columns_and_rows_change_no_front(seed, p, open_ended, powe
     front = mw.solve(scaled)
     assert_same_points(front.points, wanted.points, 1e-7)
     assert len(front.rays) == len(wanted.rays) and front.gap == 0
+    assert_verified(front)
 
 
 @pytest.mark.parametrize("method", ["extreme", "uniform:d=8"])

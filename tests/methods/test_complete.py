@@ -166,9 +166,10 @@ def test_the_coverage_falls_as_the_run_goes_on():
 @given(SEEDS, st.sampled_from([2.5, 7, (1, 10, 4)]))
 def test_a_step_covers_an_integer_front(seed, step):
     listed = Listed(seed, 3)
-    found = listed.exact_points(mw.solve(listed.problem(), mw.Complete(step)))
+    found = listed.exact_points(front := mw.solve(listed.problem(), mw.Complete(step)))
     assert found <= as_set(listed.front)
     assert (np.array([*found])[:, None] < listed.front + step).all(axis=2).any(axis=0).all()
+    assert_verified(front)
 
 
 def test_an_lp_with_one_point_is_complete():

@@ -98,8 +98,10 @@ def test_priorities_against_gurobi(gurobi, tmp_path_factory, seed, p, sense, ext
         model.write(str(path))
         model.optimize()
         theirs = listed.C @ x.X.round() + constants
-    [ours] = mw.solve(path, "lexicographic").points[[f"f{k}" for k in range(p)]].to_numpy()
+    front = mw.solve(path, "lexicographic")
+    [ours] = front.points[[f"f{k}" for k in range(p)]].to_numpy()
     assert ours @ (signs * weights[-1]) == theirs @ (signs * weights[-1])
+    assert_verified(front)
 
 
 @settings(max_examples=50)
@@ -107,12 +109,14 @@ def test_priorities_against_gurobi(gurobi, tmp_path_factory, seed, p, sense, ext
 def test_lps_and_mixed_programs_against_plain_solves(seed, p, integer):
     problem, (order, relative, absolute) = random_lp(seed, p, integer=integer), drawn(seed, p)
     method = mw.Lexicographic([f"f{k + 1}" for k in order], relative, absolute)
-    [point], tops = minimised(mw.solve(problem, method)), np.full(p, np.inf)
+    front = mw.solve(problem, method)
+    [point], tops = minimised(front), np.full(p, np.inf)
     for k, part, amount in zip(order, relative, absolute, strict=True):
         least = plain_least(problem, np.eye(p)[k], tops)
         tops[k] = least + max(part * abs(least), amount) + 1e-9
     assert point[k] == pytest.approx(least, abs=1e-3 if integer else 1e-7)
     assert (point <= tops + 1e-4).all() and plain_gain(problem, point, np.ones(p)) < 1e-4
+    assert_verified(front)
 
 
 @settings(max_examples=50)

@@ -48,12 +48,14 @@ def test_lps_and_mixed_programs_against_plain_solves(seed, p, integer):
     assert mw.solve(problem, mw.ReferencePoint(wish)).points.iloc[0].values == pytest.approx(
         wish.values, abs=1e-5
     )
-    [point], points = minimised(mw.solve(problem, "reference")), minimised(others)
+    front = mw.solve(problem, "reference")
+    [point], points = minimised(front), minimised(others)
     assert plain_gain(problem, point, np.ones(p)) < 1e-4
     if p == 2 and len(points) > 1:
         ideal, spans = points.min(axis=0), np.ptp(points, axis=0)
         depth = plain_depth(problem, ideal, spans)
         assert ((ideal - point) / spans).min() == pytest.approx(depth, abs=1e-5)
+    assert_verified(front)
 
 
 @settings(max_examples=50)

@@ -3,7 +3,7 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import assert_same_points, random_lp
+from oracles import assert_same_points, assert_verified, random_lp
 
 import mcdm_wsm as mw
 from mcdm_wsm.solvers import Capability, Solver
@@ -24,3 +24,4 @@ def test_a_solver_without_capabilities_finds_the_same_front(seed, p, integer, me
     if method == "extreme":
         assert_same_points(plain.points, full.points, 1e-6)
     assert all(mw.improve(problem, plain.solution(i)).efficient for i in range(len(plain)))
+    assert_verified(plain)
