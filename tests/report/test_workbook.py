@@ -99,6 +99,12 @@ def test_headings_are_frozen_and_the_chart_shows_the_cells(path):
     ]
 
 
+def test_a_number_that_would_not_fit_its_column_gets_an_exponent(path):
+    mw.Front(record_of([[1e10, 4e13], [2e10, 3e13]])).to_excel(path)
+    cells = openpyxl.load_workbook(path)["Points"][2][1:3]
+    assert [cell.number_format for cell in cells] == ["#,##0", "0.000000E+00"]
+
+
 def test_names_stay_text(path):
     names, goals = ["=1+1", "<r>a&b</r>", "{=A1}"], ["A!B1", "https://a.example/\x01\ud800"]
     plants(names, goals).to_excel(path, title="=2+2", notes="x" * 40_000)

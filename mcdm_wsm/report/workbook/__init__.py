@@ -31,7 +31,7 @@ def write_workbook(
     briefing = Briefing(record, plan, **wording)
     tables = Tables(briefing) if len(record.points) else None
     with replacing(path) as draft, tempfile.TemporaryDirectory() as scratch:
-        # Each finished row goes to a scratch file, so a million of them take no memory.
+        # Each finished row goes to a scratch file, so that the cells do not pile up in memory.
         book = Workbook(draft, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
         first = Sheet(book, "Summary")
         others = [] if tables is None else tables.write(book)

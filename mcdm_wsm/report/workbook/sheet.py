@@ -15,7 +15,7 @@ MOST_ROWS, _MOST_CHARACTERS, _MOST_HEIGHT = 1_048_576, 32_767, 409
 _CUT = " [cut: a cell holds no more]"
 
 # Widths are in characters, and heights in points.
-_NARROWEST, _WIDEST, _LINE_HEIGHT = 12, 48, 15
+_NUMBER_WIDTH, _WIDEST, _LINE_HEIGHT = 14, 48, 15
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "plain": {},
@@ -53,7 +53,7 @@ class Sheet:
         """Head a table. Its first columns hold `texts` and fit them, and the others numbers."""
         self.titles, self.labels = titles, len(texts)
         longest = [max((len(str(text or "")) for text in column), default=0) for column in texts]
-        longest += [_NARROWEST + 2] * (len(titles) - len(texts))
+        longest += [_NUMBER_WIDTH] * (len(titles) - len(texts))
         lines = 1
         for k, title in enumerate(titles):
             # A title may take two lines, and leaves room for a filter's button.
@@ -75,7 +75,8 @@ class Sheet:
         """Write a row. `decimals` are those that its numbers show, column by column."""
         places = iter(decimals)
         for k, cell in enumerate(cells):
-            style = self._format(look, "left" if k < self.labels else "right", next(places, None))
+            shown = _number_format(cell, next(places, None))
+            style = self._format(look, "left" if k < self.labels else "right", shown)
             if isinstance(cell, str):
                 self._text(k, cell, style)
             elif cell is not None:
@@ -119,15 +120,22 @@ class Sheet:
         else:
             self.cells.write_string(self.row, column, text, style)
 
-    def _format(self, look: str, align: str, decimals: int | None = None) -> Any:
-        if (key := (look, align, decimals)) not in self._formats:
-            style = {"align": align, "valign": "top", **_LOOKS[look]}
+    def _format(self, look: str, align: str, shown: str = "General") -> Any:
+        if (key := (look, align, shown)) not in self._formats:
+            style = {"align": align, "valign": "top", "num_format": shown, **_LOOKS[look]}
             if align == "wrapped":
                 style |= {"align": "left", "text_wrap": True}
-            if decimals is not None:
-                style["num_format"] = f"#,##0.{'0' * decimals}".rstrip(".")
             self._formats[key] = self.book.add_format(style)
         return self._formats[key]
+
+
+def _number_format(cell: Cell, decimals: int | None) -> str:
+    """A number that is too long for its column would show as ###, so it gets an exponent."""
+    if decimals is None or cell is None or isinstance(cell, str):
+        return "General"
+    if len(f"{cell:,.{decimals}f}") > _NUMBER_WIDTH:
+        return "0.000000E+00"
+    return f"#,##0.{'0' * decimals}".rstrip(".")
 
 
 def _lines(text: str, width: float) -> int:
