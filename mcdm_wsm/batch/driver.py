@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import os
 import queue
-import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, suppress
 from typing import TYPE_CHECKING, Any
 
 import cloudpickle
@@ -20,6 +19,7 @@ from mcdm_wsm.batch.plan import Settings, plan
 from mcdm_wsm.batch.schedule import Schedule
 from mcdm_wsm.batch.worker import POLL_SECONDS
 from mcdm_wsm.errors import Error, InputError
+from mcdm_wsm.runtime.progress import progress_bar
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,7 +52,7 @@ def run_batch(
     method that uses no randomness runs once. `time_limit`, `max_solves`, `normalize`, `gap` and
     `solver` apply to each run. `budget` gives each sampler its largest setting with at most that
     many weights, and `certify` adds each front's proven gap. `python` admits ``.py`` files, which
-    are run. `progress` shows a progress bar, by default only in a terminal.
+    are run. `progress` shows a progress bar, by default in a terminal or a notebook.
 
     The runs go to `jobs` local processes, or to the Dask cluster at the address `scheduler`.
     `out` keeps the table and the fronts, and a later call does only what is missing there. A run
@@ -88,9 +88,12 @@ def _run(
         with suppress(Error):
             book.save_table(table.to_csv(table.frame(schedule.rows())))
 
+    def state() -> tuple[str, int, int]:
+        return f"Runs {schedule.finished}/{schedule.total}", schedule.finished, schedule.total
+
     written = time.monotonic()
     try:
-        with _bar(schedule, sys.stderr.isatty() if progress is None else progress) as show:
+        with progress_bar(state, progress) as show:
             for _ in _turns(schedule, executor):
                 show()
                 if book.folder and time.monotonic() > written + _TABLE_SECONDS:
@@ -122,22 +125,3 @@ def _turns(schedule: Schedule, executor: Local | Cluster) -> Iterator[None]:
             future = finished.get(timeout=POLL_SECONDS)
             receivers.pop(future)(executor.result(future))
         yield
-
-
-@contextmanager
-def _bar(schedule: Schedule, wanted: bool) -> Iterator[Callable[[], None]]:
-    if not wanted:
-        yield lambda: None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = (
-        progress.TextColumn("Runs"),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeElapsedColumn(),
-    )
-    with progress.Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bar:
-        task = bar.add_task("", total=schedule.total, completed=schedule.finished)
-        yield lambda: bar.update(task, completed=schedule.finished)

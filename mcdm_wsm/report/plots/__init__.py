@@ -12,7 +12,7 @@ from mcdm_wsm.decision.plan import Plan
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.report import extras
-from mcdm_wsm.report.plots import parallel, plane, progress, space, style, weights
+from mcdm_wsm.report.plots import notebook, parallel, plane, progress, space, style, weights
 from mcdm_wsm.report.plots.scene import Scene
 
 if TYPE_CHECKING:
@@ -66,7 +66,9 @@ def plot(
             plane.draw(scene, each, *scales)
         else:
             parallel.draw(scene, each, shades)
-    return axes[0].figure.figure
+    figure = axes[0].figure.figure
+    notebook.show_once(figure)
+    return figure
 
 
 def _new_axes(p: int, views: list[str], flat: bool) -> list[Any]:
