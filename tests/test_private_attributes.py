@@ -98,3 +98,25 @@ def test_a_numba_that_refuses_an_option_costs_a_warning_and_no_point(monkeypatch
         front = mw.solve(problem)
     assert len(caught) == 1 and front.gap == 0 and not jit.loaded()
     assert_same_points(front.points, wanted.points)
+
+
+@pytest.mark.parametrize(
+    "name", ["_is_container", "_child_storage_delimiter_string", "_child_storage_entry_string"]
+)
+def test_a_pyomo_kernel_without_an_attribute_gets_a_message(monkeypatch, name):
+    model = pmo.block()
+    model.x = pmo.variable_list([pmo.variable(lb=0), pmo.variable(lb=0)])
+    model.goals = pmo.objective_list(pmo.objective(x) for x in model.x)
+    for kind in {*type(model.x).__mro__, *type(model.goals).__mro__}:
+        if name in vars(kind):
+            monkeypatch.delattr(kind, name)
+    with pytest.raises(mw.InputError, match=f"with pyomo .* no longer has the attribute {name}"):
+        mw.solve(model)
+
+
+def test_a_linopy_with_another_dimension_of_terms_gets_a_message(monkeypatch):
+    model = pytest.importorskip("linopy").Model()
+    x, y = (model.add_variables(lower=0, name=name) for name in "xy")
+    monkeypatch.setattr("mcdm_wsm.modelling.linopy._TERMS", "_gone")
+    with pytest.raises(mw.InputError, match=r"with linopy .* no longer has the dimension _gone"):
+        mw.solve(model, objectives=[x, y])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
@@ -75,3 +76,12 @@ def row_bounds(senses: Sequence[str], sides: Sequence[float]) -> Parts:
         "row_lower": np.where(kinds == "<", -np.inf, values),
         "row_upper": np.where(kinds == ">", np.inf, values),
     }
+
+
+def unreadable(package: str, part: str) -> InputError:
+    """The error for a release of a tool that lacks a private part which its adapter reads."""
+    return InputError(
+        f"cannot read this model with {package} {sys.modules[package].__version__}, which no "
+        f"longer has {part}; install an earlier {package} or a later mcdm-wsm, or write the model "
+        "to an LP file and pass that"
+    )

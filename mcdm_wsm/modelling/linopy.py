@@ -26,7 +26,7 @@ from mcdm_wsm.formats.constructs import (
 )
 from mcdm_wsm.formats.constructs.reformulation import reformulate
 from mcdm_wsm.formats.names import filled
-from mcdm_wsm.modelling.common import by_name, row_bounds, warn_of_fixed
+from mcdm_wsm.modelling.common import by_name, row_bounds, unreadable, warn_of_fixed
 from mcdm_wsm.modelling.linear import not_linear
 from mcdm_wsm.modelling.objectives import Choice, Goal, choices, select
 from mcdm_wsm.program import Floats, Ints, Program, build
@@ -62,6 +62,8 @@ class _Columns:
 
     def rows(self, terms: Any, like: Any) -> sparse.csr_array:
         """A row for each entry of `like`, from the terms of an expression or a constraint."""
+        if _TERMS not in terms.vars.dims or _TERMS not in terms.coeffs.dims:
+            raise unreadable("linopy", f"the dimension {_TERMS}")
         labels, factors = (
             part.broadcast_like(like)
             .transpose(*like.dims, _TERMS)

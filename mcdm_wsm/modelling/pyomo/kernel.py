@@ -13,6 +13,8 @@ from pyomo.core.kernel.sos import ISOS
 from pyomo.core.kernel.suffix import ISuffix
 from pyomo.core.kernel.variable import IVariable
 
+from mcdm_wsm.modelling.common import unreadable
+
 TYPES = {
     "variable": IVariable,
     "objective": IObjective,
@@ -23,18 +25,29 @@ TYPES = {
 }
 
 
+def _private(part: Any, attribute: str) -> Any:
+    try:
+        return getattr(part, attribute)
+    except AttributeError:
+        raise unreadable("pyomo", f"the attribute {attribute}") from None
+
+
+def _is_container(part: Any) -> bool:
+    return bool(_private(part, "_is_container"))
+
+
 def _nodes(node: Any, active_only: bool = False) -> Iterator[Any]:
     for child in node.children():
         if child.active or not active_only:
             yield child
-            if child._is_container:
+            if _is_container(child):
                 yield from _nodes(child, active_only)
 
 
 def members(model: Any, kind: str, active_only: bool = False) -> list[Any]:
     """The members of a kind in `TYPES`, in declaration order."""
     ctype = TYPES.get(kind)
-    return [n for n in _nodes(model, active_only) if n.ctype is ctype and not n._is_container]
+    return [n for n in _nodes(model, active_only) if n.ctype is ctype and not _is_container(n)]
 
 
 def containers(model: Any) -> dict[str, Any]:
@@ -56,7 +69,7 @@ def root(part: Any) -> Any:
 
 def items(part: Any) -> list[tuple[Any, Any]] | None:
     """The indices and members of a container, or None for anything else."""
-    if not (isinstance(part, ICategorizedObject) and part._is_container):
+    if not (isinstance(part, ICategorizedObject) and _is_container(part)):
         return None
     found: list[tuple[Any, Any]] = []
     for child in part.children():
@@ -86,8 +99,9 @@ def names(model: Any, parts: Iterable[Any]) -> list[str]:
             return ""
         if id(parent) not in stems:
             stem = name(parent)
-            stems[id(parent)] = stem and stem + parent._child_storage_delimiter_string
-        return stems[id(parent)] + parent._child_storage_entry_string % str(part.storage_key)
+            stems[id(parent)] = stem and stem + _private(parent, "_child_storage_delimiter_string")
+        entry = _private(parent, "_child_storage_entry_string")
+        return stems[id(parent)] + entry % str(part.storage_key)
 
     return [name(part) for part in parts]
 
