@@ -162,7 +162,13 @@ class Front:
 
         return pd.Series(pd.Categorical.from_codes(self._classified().kinds, KINDS), name="kind")
 
-    def solution(self, i: int) -> pd.Series:
+    def plan(self, i: int) -> Plan:
+        """Point i as a `Plan`, like those that `choose` returns."""
+        from mcdm_wsm.decision.plan import of_row
+
+        return of_row(self.record, self._row(i))
+
+    def solution(self, i: int | Plan) -> pd.Series:
         """The variables of point i, by name."""
         import pandas as pd
 
@@ -193,7 +199,7 @@ class Front:
         labels, values = evaluate(component, self._names, self._solutions())
         return pd.DataFrame(values, columns=pd.Index(labels))
 
-    def load_into(self, model: Any, i: int) -> None:
+    def load_into(self, model: Any, i: int | Plan) -> None:
         """Write the solution of point i into the variables of the model."""
         from mcdm_wsm.modelling import load_solution
 
@@ -271,8 +277,11 @@ class Front:
             raise InputError(f"found {len(chosen)} to compare; expected two or more rows or plans")
         return compare(self.record, self._explainer.quantities, chosen, sums)
 
-    def explain(self, i: int) -> Explanation:
-        """The weights under which point i wins, its neighbours and the trade-offs to them."""
+    def explain(self, i: int | Plan) -> Explanation:
+        """The weights under which point i wins, its neighbours and the trade-offs to them.
+
+        A `Plan` that is one of the points may stand for its row.
+        """
         return self._explainer.explain(self._row(i))
 
     @cached_property
@@ -412,7 +421,11 @@ class Front:
             self.record = replace(self.record, kinds=classify(self.record, time_limit))
         return self.record
 
-    def _row(self, i: int) -> int:
+    def _row(self, i: int | Plan) -> int:
+        from mcdm_wsm.decision.plan import Plan, row_of
+
+        if isinstance(i, Plan):
+            return row_of(i, self.record)
         if not len(self):
             raise InputError("the front has no points")
         return options.whole("the point's row", i, -len(self), len(self) - 1) % len(self)

@@ -28,6 +28,12 @@ LARGEST_WHOLE = 2**53
 _SPELLED_OUT = 60
 # A message lists this many names at most.
 _LISTED = 30
+# The options of `solve`, which are easily taken for parameters of its method.
+RUN_OPTIONS = (
+    *("objectives", "gap", "seed", "normalize", "weight_bounds", "caps", "units", "time_limit"),
+    *("max_solves", "start", "checkpoint", "jobs", "scheduler", "progress", "tee", "solver"),
+    "solver_options",
+)
 
 
 def whole(name: str, value: Any, least: int, most: int = LARGEST_WHOLE) -> int:
@@ -82,17 +88,27 @@ def parse(text: str, table: Mapping[str, Callable[..., Any]]) -> Any:
     """Make the object that `text` describes, from the class of that name in `table`."""
     name = name_of(text)
     if name not in table:
+        # As in "spread(n=5)", "spread n=5" and "spread,n=5".
+        found = re.fullmatch(r"\s*(\w+)[\s,;(]+(\w+\s*=.*?)\)?\s*", text)
+        if found and found[1].lower() in table:
+            form = f"{found[1]}:{found[2]}"
+            raise InputError(f"found the method {text!r}; expected a colon, as in {form!r}")
         raise InputError(f"unknown method {name!r}; {suggest(name, table)}")
     signature = inspect.signature(table[name])
     known = signature.parameters
     takes_any = any(each.kind is each.VAR_KEYWORD for each in known.values())
     values: dict[str, Any] = {}
     rest = text.partition(":")[2].strip().removesuffix(",")
-    for item in _SEPARATOR.split(rest) if rest else ():
+    items = _SEPARATOR.split(rest) if rest else []
+    for item in items:
         key, equals, value = (part.strip() for part in item.partition("="))
         if not (key and equals and value):
-            raise InputError(f"found {item!r} in the method {text!r}; expected name=value")
+            form = f"{name}:{next(iter(known), '')}={item}"
+            example = f", as in {form!r}" if known and isinstance(_value(item), Real) else ""
+            raise InputError(f"found {item!r} in the method {text!r}; expected name=value{example}")
         if key not in known and not takes_any:
+            if key in RUN_OPTIONS:
+                raise _misplaced(name, items, known)
             raise InputError(f"{name} has no parameter {key!r}; {suggest(key, known)}")
         if key in values:
             raise InputError(f"{key} is given twice in the method {text!r}")
@@ -106,6 +122,38 @@ def parse(text: str, table: Mapping[str, Callable[..., Any]]) -> Any:
         return table[name](**values)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def _misplaced(name: str, items: list[str], known: Mapping[str, Any]) -> InputError:
+    """The error for options of the run in a method's string."""
+    keys = {item: item.partition("=")[0].strip() for item in items}
+    outside = [item for item, key in keys.items() if key in RUN_OPTIONS and key not in known]
+    inside = ",".join(item for item in items if item not in outside)
+    method = f"{name}:{inside}" if inside else name
+    given = (f"{keys[item]}={_value(item.partition('=')[2].strip())!r}" for item in outside)
+    return InputError(
+        f"{name} has no parameter {keys[outside[0]]!r}, which is an option of the run; "
+        f"give the method as {method!r}, and beside it {' and '.join(given)}"
+    )
+
+
+def as_parameters(
+    values: Mapping[str, Any], method: Any, table: Mapping[str, Callable[..., Any]]
+) -> str | None:
+    """Where unknown options of a run belong, if some are parameters of a method in `table`."""
+    name, _, rest = (method if isinstance(method, str) else describe(method)).partition(":")
+    name = name_of(name)
+    for other in [name, *table] if name in table else table:
+        known = inspect.signature(table[other]).parameters
+        if not (own := {key: value for key, value in values.items() if key in known}):
+            continue
+        given = _SEPARATOR.split(rest) if rest and other == name else []
+        items = [item for item in given if item.partition("=")[0].strip() not in own]
+        form = f"{other}:{','.join(items + [f'{key}={_text(v)}' for key, v in own.items()])}"
+        if other == name:
+            return f"it is a parameter of {name}, so give the method as {form!r}"
+        return f"it is a parameter of other methods than {name}, as in {form!r}"
+    return None
 
 
 def objective_names(text: str | None) -> dict[str, str | None] | None:

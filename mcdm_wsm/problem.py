@@ -10,7 +10,7 @@ from typing import Any
 from mcdm_wsm import formats, generators, modelling
 from mcdm_wsm.formats import FilePath
 from mcdm_wsm.modelling import pyomo
-from mcdm_wsm.modelling.objectives import choices, select
+from mcdm_wsm.modelling.objectives import choices, counted, select
 from mcdm_wsm.program import Program, build
 
 # A repr lists this many objectives at most, to stay on one line.
@@ -182,7 +182,11 @@ def generate(
 def as_program(source: Any, objectives: Any = None) -> Program:
     """The compiled form of a `Problem`, a model or a path, with the `objectives` if given."""
     if isinstance(source, Problem):
-        return source.program if objectives is None else select(source.program, choices(objectives))
+        return (
+            source.program
+            if objectives is None
+            else counted(select(source.program, choices(objectives)))
+        )
     if isinstance(source, str | os.PathLike):
         return modelling.identify(source, None, objectives)[1]
     if not modelling.is_model(source):

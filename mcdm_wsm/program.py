@@ -123,7 +123,7 @@ def build(
     """Check and copy a problem given in the user's signs. Scalars broadcast.
 
     A caller that has yet to choose the objectives passes ``checked=False``, and calls
-    `check_objectives` once it has.
+    `check_count` and `check_objectives` once it has.
     """
     costs = _floats(C.toarray() if sparse.issparse(C) else C, "C")
     if costs.ndim != 2:
@@ -132,6 +132,7 @@ def build(
     objectives = _names(objective_names, p, "f", "objective")
     variables = _names(variable_names, n, "x", "variable")
     if checked:
+        check_count(p)
         check_objectives(objectives, costs, variables)
     matrix = _matrix(A, n)
     m = matrix.shape[0]
@@ -167,15 +168,17 @@ def build(
     )
 
 
-def check_objectives(
-    names: Sequence[str], costs: Floats, variables: Sequence[str], advice: str = ""
-) -> None:
-    """Refuse objectives that make no problem. `advice` follows if their count is wrong."""
-    p, n = costs.shape
+def check_count(p: int, advice: str = "") -> None:
+    """Refuse too few objectives to solve for, or too many. `advice` ends the message."""
     if p < 2:
         raise InputError(f"found {p} objective{'s' * (p != 1)}; expected at least two{advice}")
     if p > MOST_OBJECTIVES:
         raise InputError(f"found {p:,} objectives; expected at most {MOST_OBJECTIVES}{advice}")
+
+
+def check_objectives(names: Sequence[str], costs: Floats, variables: Sequence[str]) -> None:
+    """Refuse objectives whose names or costs make no problem."""
+    p, n = costs.shape
     if n == 0:
         raise InputError("the problem has no variables")
     _names(names, p, "f", "objective")

@@ -7,7 +7,7 @@ import warnings
 from importlib import import_module
 
 from mcdm_wsm.cli import commands
-from mcdm_wsm.cli.app import app
+from mcdm_wsm.cli.app import app, as_flags
 from mcdm_wsm.errors import Error, InfeasibleError, InputError, UnboundedError, printable
 
 _STATUSES = {InputError: 2, InfeasibleError: 3, UnboundedError: 4}
@@ -20,11 +20,14 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's code page lacks must not cost the user a finished run.
         sys.stdout.reconfigure(errors="backslashreplace")
-    warnings.formatwarning = lambda message, *_, **__: f"Warning: {printable(str(message))}\n"
+    command = next(iter(sys.argv[1:] if arguments is None else arguments), "")
+    warnings.formatwarning = lambda message, *_, **__: (
+        f"Warning: {as_flags(printable(str(message)), command)}\n"
+    )
     try:
         app(arguments, prog_name="mcdm-wsm")
     except (Error, OSError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {as_flags(str(error), command)}", file=sys.stderr)
         sys.exit(next((code for kind, code in _STATUSES.items() if isinstance(error, kind)), 1))
     except KeyboardInterrupt:
         sys.exit(130)

@@ -16,6 +16,10 @@ from mcdm_wsm.program import Floats
 
 BALANCE = "the best balance of the objectives"
 
+# An objective outweighs the rest if it moves the score so many times as much as they do together,
+# and if its units, and not its weight, account for at least the second factor.
+_OUTWEIGHS, _BY_UNITS = 10, 2
+
 
 def choose(
     candidates: Candidates,
@@ -36,13 +40,14 @@ def choose(
     limits = preferences.checked_caps(program, caps)
     upper = np.where(np.isnan(limits), np.inf, candidates.place(program.from_user(limits)))
     k = None if objective is None else preferences.position(program, objective)
+    notes: tuple[str, ...] = ()
     if k is not None:
         goal = Goal(np.eye(program.p)[[k]], np.zeros(1), upper)
         reason = (
             f"the {'lowest' if program.signs[k] > 0 else 'highest'} {program.objective_names[k]}"
         )
     elif weights is not None:
-        goal, reason = _weighted(candidates, weights, normalize, upper)
+        goal, reason, notes = _weighted(candidates, weights, normalize, upper)
     else:
         goal, reason = _nearest(candidates, reference, normalize, upper)
     if program.integer.any():
@@ -56,6 +61,7 @@ def choose(
         reason=reason + (f", given {words.listed(within)}" if within else ""),
         objective=None if k is None else program.objective_names[k],
         caps={name: cap for name, cap in named if not np.isnan(cap)},
+        notes=notes,
     )
 
 
@@ -78,7 +84,7 @@ def _plan(candidates: Candidates, mix: Mix, caps: Floats) -> Plan:
 
 def _weighted(
     candidates: Candidates, weights: Any, normalize: bool | None, caps: Floats
-) -> tuple[Goal, str]:
+) -> tuple[Goal, str, tuple[str, ...]]:
     record = candidates.record
     w = preferences.checked_weights(record.program, weights)
     divisors = record.divisors
@@ -90,7 +96,27 @@ def _weighted(
     named = map("{} = {}".format, record.program.objective_names, (words.number(v, 3) for v in w))
     scaled = " on the objectives divided by their ranges" if (divisors != 1).any() else ""
     reason = f"the best score under the weights {words.listed(named)}{scaled}"
-    return Goal(row[None] / row.sum(), np.zeros(1), caps), reason
+    notes = () if scaled else _outweighing(candidates, w)
+    return Goal(row[None] / row.sum(), np.zeros(1), caps), reason, notes
+
+
+def _outweighing(candidates: Candidates, w: Floats) -> tuple[str, ...]:
+    """A sentence if the units let one objective all but decide a weighted sum."""
+    varies = np.ptp(candidates.placed, axis=0) > candidates.tolerance
+    swings = w * varies * np.ptp(candidates.points, axis=0)
+    k = int(swings.argmax())
+    others = (swings > 0) & (np.arange(len(w)) != k)
+    if not others.any():
+        return ()
+    times = swings[k] / swings[others].sum()
+    if times < max(_OUTWEIGHS, _BY_UNITS * w[k] / w[others].sum()):
+        return ()
+    return (
+        "The weights apply to the objectives' own units, in which "
+        f"{candidates.record.program.objective_names[k]} outweighs the rest "
+        f"{words.number(times, 2)} to 1 over this front. "
+        "To weigh them by their ranges, choose with normalize=True.",
+    )
 
 
 def _nearest(

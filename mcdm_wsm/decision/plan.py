@@ -11,6 +11,7 @@ import numpy as np
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.candidates import is_whole
 from mcdm_wsm.decision.quantities import Quantities
+from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier.accuracy import best_possible, spans
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats
@@ -35,6 +36,7 @@ class Plan:
         reason: What it was chosen for, such as ``the lowest cost, given co2 at most 400``.
         objective: The objective that it is best in, if it was chosen for one.
         caps: The caps that it was chosen under, by objective.
+        notes: Sentences on how it was chosen, such as that one objective outweighed the rest.
     """
 
     _record: Record
@@ -46,6 +48,7 @@ class Plan:
     reason: str = ""
     objective: str | None = None
     caps: dict[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     @property
     def values(self) -> pd.Series:
@@ -106,8 +109,10 @@ class Plan:
             if self.proven
             else "It is feasible, but a plan that was not found may beat it."
         )
+        if not self.reason:
+            return [f"The plan of point {self.row}.", proof]
         opening = "The plan" if is_whole(self._record) else "Of the plans found, the one"
-        return [f"{opening} with {self.reason}.", origin, proof, *self._hole()]
+        return [f"{opening} with {self.reason}.", origin, proof, *self._hole(), *self.notes]
 
     def _hole(self) -> list[str]:
         """A warning if the caps lie in a hole of the front, where a much better plan may be."""
@@ -141,6 +146,29 @@ class Plan:
             rows.append([f"and {len(chosen) - len(rows):,} more", "..."])
         tables = [[["objective", "value"], *objectives]]
         return tables + [[["main decisions", "value"], *rows]] * bool(rows)
+
+
+def of_row(record: Record, row: int) -> Plan:
+    """One of the points as a plan."""
+    program = record.program
+    variables = record.solutions[[row]].toarray()[0, : program.shown]
+    outcome = program.to_user(record.points[row])
+    return Plan(record, outcome, variables, {row: 1.0}, row, bool(record.proven[row]))
+
+
+def row_of(plan: Plan, record: Record) -> int:
+    """The point of this record that a plan is. The error for any other plan says what works."""
+    own = "The plan itself has plan.values, plan.solution and plan.load_into(model)"
+    if not is_from(plan, record):
+        raise InputError(f"the plan is from another front; expected one of this front's. {own}")
+    if plan.row is None:
+        rows = [label for label in plan._parts if isinstance(label, int)]
+        near = max(rows, key=plan._parts.__getitem__, default=0)
+        raise InputError(
+            "the plan is not one of the points; expected a row of points, as in "
+            f"front.explain({near}). front.compare(plan, {near}) shows how the two differ. {own}"
+        )
+    return plan.row
 
 
 def is_from(plan: Plan, record: Record) -> bool:

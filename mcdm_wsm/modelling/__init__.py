@@ -17,7 +17,7 @@ from mcdm_wsm import formats
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.formats.source import Source
 from mcdm_wsm.modelling.linear import entries
-from mcdm_wsm.modelling.objectives import choices, select
+from mcdm_wsm.modelling.objectives import choices, counted, select
 from mcdm_wsm.modelling.script import find_model
 from mcdm_wsm.modelling.tools import MODELS, is_model, not_a_model, tool_of
 
@@ -47,9 +47,10 @@ def _adapter_of_model(model: object) -> Any:
     return _adapter(model)
 
 
-def compile_model(model: Any, objectives: Any = None) -> Program:
-    """The matrices of a model, which is left as it was."""
-    return _adapter_of_model(model).compile_model(model, objectives)
+def compile_model(model: Any, objectives: Any = None, *, any_count: bool = False) -> Program:
+    """The matrices of a model, which is left as it was. `any_count` is as for `identify`."""
+    program = _adapter_of_model(model).compile_model(model, objectives)
+    return program if any_count else counted(program, pyomo=tool_of(model) == "pyomo")
 
 
 def load_solution(model: Any, names: Sequence[str], values: Floats) -> None:
@@ -91,16 +92,28 @@ def name_of(key: object) -> str:
 
 
 def identify(
-    path: formats.FilePath, format: str | None = None, objectives: Any = None
+    path: formats.FilePath,
+    format: str | None = None,
+    objectives: Any = None,
+    *,
+    any_count: bool = False,
 ) -> tuple[str, Program]:
-    """The name of a file's format, and the problem in it. A Python file is run."""
+    """The name of a file's format, and the problem in it. A Python file is run.
+
+    With `any_count`, the problem may have too few or too many objectives to be solved.
+    """
     if (script := formats.script(path, format)) is None:
         wanted = None if objectives is None else choices(objectives)
-        return formats.identify(path, format, lambda program: select(program, wanted))
+
+        def selected(program: Program) -> Program:
+            program = select(program, wanted)
+            return program if any_count else counted(program)
+
+        return formats.identify(path, format, selected)
     source = Source.open(script[0])
     model, declared = find_model(source, script[1])
     with source.named_in_errors():
-        return "pyomo", compile_model(model, _among(declared, objectives))
+        return "pyomo", compile_model(model, _among(declared, objectives), any_count=any_count)
 
 
 def _among(declared: Any, objectives: Any) -> Any:

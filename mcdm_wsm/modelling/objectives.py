@@ -11,11 +11,10 @@ import numpy as np
 from mcdm_wsm import options
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.modelling.tools import tool_of
-from mcdm_wsm.program import SIGNS, Floats, Program, check_objectives
+from mcdm_wsm.program import SIGNS, Floats, Program, check_count, check_objectives
 
 # A message lists this many of the model's objectives at most.
 _LISTED = 12
-_ADVICE = "; give them with objectives=, which also takes variables and constraints by name"
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +104,7 @@ def select(program: Program, wanted: Sequence[Choice] | None) -> Program:
     counts. The constraint stays in force.
     """
     if wanted is None:
-        check_objectives(program.objective_names, program.C, program.variable_names, _ADVICE)
+        check_objectives(program.objective_names, program.C, program.variable_names)
         return program
     own = [_position(program.objective_names, each.target) for each in wanted]
     goals = [goal_of(program, each.target) for each in wanted]
@@ -117,7 +116,7 @@ def select(program: Program, wanted: Sequence[Choice] | None) -> Program:
     )
     names = numbered([each.name or goal.name for each, goal in zip(wanted, goals, strict=True)])
     costs = np.reshape([goal.costs for goal in goals], (len(goals), program.n))
-    check_objectives(names, costs, program.variable_names, _ADVICE)
+    check_objectives(names, costs, program.variable_names)
     units, priorities = program.units, program.priorities
     return replace(
         program,
@@ -128,6 +127,13 @@ def select(program: Program, wanted: Sequence[Choice] | None) -> Program:
         units=units and tuple("" if k is None else units[k] for k in own),
         priorities=None if priorities is None or None in own else priorities[np.array(own)],
     )
+
+
+def counted(program: Program, pyomo: bool = False) -> Program:
+    """The program, if it has a number of objectives that can be solved for."""
+    others = "expressions and variables" if pyomo else "variables and constraints by name"
+    check_count(program.p, f"; give them with objectives=, which also takes {others}")
+    return program
 
 
 def _position(names: Sequence[str], target: object) -> int | None:

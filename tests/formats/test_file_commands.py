@@ -75,3 +75,25 @@ def test_bad_input_is_one_message_and_status_2(tmp_path, monkeypatch, cli, comma
     assert (status, out, errors.count("\n")) == (2, "", 1)
     assert message in errors
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_info_lists_the_rows_of_a_file_with_one_objective(tmp_path, cli):
+    many = "".join(f" need{i}: x >= {i}\n" for i in range(40))
+    path = save(tmp_path, "a.lp", f"min\n cost: x\nSubject To\n{many} co2: x + y <= 99\nEnd")
+    status, out, _ = cli("info", path)
+    assert status == 0 and out.index("co2") < out.index("need0 and 39 like it")
+    assert "min  cost" in out and "--objectives cost,NAME" in out
+    facts = json.loads(cli("info", path, "--json")[1])
+    assert facts["objectives"] == ["cost"] and len(facts["row_names"]) == 41
+    assert "To solve" not in cli("info", path, "--objectives", "cost,co2")[1]
+    assert "with --objectives," in cli("convert", path, tmp_path / "b.mop")[2]
+
+
+@pytest.mark.parametrize("objective", ["model.cost = Objective(expr=model.x)", ""])
+def test_info_describes_a_model_with_too_few_objectives(tmp_path, cli, objective):
+    lines = ["from pyomo.environ import *", "model = ConcreteModel()", "model.x = Var()"]
+    lines += ["model.need = Constraint(expr=model.x >= 1)", objective]
+    path = save(tmp_path, "a.py", "\n".join(lines))
+    status, out, _ = cli("info", path)
+    assert status == 0 and "need" in out and "a variable or an expression" in out
+    assert "expected at least two" in cli("solve", path)[2]

@@ -1,13 +1,16 @@
 """``mcdm-wsm choose``."""
 
 import json
+import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from mcdm_wsm.cli.app import app
-from mcdm_wsm.errors import InputError
+from mcdm_wsm.cli.app import Labels, Notes, Title, app, as_flags, report_wording
+from mcdm_wsm.cli.pairs import numbers
+from mcdm_wsm.errors import InputError, printable
 
 
 def _by_name(*flags: str, text: str) -> Any:
@@ -32,39 +35,54 @@ def choose(
     normalize: Annotated[
         bool | None, Option(help="Divide each objective by its range. By default as in the run.")
     ] = None,
+    point: Annotated[
+        int | None, Option(metavar="ROW", help="Take this point, in place of choosing one.")
+    ] = None,
     report: Annotated[
         Path | None, Option(metavar="FILE.html", help="Write a report that recommends the plan.")
     ] = None,
+    title: Title = None,
+    notes: Notes = None,
+    labels: Labels = None,
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Pick the best plan from a saved front, with no new solve."""
     from mcdm_wsm.front import Front
 
+    words = report_wording(report, title, notes, labels)
+    wishes: dict[str, Any] = {
+        "caps": _numbers(caps, "--caps"),
+        "weights": _numbers(weights, "--weights"),
+        "reference": _numbers(reference, "--reference"),
+        "normalize": normalize,
+    }
+    given = [f"--{name}" for name, value in wishes.items() if value is not None]
+    if point is not None and (objective is not None or given):
+        other = given[0] if given else f"the objective {objective!r}"
+        raise InputError(f"found --point and {other}; expected only one of them")
     front = Front.read(folder)
-    plan = front.choose(
-        objective,
-        caps=_numbers(caps, "--caps"),
-        weights=_numbers(weights, "--weights"),
-        reference=_numbers(reference, "--reference"),
-        normalize=normalize,
-    )
+    if objective and "=" in objective and objective not in front.record.program.objective_names:
+        raise InputError(
+            f"found {objective!r} in place of an objective; give each pair after its flag, as in "
+            f"{given[0] if given else '--caps'} NAME=NUMBER,NAME=NUMBER"
+        )
+    plan = front.choose(objective, **wishes) if point is None else front.plan(point)
     if report is not None:
-        front.report(report, plan=plan)
+        front.report(report, plan=plan, **words)
+    plan = replace(plan, notes=tuple(as_flags(note, "choose") for note in plan.notes))
     if not as_json:
         print(plan)
         return
     parts = {name: getattr(plan, name).to_dict() for name in ("values", "solution", "mix")}
     print(json.dumps({**parts, "proven": plan.proven}))
+    for note in plan.notes:
+        print(f"Note: {printable(note)}", file=sys.stderr)
 
 
 def _numbers(texts: list[str] | None, flag: str) -> dict[str, float] | None:
-    numbers = {}
-    for text in texts or ():
-        name, _, value = (part.strip() for part in text.rpartition("="))
-        if name in numbers:
+    found = {}
+    for name, value in numbers(texts, flag):
+        if name in found:
             raise InputError(f"{flag} names {name!r} twice; expected one value for each objective")
-        try:
-            numbers[name] = float(value if name else "")
-        except ValueError:
-            raise InputError(f"{flag} is {text!r}; expected NAME=NUMBER") from None
-    return numbers or None
+        found[name] = value
+    return found or None

@@ -18,10 +18,12 @@ def info(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
-    """Show a problem's format, size, variables and objectives."""
+    """Show a problem's format, size, variables, objectives and row names."""
     from mcdm_wsm.formats import overview
     from mcdm_wsm.modelling import identify
     from mcdm_wsm.options import objective_names
 
-    facts = overview.facts(file, *identify(file, format, objective_names(objectives)))
+    facts = overview.facts(
+        file, *identify(file, format, objective_names(objectives), any_count=True)
+    )
     print(json.dumps(facts) if as_json else overview.text(facts))

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
-from mcdm_wsm.cli.app import app
+from mcdm_wsm.cli.app import Labels, Notes, Title, app, report_wording
+from mcdm_wsm.cli.pairs import numbers, pairs
+from mcdm_wsm.cli.slips import SolveCommand
 from mcdm_wsm.errors import InputError, SolverError
 
 if TYPE_CHECKING:
@@ -26,7 +28,7 @@ def _repeated(*names: str, form: str, text: str) -> Any:
     return Option(*names, metavar=form, help=f"{text} May be repeated.")
 
 
-@app.command()
+@app.command(cls=SolveCommand)
 def solve(
     file: Annotated[str, Argument(help="An instance file, or file.py[:model].")],
     method: Annotated[str, Option("--method", "-m", help=_METHODS)] = "extreme",
@@ -38,6 +40,9 @@ def solve(
     ] = None,
     out: Annotated[Path | None, Option(help="Save the front in this folder.")] = None,
     report: Annotated[Path | None, Option(help="Write an HTML report to this file.")] = None,
+    title: Title = None,
+    notes: Notes = None,
+    labels: Labels = None,
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
     format: Annotated[str | None, Option(help="The file's format, if not as it seems.")] = None,
     seed: Annotated[int, Option(help="The same seed gives the same front.")] = 0,
@@ -90,25 +95,32 @@ def solve(
     from mcdm_wsm.problem import load
 
     # A target that cannot be written is refused before the run, not after it.
+    words = report_wording(report, title, notes, labels)
     if out is not None:
         saved.check_target(out)
     if report is not None:
         from mcdm_wsm.report import html
 
         html.check_target(report)
+    problem = load(file, format, objectives=objective_names(objectives))
+    if labels:
+        from mcdm_wsm.report.naming import naming
+
+        # A misspelt label is refused before the run too.
+        naming(problem.program, words["labels"])
     try:
         front = run.solve(
-            load(file, format, objectives=objective_names(objectives)),
+            problem,
             method,
             gap=gap,
             seed=seed,
             normalize=normalize,
             weight_bounds={
                 name: _interval(text)
-                for name, text in _pairs(weight_bounds, "--weight-bounds").items()
+                for name, text in pairs(weight_bounds, "--weight-bounds", "NAME=LOW:HIGH")
             },
-            caps={name: _number(text, "--caps") for name, text in _pairs(caps, "--caps").items()},
-            units=_pairs(units, "--units"),
+            caps=dict(numbers(caps, "--caps")),
+            units=dict(pairs(units, "--units")),
             time_limit=time_limit,
             max_solves=max_solves,
             start=start,
@@ -118,7 +130,7 @@ def solve(
             progress=progress,
             tee=tee,
             solver=solver,
-            solver_options=_pairs(solver_options, "--solver-options"),
+            solver_options=dict(pairs(solver_options, "--solver-options")),
         )
     except SolverError as error:
         if out is not None and error.front:
@@ -134,19 +146,9 @@ def solve(
         finally:
             print(_json(front) if as_json else front)
     if report is not None:
-        front.report(report)
+        front.report(report, **words)
     if front.status == "interrupted":
         raise typer.Exit(130)
-
-
-def _pairs(texts: list[str] | None, flag: str) -> dict[str, str]:
-    pairs = {}
-    for text in texts or ():
-        name, equals, value = text.rpartition("=")
-        if not (name and equals):
-            raise InputError(f"{flag} is {text!r}; expected NAME=VALUE")
-        pairs[name.strip()] = value.strip()
-    return pairs
 
 
 def _interval(text: str) -> tuple[float, float]:

@@ -27,8 +27,6 @@ from mcdm_wsm.program import Program, build, check_objectives
 # or to 1. It is HiGHS's feasibility tolerance, which would apply had the variables stayed.
 CONSTANT_ROW_TOLERANCE = 1e-7
 
-_ADVICE = "; give them with objectives=, which also takes expressions and variables"
-
 
 def compile_model(model: Any, objectives: Any = None) -> Program:
     """The matrices of a model, which is left as it was."""
@@ -82,7 +80,7 @@ class _Compiler:
             else filled(row_names, "c"),
             checked=False,
         )
-        check_objectives(program.objective_names, program.C, program.variable_names, _ADVICE)
+        check_objectives(program.objective_names, program.C, program.variable_names)
         constructs: list[Construct] = [SemiContinuous(j) for j in np.flatnonzero(semi).tolist()]
         if sets or self.conditions:
             column = {id(variable): j for j, variable in enumerate(variables)}
