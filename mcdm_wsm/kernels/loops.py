@@ -53,6 +53,7 @@ class Log(NamedTuple):
     floors: Vector
     points: Numbers
     solved: Flags  # whether the answer took a pivot
+    duals: Matrix  # those of the rows, which prove the answer
     counts: Longs
 
 
@@ -84,7 +85,7 @@ def solve_weights(weights: Matrix, anchor: Vector, lp: Simplex, log: Log, until:
         if lp.counts[MOVED] or not log.counts[SOLUTIONS]:
             lp.counts[MOVED] = 0
             _write_solution(log, lp.values[: len(lp.values) - len(lp.basic)])
-        _write_row(log, lp.counts, weights[i], 0.0, log.counts[SOLUTIONS] - 1)
+        _write_row(log, lp, weights[i], 0.0, log.counts[SOLUTIONS] - 1)
     return DONE
 
 
@@ -140,7 +141,7 @@ def settle_corners(
             _write_solution(log, lp.values[: len(lp.values) - len(lp.basic)])
         elif better <= gain:
             face = wide(shape.lists[shape.spans[corner, EDGES] - 1])
-        _write_row(log, lp.counts, last, dot(last, point), face)
+        _write_row(log, lp, last, dot(last, point), face)
         height[0] -= 1
         if status != DONE:
             return status
@@ -155,7 +156,7 @@ def settle_corners(
                 distance += (shape.weights[new, k] - last[k]) * (shape.weights[new, k] - last[k])
             if log.counts[ROWS] < len(log.floors) and is_optimal(lp, agenda.weight):
                 shape.floors[new] = shape.values[new]
-                _write_row(log, lp.counts, shape.weights[new], shape.values[new], face)
+                _write_row(log, lp, shape.weights[new], shape.values[new], face)
             elif agenda.deep:
                 top = height[0]
                 stack[top], height[0] = new, top + 1
@@ -201,8 +202,11 @@ def _write_solution(log: Log, x: Vector) -> None:
 
 
 @kernel
-def _write_row(log: Log, counts: Longs, weight: Vector, floor: float, point: int) -> None:
-    row, solved = log.counts[ROWS], counts[PIVOTS] > 0
+def _write_row(log: Log, lp: Simplex, weight: Vector, floor: float, point: int) -> None:
+    row, counts, duals = log.counts[ROWS], lp.counts, lp.prices[len(lp.prices) - len(lp.basic) :]
+    solved = counts[PIVOTS] > 0
+    for i in range(len(duals)):
+        log.duals[row, i] = duals[i]
     for k in range(len(weight)):
         log.weights[row, k] = weight[k]
     log.floors[row], log.points[row], log.solved[row] = floor, point, solved

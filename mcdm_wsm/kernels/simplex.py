@@ -24,7 +24,7 @@ FAINT = 1e-6
 
 # Entries of the tableau below the first are the rounding of a 0; a larger limit makes it drift.
 # Below the second they block no step, and below the third they are unsafe to pivot on.
-ZERO, _NO_BLOCK, _SAFE_PIVOT = 1e-14, 1e-11, 1e-7
+ZERO, NO_BLOCK, _SAFE_PIVOT = 1e-14, 1e-11, 1e-7
 
 # A variable may pass its bound by this part of the largest value, so that among equal ratios the
 # largest pivot wins (Harris, 1973). Even `EXCESS` times that is far below a solver's 1e-7.
@@ -94,7 +94,8 @@ class Simplex(NamedTuple):
 def minimise(lp: Simplex, weight: Vector, anchor: Vector) -> int:
     """Pivot to a nondominated optimum, and check it. After a pause, call it again.
 
-    Ties under a weight with zeros go to the positive weight `anchor`.
+    Ties under a weight with zeros go to the positive weight `anchor`. At the optimum, `lp.prices`
+    are those of the weight itself.
     """
     breaks_ties, goal = _has_faint_share(weight, lp.sizes), weight
     while True:
@@ -111,6 +112,8 @@ def minimise(lp: Simplex, weight: Vector, anchor: Vector) -> int:
             lp.rises[j], lp.falls[j] = lp.values[j] < lp.upper[j], lp.values[j] > lp.lower[j]
         for j in lp.basic:
             lp.rises[j] = lp.falls[j] = 0.0
+        if status == DONE:
+            price(lp.reduced, weight, lp.prices)
     return FAILED if status == DONE and not _is_sound(lp) else status
 
 
@@ -223,15 +226,16 @@ def _leaving(
     longest = np.inf
     for i in range(len(basic)):
         speed, j = abs(column[i]), basic[i]
-        if speed > _NO_BLOCK:
+        if speed > NO_BLOCK:
             room = values[j] - lower[j] if sign * column[i] > 0 else upper[j] - values[j]
             longest = min(longest, (max(room, 0.0) + slack) / speed)
     r, step, best = -1, np.inf, 0.0
     for i in range(len(basic)):
         speed, j = abs(column[i]), basic[i]
-        if speed > _NO_BLOCK:
+        if speed > NO_BLOCK:
             room = values[j] - lower[j] if sign * column[i] > 0 else upper[j] - values[j]
-            if room <= longest * speed:
+            # As a quotient again, so that rounding cannot lose the row that set the limit.
+            if room / speed <= longest:
                 merit = speed * (100 + (jitter * jitter % 997) * (i + 1) * 389 % 997)
                 if merit > best:
                     r, step, best = i, max(room, 0.0) / speed, merit

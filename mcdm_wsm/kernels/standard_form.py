@@ -40,6 +40,8 @@ class StandardForm:
     def __init__(self, A: sparse.csc_array, costs: Matrix, lower: Vector, upper: Vector) -> None:
         (m, n), p = A.shape, len(costs)
         units, entries = _scaled(A, costs, lower, upper)
+        self.row_units = units[n:]
+        """What each row's dual must be divided by."""
         self.units = units[:n]
         """What each column's value must be multiplied by."""
         starts = np.append(A.indptr, A.indptr[-1] + np.arange(1, m + 1))

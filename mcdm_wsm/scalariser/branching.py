@@ -11,9 +11,12 @@ import numpy as np
 
 from mcdm_wsm.errors import SolverError
 from mcdm_wsm.program import Floats, Ints, Program
+from mcdm_wsm.scalariser.checks import Checks
 from mcdm_wsm.scalariser.digits import Digits
+from mcdm_wsm.scalariser.magnitudes import open_scaled
 from mcdm_wsm.scalariser.polishing import Polisher
 from mcdm_wsm.solvers import EXACT, Answer, Backend, Budget, Status, Stopping
+from mcdm_wsm.tolerances import FEASIBLE
 
 # HiGHS prunes what does not gain 1e-6. With costs of this size, that is 2e-12 of the largest.
 COST_SIZE = 5e5
@@ -22,10 +25,6 @@ NO_GAIN = 1e-6
 # The integrality tolerances to try in turn. The default, times a large coefficient, can exceed
 # the step of a row, so that the rounded solution is infeasible or not optimal.
 _INTEGRALITY = (1e-6, 1e-8, 1e-10)
-
-# A rounded solution may miss a row by HiGHS's tolerance and by the rounding of the row's sum.
-ROW_TOLERANCE = 1e-6
-_ROW_ROUNDING = 1e-14
 
 # Rounding may raise the optimum by this part of its terms: more shows that a tolerance was used.
 COST_ROUNDING = 1e-11
@@ -44,14 +43,14 @@ class Branching:
         self._program, self._digits, self._budget = program, Digits(program, steps), budget
         self.mixed = bool((~program.integer & (program.lower < program.upper)).any())
         self._polisher = Polisher(program, backend, budget) if self.mixed else None
-        self.solver = backend.open(self._digits.program, budget, integer=True)
+        self.solver = open_scaled(self._digits.program, backend, budget, integer=True)
         self._columns = np.arange(program.n)
-        self._magnitudes = abs(program.A)
+        self._checks = Checks(program)
         self._strictness = 0
         # Solutions met on the way to an optimum are dominated, but good under tighter bounds.
         size = 0 if self.mixed or not steps else min(_POOL, _POOL_ENTRIES // program.n)
         self._pool: deque[Floats] = deque(maxlen=size)
-        self.row_upper = program.row_upper.copy()
+        self.row_upper = self._checks.high[program.n :]
 
     def bound_rows(self, rows: Ints, upper: Floats) -> None:
         """Replace the upper bounds of some rows."""
@@ -91,6 +90,8 @@ class Branching:
                 answer = replace(answer, met=())
             if answer.status is Status.LIMIT:
                 return best_of(answer, costs, [start, *answer.met])
+            if answer.status is Status.UNBOUNDED:
+                raise SolverError("the solver found an integer program unbounded, but no direction")
             if answer.x is None:
                 if start is None:
                     return answer
@@ -98,8 +99,10 @@ class Branching:
             x = self.rounded(answer.x[:n])
             best = self.polished(x, costs)
             if best is not None and self.holds(best, costs, answer.value):
+                if _refutes(checked := best_of(answer, costs, [start, best]), answer.bound, costs):
+                    raise SolverError("a known solution beats the solver's optimum")
                 self._strictness = level
-                return best_of(answer, costs, [start, best])
+                return checked
             if self.holds(x, costs, answer.value):
                 tolerated = best_of(answer, costs, [start, x])
             if self._budget.expired():
@@ -114,7 +117,10 @@ class Branching:
 
     def polished(self, x: Floats, costs: Floats, ties: Floats | None = None) -> Floats | None:
         """The best solution with the integers of x. The costs `ties` decide among equals."""
-        return self._polisher.polished(x, costs, self.row_upper, ties) if self._polisher else x
+        try:
+            return self._polisher.polished(x, costs, self.row_upper, ties) if self._polisher else x
+        except SolverError:
+            return None
 
     def rounded(self, x: Floats) -> Floats:
         """The solution with whole numbers for its integer variables."""
@@ -122,15 +128,16 @@ class Branching:
 
     def holds(self, x: Floats, costs: Floats, optimum: float = math.inf) -> bool:
         """Whether x is feasible, and as good as the solver said."""
-        activity, size = self._program.A @ x, np.abs(x)
-        slack = ROW_TOLERANCE + _ROW_ROUNDING * (self._magnitudes @ size)
         # Continuous variables use HiGHS's feasibility tolerance at its tightest setting too.
         part = COST_ROUNDING * (100 if self.mixed else 1)
-        return bool(
-            (activity >= self._program.row_lower - slack).all()
-            and (activity <= self.row_upper + slack).all()
-            and costs @ x <= optimum + part * (np.abs(costs) @ size + COST_SIZE)
-        )
+        room = part * (np.abs(costs) @ np.abs(x) + COST_SIZE)
+        return bool(costs @ x <= optimum + room) and self._checks.holds(x)
+
+
+def _refutes(answer: Answer, bound: float, costs: Floats) -> bool:
+    """Whether an answer's solution is better than a bound allows, beyond the solver's tolerances."""
+    assert answer.x is not None
+    return bool(answer.value < bound - FEASIBLE * (np.abs(costs) @ np.abs(answer.x) + COST_SIZE))
 
 
 def best_of(answer: Answer, costs: Floats, solutions: Sequence[Floats | None]) -> Answer:

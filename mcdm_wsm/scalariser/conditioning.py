@@ -9,6 +9,7 @@ from scipy import sparse
 
 from mcdm_wsm.errors import InfeasibleError
 from mcdm_wsm.program import Floats, Program
+from mcdm_wsm.scalariser.magnitudes import Sized, largest_terms, row_scales, scales_of, sized
 
 # A bound this close to a whole number is that number, as 0.3 / 0.1 is 3.
 WHOLE = 1e-9
@@ -34,7 +35,7 @@ def condition(program: Program, caps: Floats) -> Program:
             f"{'whole ' if program.integer[j] else ''}value from {program.lower[j]:g} "
             f"to {program.upper[j]:g}"
         )
-    factors = _factors(row_sizes(program.A), _ROW_RANGE)
+    factors = row_factors(program)
     A = program.A.copy()
     A.data *= factors[A.indices]
     program = replace(
@@ -45,24 +46,30 @@ def condition(program: Program, caps: Floats) -> Program:
         lower=lower + 0.0,
         upper=upper,
     )
+    program = sized(program)
     return with_objective_rows(program, caps) if np.isfinite(caps).any() else program
 
 
 def dropped_entries(program: Program) -> int:
     """How many entries of a conditioned program HiGHS ignores as too small."""
-    return int((np.abs(program.A.data) <= _DROPPED).sum())
+    A = program.A.tocoo()
+    entries = np.abs(A.data) * scales_of(program)[A.col] / row_scales(program)[A.row]
+    return int((entries <= _DROPPED).sum())
+
+
+def row_factors(program: Program) -> Floats:
+    """What `condition` multiplies each row by."""
+    return _factors(row_sizes(program.A), _ROW_RANGE)
 
 
 def row_sizes(A: sparse.csc_array) -> Floats:
     """The largest magnitude in each row."""
-    sizes = np.zeros(A.shape[0])
-    np.maximum.at(sizes, A.indices, np.abs(A.data))
-    return sizes
+    return largest_terms(A, np.ones(A.shape[1]))
 
 
 def objective_row_factors(program: Program) -> Floats:
     """What `with_objective_rows` multiplies each objective by."""
-    return _factors(np.abs(program.C).max(axis=1), _OBJECTIVE_ROW_RANGE)
+    return _factors(np.abs(program.C * scales_of(program)).max(axis=1), _OBJECTIVE_ROW_RANGE)
 
 
 def with_objective_rows(program: Program, bounds: Floats) -> Program:
@@ -79,13 +86,16 @@ def with_objective_rows(program: Program, bounds: Floats) -> Program:
 
 
 def directions(program: Program) -> Program:
-    """The directions in which the feasible set goes on for ever, cut to the unit box."""
+    """The directions in which the feasible set goes on for ever, cut to one scale's length."""
+    scales = scales_of(program)
     return replace(
-        program,
+        program if isinstance(program, Sized) else sized(program),
+        magnitudes=scales,
+        scales=scales,
         row_lower=np.where(np.isfinite(program.row_lower), 0.0, -np.inf),
         row_upper=np.where(np.isfinite(program.row_upper), 0.0, np.inf),
-        lower=np.where(np.isfinite(program.lower), 0.0, -1.0),
-        upper=np.where(np.isfinite(program.upper), 0.0, 1.0),
+        lower=np.where(np.isfinite(program.lower), 0.0, -scales),
+        upper=np.where(np.isfinite(program.upper), 0.0, scales),
         integer=np.zeros(program.n, dtype=bool),
     )
 

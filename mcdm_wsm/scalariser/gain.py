@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from mcdm_wsm.program import Floats, Ints, Program
-from mcdm_wsm.scalariser.branching import ROW_TOLERANCE
+from mcdm_wsm.scalariser.magnitudes import open_scaled
 from mcdm_wsm.scalariser.slices import Seed, Slice, Slicer
 from mcdm_wsm.scalariser.weighted import Scalariser
 from mcdm_wsm.solvers import Answer, Status
@@ -59,7 +59,7 @@ def largest_gain(scalariser: Scalariser, stretch: Stretch) -> Gain:
     program, budget, seed = scalariser.program, scalariser.budget, stretch.seed
     budget.charge()
     extended = _with_stretch(program, stretch)
-    solver = scalariser.backend.open(extended, budget, integer=True)
+    solver = open_scaled(extended, scalariser.backend, budget, integer=True)
     solver.set_costs(extended.C[0])
     answer = solver.solve(seed.plan.solution(extended.n), integrality=stretch.integrality)
     slices, slicer = [], None
@@ -67,18 +67,12 @@ def largest_gain(scalariser: Scalariser, stretch: Stretch) -> Gain:
         slicer = slicer or Slicer(scalariser, seed)
         if found := slicer.through(x):
             slices.append(found)
-        elif budget.expired() and _is_feasible(program, x):
+        elif budget.expired() and scalariser.checks.is_plan(x):
             slices.append([scalariser.evaluate(x)])
     limit = answer.limit if answer.status is Status.LIMIT else budget.expired()
     # The seed is feasible, so a solver that finds the subproblem infeasible has proven nothing.
     bound = np.inf if answer.status is Status.INFEASIBLE else -answer.bound / _RANGE
     return Gain(max(bound, 0.0), slices, limit)
-
-
-def _is_feasible(program: Program, x: Floats) -> bool:
-    activity = program.A @ x
-    excess = np.maximum(program.row_lower - activity, activity - program.row_upper)
-    return bool((excess <= ROW_TOLERANCE).all())
 
 
 def _gaining(program: Program, answer: Answer, tie: float) -> list[Floats]:

@@ -10,12 +10,13 @@ import numpy as np
 
 from mcdm_wsm.errors import SolverError
 from mcdm_wsm.program import Floats, Ints, Program
-from mcdm_wsm.scalariser.branching import COST_ROUNDING, NO_GAIN, ROW_TOLERANCE, Branching, best_of
+from mcdm_wsm.scalariser.branching import COST_ROUNDING, NO_GAIN, Branching, best_of
 from mcdm_wsm.scalariser.conditioning import WHOLE
 from mcdm_wsm.scalariser.enumeration import Enumeration
 from mcdm_wsm.scalariser.linear import DUAL_TOLERANCE, Linear
 from mcdm_wsm.scalariser.propagation import implied_bounds
 from mcdm_wsm.solvers import EXACT, Answer, Backend, Budget, Status, Stopping
+from mcdm_wsm.tolerances import FEASIBLE
 
 # With more rows than this, or more entries in their dense form, enumeration does not pay.
 _FEW_ROWS = 40
@@ -48,7 +49,7 @@ class Integer:
         self.program, self._budget = program, budget
         self.relaxation = Linear(program, backend, budget, steady=not steps)
         self.branching = Branching(program, backend, budget, {k: s for k, s in steps.items() if s})
-        self._feasible = False
+        self._feasible, self._plain = False, backend.plain
         self._box = implied_bounds(program)
         self._enumerable = (
             not self.branching.mixed
@@ -91,10 +92,12 @@ class Integer:
             if plain.x is None:
                 return Answer(plain.status, limit=plain.limit)
             self._feasible = True
-        if relaxed.status in (Status.UNBOUNDED, Status.LIMIT) or (
-            relaxed.status is Status.INFEASIBLE and start is None
-        ):
+        if relaxed.status in (Status.UNBOUNDED, Status.LIMIT):
             return Answer(relaxed.status, limit=relaxed.limit)
+        if self._plain:
+            return self._branch(costs, start, program.lower, program.upper, until)
+        if relaxed.status is Status.INFEASIBLE and start is None:
+            return relaxed
         if relaxed.x is None:
             # Nearly parallel rows of large numbers can defeat the simplex method alone.
             start, exact = self._enumerated(costs, np.zeros(program.m), start, ceiling)
@@ -117,7 +120,7 @@ class Integer:
         if not self.relaxation.has_duals:
             answer = self._branch(costs, start, program.lower, program.upper, until)
         else:
-            duals, reduced = self.relaxation.duals()
+            duals, reduced = self.relaxation.row_duals, self.relaxation.reduced_costs()
             start, exact = self._enumerated(costs, duals, start, ceiling)
             answer = exact or self._by_cores(costs, start, until, ceiling, rounded, reduced, floor)
         bound = min(max(answer.bound, floor), answer.value)
@@ -146,7 +149,7 @@ class Integer:
         if not self._enumerable or self._credit <= 0:
             return start, None
         program = replace(self.program, row_upper=self.branching.row_upper)
-        enumeration = Enumeration(program, costs, duals, self._box, ROW_TOLERANCE)
+        enumeration = Enumeration(program, costs, duals, self._box, FEASIBLE)
         cutoff = ceiling if start is None else float(costs @ start) - NO_GAIN
         found, proven = enumeration.search(cutoff, NO_GAIN, 2 * self._search_work, self._budget)
         if found is not None and not self.branching.holds(found, costs):

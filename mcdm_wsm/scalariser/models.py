@@ -11,11 +11,13 @@ from mcdm_wsm.program import Floats, Program
 from mcdm_wsm.scalariser import branching, conditioning, linear
 from mcdm_wsm.scalariser.integer import Integer
 from mcdm_wsm.scalariser.linear import Linear
+from mcdm_wsm.scalariser.magnitudes import scales_of
 from mcdm_wsm.scalariser.outcome import Evaluator
 from mcdm_wsm.scalariser.propagation import extents, implied_bounds
 from mcdm_wsm.scalariser.steps import objective_steps
 from mcdm_wsm.scalariser.subproblem import Result, Subproblem
 from mcdm_wsm.solvers import EXACT, Answer, Backend, Budget, Status, Stopping
+from mcdm_wsm.tolerances import CANCELLED
 
 # An objective's row is scaled up, as far as HiGHS can bear, until a step is well above tolerance.
 _ROW_STEP = 1e-2
@@ -23,10 +25,17 @@ _ROW_STEP = 1e-2
 # A solution may exceed its bounds, and so their weighted sum, by this part of the largest cost.
 _BEYOND_BOUNDS = 1e-7
 
+# Costs are enlarged once the solver should see this many times finer, but not beyond this size.
+_FAR_APART, _LARGEST_COST = 100.0, 1e15
+
 
 def cost_sizes(program: Program) -> Floats:
-    """Each objective's largest cost on a variable that can move; 0 for a constant objective."""
-    return np.abs(program.C[:, program.lower < program.upper]).max(axis=1, initial=0.0)
+    """Each objective's largest cost on a variable that can move; 0 for a constant objective.
+
+    Each variable counts in the scale that it has for the solver.
+    """
+    costs = np.abs(program.C) * scales_of(program)
+    return costs[:, program.lower < program.upper].max(axis=1, initial=0.0)
 
 
 class Models:
@@ -38,21 +47,19 @@ class Models:
         self.integer = bool(program.integer.any())
         fixed = program.lower == program.upper
         self.costs = np.where(fixed, 0.0, program.C)
+        self._magnitudes, self._scales = np.abs(self.costs), scales_of(program)
         self._constants = program.C[:, fixed] @ program.lower[fixed]
         self.sizes = cost_sizes(program)
         self._lp_bounds = np.full(program.p, np.inf)
 
     def minimise(self, task: Subproblem) -> Result:
         """Minimise the weighted sum, and leave its ties as they fall."""
-        weight, bounds, until = task.weight, task.bounds, task.until or EXACT
-        size = branching.COST_SIZE if self.integer else linear.COST_SIZE
-        costs, factor = self.scaled(weight, size)
-        if not self.integer:
-            answer = self.linear(bounds).minimise(costs)
-        elif bounds is None:
-            answer = self.mip.minimise(costs, task.start, until.scaled(factor))
+        weight, bounds = task.weight, task.bounds
+        if self.integer:
+            answer, factor = self._branch(task)
         else:
-            answer = self._under(weight, bounds, task.start, until)
+            costs, factor = self.scaled(weight, linear.COST_SIZE)
+            answer = self.linear(bounds).minimise(costs)
         met = [*map(self.evaluate, answer.met)]
         floor = answer.bound / factor + weight.dot(self._constants)
         if answer.x is None:
@@ -61,24 +68,55 @@ class Models:
         closed = bool(
             answer.status is Status.OPTIMAL and answer.value - answer.bound <= branching.NO_GAIN
         )
-        if closed and weight.dot(best.point) >= task.known:
-            return Result(Status.OPTIMAL, None, weight.dot(best.point), True, met)
+        support = certificate = None
+        if closed and not self.integer and (lp := self.linear(bounds)).has_duals:
+            duals, whole = lp.row_duals / factor, weight
+            if bounds is not None:
+                prices = np.abs(duals[self._objective_rows]) * self._row_factors
+                support = whole = weight + np.where(bounds < np.inf, prices, 0.0)
+            certificate = answer.x, whole, duals[: self.program.m]
         floor = weight.dot(best.point) if closed else floor
-        support = None
-        if closed and not self.integer and bounds is not None and self._bounded_lp.has_duals:
-            prices = np.abs(self._bounded_lp.duals()[0][self._objective_rows])
-            support = weight + np.where(bounds < np.inf, prices, 0.0) * self._row_factors / factor
-        return Result(answer.status, best, floor, closed, met, answer.limit, support)
+        if closed and floor >= task.known:
+            return Result(Status.OPTIMAL, None, floor, True, met, certificate=certificate)
+        return Result(answer.status, best, floor, closed, met, answer.limit, support, certificate)
+
+    def _branch(self, task: Subproblem) -> tuple[Answer, float]:
+        """The integer program's answer, and the factor on its costs."""
+        weight, start, until = task.weight, task.start, task.until or EXACT
+        size = self._cost_size(weight, start)
+        while True:
+            costs, factor = self.scaled(weight, size)
+            if task.bounds is None:
+                answer = self.mip.minimise(costs, start, until.scaled(factor))
+            else:
+                answer = self._under(weight, size, task.bounds, start, until)
+            wanted, start = self._cost_size(weight, answer.x), answer.x
+            if wanted < _FAR_APART * size or answer.status is not Status.OPTIMAL:
+                return answer, factor
+            size = wanted
+
+    def _cost_size(self, weight: Floats, x: Floats | None) -> float:
+        """How large the largest cost must be, for the solver to tell plans like x apart.
+
+        A penalty that no good plan pays would otherwise push the real costs under its tolerances.
+        """
+        costs = weight.dot(self._magnitudes)
+        if x is None or not costs.any():
+            return branching.COST_SIZE
+        smallest = (costs * self._scales)[costs > 0].min()
+        visible = max(costs.dot(np.abs(x)) / branching.COST_SIZE, smallest)
+        size = min(weight.dot(self.sizes) / visible, _LARGEST_COST)
+        return size if size > _FAR_APART * branching.COST_SIZE else branching.COST_SIZE
 
     def _under(
-        self, weight: Floats, bounds: Floats, start: Floats | None, until: Stopping
+        self, weight: Floats, size: float, bounds: Floats, start: Floats | None, until: Stopping
     ) -> Answer:
         """Solve the integer program within bounds on its objectives."""
         mip = self.mip_within(bounds)
         tops = bounds - self._constants + _BEYOND_BOUNDS * self.sizes
 
         def minimise(weight: Floats, start: Floats | None, until: Stopping) -> Answer:
-            costs, factor = self.scaled(weight, branching.COST_SIZE)
+            costs, factor = self.scaled(weight, size)
             ceiling = factor * weight.dot(np.where(weight > 0, tops, 0.0))
             return mip.minimise(costs, start, until.scaled(factor), ceiling)
 
@@ -108,7 +146,8 @@ class Models:
     def scaled(self, weight: Floats, size: float) -> tuple[Floats, float]:
         """The weighted costs, with terms of at most `size`, and the factor that took them there."""
         factor = size / (float(weight.dot(self.sizes)) or size)
-        return (weight * factor).dot(self.costs), factor
+        costs, terms = (weight * factor).dot(self.costs), (weight * factor).dot(self._magnitudes)
+        return np.where(np.abs(costs) > CANCELLED / 100 * terms, costs, 0.0), factor
 
     @cached_property
     def steps(self) -> Floats:

@@ -8,11 +8,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from mcdm_wsm.program import Floats, Ints, Program
+from mcdm_wsm.tolerances import CANCELLED, SOLVED_ROUNDING
 
-# The rounding in a term of an objective, as a part of the term: one of a few sums for a variable
-# whose value is exact, and that of a solve with a basis for one that is not.
+# The rounding in the term of a variable whose value is exact, as a part of the term.
 _EXACT_TERM = 2e-16
-_SOLVED_TERM = 1e-14
 
 
 @dataclass(slots=True, eq=False)
@@ -38,7 +37,7 @@ class Evaluator:
     def __init__(self, program: Program) -> None:
         C, fixed = program.C, program.lower == program.upper
         whole = program.integer | (fixed & (program.lower == np.round(program.lower)))
-        part = np.where(program.integer | fixed, _EXACT_TERM, _SOLVED_TERM)
+        part = np.where(program.integer | fixed, _EXACT_TERM, SOLVED_ROUNDING)
         exact = whole & (np.round(C) == C) & (np.abs(C) < 2**40)
         self._costs = np.ascontiguousarray(C.T)
         self._noise = np.ascontiguousarray(np.where(exact, 0.0, np.abs(C) * part).T)
@@ -54,6 +53,11 @@ class Evaluator:
         return Outcome(
             point, np.abs(values).dot(self._noise.take(columns, axis=0)), columns, values
         )
+
+    def ray(self, direction: Floats) -> Floats:
+        """How the objectives change along a direction of the variables."""
+        ray, terms = direction @ self._costs, np.abs(direction) @ np.abs(self._costs)
+        return np.where(np.abs(ray) > CANCELLED * terms, ray, 0.0)
 
     def each(self, solutions: csr_array) -> tuple[Floats, Floats]:
         """The points of many solutions, and their rounding."""

@@ -1,21 +1,24 @@
 """Weighted sums of a small LP, by the compiled simplex method in the solver's place.
 
 A neighbouring weight is a few pivots away, and a call of a solver takes far longer than those.
-Every answer is checked against the program, and whatever is in doubt is left to the solver.
+Its answers are checked in bulk, with the duals or the direction that prove them. After one that
+fails, the solver does the rest of the work.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy import sparse
 
 from mcdm_wsm.kernels import jit, loops
-from mcdm_wsm.kernels.simplex import COST_TOLERANCE, ENDLESS, PATIENCE, PIVOTS, WORK, Simplex
+from mcdm_wsm.kernels.simplex import ENDLESS, NO_BLOCK, PATIENCE, PIVOTS, WORK, Simplex
 from mcdm_wsm.kernels.standard_form import StandardForm
 from mcdm_wsm.program import Bools, Floats, Ints, Program
+from mcdm_wsm.scalariser.checks import Checks
+from mcdm_wsm.scalariser.outcome import Evaluator
 
 # A pivot costs up to the square of the rows, and always the columns. Beyond these sizes a sparse
 # solver is quicker.
@@ -33,6 +36,12 @@ _REFRESH_WORK = 1_000_000
 # The solver takes over after so many failures, and one more for each so many answers.
 _FAILURES = 10
 
+# Duals may fall short of an optimum by this part of the ranges, and by so many times its rounding.
+_PART_OF_RANGES, _NOISES = 1e-8, 1e3
+
+REFUSED = -1
+"""The status of a call whose answers failed their checks. Its findings are empty."""
+
 
 def fits(program: Program) -> bool:
     """Whether a program is an LP that is small enough for `Pivots`."""
@@ -44,11 +53,25 @@ def is_tiny(program: Program) -> bool:
     return (program.m + program.p) * (program.m + program.n) <= _TINY
 
 
+class Placing(Protocol):
+    """Coordinates in which a loop logs its weights and floors."""
+
+    @property
+    def scale(self) -> Floats:
+        """The size of each objective's range."""
+
+    def proofs(self, weights: Floats, floors: Floats) -> Floats:
+        """The rows (v, t) that claim ``v @ C x >= t``."""
+
+
 class Findings(NamedTuple):
     """What one call of a loop gives: its status, new solutions, and the rows of its log."""
 
     status: int
     solutions: sparse.csr_array
+    images: Floats
+    """The points of the solutions."""
+    noise: Floats
     weights: Floats
     floors: Floats
     points: Ints
@@ -70,8 +93,11 @@ class Pivots:
             np.append(program.upper, program.row_upper),
         )
         self._lp, self._sound = self._form.lp, False
-        self._log = _empty_log(program.p, MOST_ANSWERS, _LOG_ENTRIES + program.m + program.n)
+        rows = min(MOST_ANSWERS, 1 + _LOG_ENTRIES // (program.m + 1))
+        self._log = _empty_log(program.p, program.m, rows, _LOG_ENTRIES + program.m + program.n)
         self._credit = float(_FAILURES)
+        self._checks, self._evaluate = Checks(program), Evaluator(program)
+        self._low, self._high, self._noise = np.array([[np.inf], [-np.inf], [0.0]])
 
     @property
     def usable(self) -> bool:
@@ -94,11 +120,13 @@ class Pivots:
         work: float,
         solves: float,
         check: Callable[[], None],
+        frame: Placing | None = None,
     ) -> Findings:
         """Call ``loop(lp, log, until)`` for at most so much work and so many solves.
 
         With the status `FAILED`, the weight that comes next needs the solver. The findings last
-        until the next call. `check` is called during a long first phase, and may raise.
+        until the next call. `check` is called during a long first phase, and may raise. With a
+        `frame` the loop logs floors in that, and otherwise each row names an optimal solution.
         """
         lp, log, status, failed_at = self._lp, self._log, jit.FAILED, -1
         log.counts[:] = 0, 0, min(solves, MOST_ANSWERS)
@@ -124,29 +152,70 @@ class Pivots:
         weights, floors, points, solved = (
             column[:rows] for column in (log.weights, log.floors, log.points, log.solved)
         )
-        return Findings(status, solutions, weights, floors, points, solved, ray)
+        images, noise = self._evaluate.each(solutions)
+        findings = Findings(status, solutions, images, noise, weights, floors, points, solved, ray)
+        if not rows or (self._checks.are_plans(solutions) and self._is_proven(findings, frame)):
+            return findings
+        self.give_up()
+        return Findings(REFUSED, *(part[:0] for part in findings[1:-1]), None)  # type: ignore[call-arg, arg-type]
+
+    def give_up(self) -> None:
+        """Leave all further weights to the solver."""
+        self._credit = 0.0
+
+    def _is_proven(self, findings: Findings, frame: Placing | None) -> bool:
+        """Whether the duals in the log prove each weight's floor or optimum."""
+        weights, images, chosen = findings.weights, findings.images, slice(len(findings.weights))
+        if len(images):
+            own = np.ascontiguousarray(images.T)
+            self._low = np.minimum(self._low, own.min(axis=1))
+            self._high = np.maximum(self._high, own.max(axis=1))
+            self._noise = np.maximum(
+                self._noise, np.ascontiguousarray(findings.noise.T).max(axis=1)
+            )
+        spans = np.maximum(self._high - self._low, 0.0)
+        if frame is None:
+            floors = np.einsum("ij,ij->i", weights, images[findings.points])
+            chosen = _outermost(weights, findings.points) if len(spans) == 2 else chosen
+        else:
+            proofs = frame.proofs(weights, findings.floors)
+            weights, floors, spans = proofs[:, :-1], proofs[:, -1], frame.scale
+        floors = floors - weights @ (_PART_OF_RANGES * spans + _NOISES * self._noise)
+        duals = self._log.duals[chosen] / self._form.row_units
+        return not self._checks.unproven(weights[chosen], duals, floors[chosen]).any()
 
     def _ray(self) -> Floats | None:
         lp, moving = self._lp, self._lp.counts[ENDLESS]
         if moving < 0:
             return None
-        ray = -np.sign(lp.prices[moving]) * lp.reduced[:, moving]
-        return np.where(np.abs(ray) > COST_TOLERANCE * lp.sizes, ray, 0.0)
+        moves = np.zeros(len(lp.values))
+        moves[lp.basic], moves[moving] = np.where(np.abs(lp.column) > NO_BLOCK, -lp.column, 0.0), 1
+        direction = -np.sign(lp.prices[moving]) * moves[: len(self._form.units)] * self._form.units
+        ray = self._evaluate.ray(direction)
+        falling = self._checks.program.C[ray.argmin()]
+        return ray if self._checks.is_ray(direction, falling) else None
 
     def _refresh(self, check: Callable[[], None]) -> bool:
         def minimise(phase: Simplex) -> None:
-            log, one = _empty_log(1, 1, len(phase.values)), np.ones((1, 1))
+            log, one = _empty_log(1, len(phase.basic), 1, len(phase.values)), np.ones((1, 1))
             while jit.run(loops.solve_weights, one, one[0], phase, log, 1 << 62) == jit.PAUSED:
                 check()
 
         if not self._form.refresh(minimise):
-            self._credit = 0.0
+            self.give_up()
         self._lp.counts[PIVOTS] = 1
         self._lp.counts[WORK] += _REFRESH_WORK
         return self.usable
 
 
-def _empty_log(p: int, rows: int, entries: int) -> loops.Log:
+def _outermost(weights: Floats, solutions: Ints) -> Any:
+    """Of two objectives: each solution's first and last weight, between which it stays optimal."""
+    order = np.lexsort((weights[:, 0] / weights.sum(axis=1), solutions))
+    changes = np.diff(solutions[order]) != 0
+    return order[np.append(True, changes) | np.append(changes, True)]
+
+
+def _empty_log(p: int, m: int, rows: int, entries: int) -> loops.Log:
     return loops.Log(
         starts=np.zeros(rows + 1, dtype=np.int32),
         columns=np.empty(entries, dtype=np.int32),
@@ -155,5 +224,6 @@ def _empty_log(p: int, rows: int, entries: int) -> loops.Log:
         floors=np.empty(rows),
         points=np.empty(rows, dtype=np.int32),
         solved=np.empty(rows, dtype=bool),
+        duals=np.empty((rows, m)),
         counts=np.array([0, 0, rows], dtype=np.int64),
     )

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from mcdm_wsm.program import Bools, Floats, Ints, Program
-from mcdm_wsm.scalariser.conditioning import condition, row_sizes
+from mcdm_wsm.scalariser.conditioning import condition, row_factors, row_sizes
 
 # With fewer rows, a solve is too quick to gain. Nor does it gain if more than this part is left.
 _LEAST_ROWS = 2000
@@ -34,6 +34,46 @@ class Reduction:
 
     program: Program
     basis: sparse.csr_array
+    steps: list[_Step]
+    factors: Floats
+    """What its rows were multiplied by at the end."""
+
+    def duals(self, costs: Floats, duals: Floats) -> Floats:
+        """The duals of the whole program's rows, from those of the smaller one's."""
+        levels = [costs]
+        for step in self.steps[:-1]:
+            levels.append(levels[-1] if step.basis is None else levels[-1] @ step.basis)
+        duals = duals * self.factors
+        for step in reversed(self.steps):
+            duals = step.duals(levels.pop(), duals)
+        return duals
+
+
+@dataclass(frozen=True, eq=False)
+class _Step:
+    """One reduction of the matrix A. Each of `rows` went, and stood for one of `columns`."""
+
+    A: sparse.csc_array
+    kept: Bools
+    rows: Ints
+    columns: Ints
+    entries: Floats
+    sides: Floats | None = None
+    """For rows that became bounds: 1 for a lower one and -1 for an upper one."""
+    basis: sparse.csr_array | None = None
+    """For equations that eliminated their columns, whose bounds became the last rows."""
+
+    def duals(self, costs: Floats, later: Floats) -> Floats:
+        """Each row that went takes up its column's reduced cost, if it gave the binding bound."""
+        duals, count = np.zeros(len(self.kept)), int(self.kept.sum())
+        duals[self.kept] = later[:count]
+        reduced = (costs - self.A.T @ duals)[self.columns]
+        if self.sides is None:
+            reduced -= later[count:]
+        else:
+            reduced *= reduced * self.sides > 0
+        np.add.at(duals, self.rows, reduced / self.entries)
+        return duals
 
 
 def reduce(program: Program) -> Reduction | None:
@@ -44,10 +84,13 @@ def reduce(program: Program) -> Reduction | None:
     if program.m < _LEAST_ROWS or program.integer.any():
         return None
     smaller, basis, origin = program, sparse.eye_array(program.n, format="csr"), np.zeros(program.n)
+    steps: list[_Step] = []
     for _ in range(_ROUNDS):
         size = smaller.m + smaller.n
-        smaller, step, shift = _substituted(_without_singleton_rows(smaller))
-        basis, origin = basis @ step, origin + basis @ shift
+        smaller, bounding = _without_singleton_rows(smaller)
+        smaller, step, shift = _substituted(smaller)
+        basis, origin = basis @ step.basis, origin + basis @ shift
+        steps += [bounding, step]
         if smaller.m + smaller.n == size:
             break
     if smaller.m + smaller.n > _MOST_LEFT * (program.m + program.n):
@@ -64,10 +107,12 @@ def reduce(program: Program) -> Reduction | None:
         upper=np.append(smaller.upper, 1.0),
         integer=np.zeros(smaller.n + 1, dtype=bool),
     )
-    return Reduction(condition(smaller, np.full(program.p, np.inf)), basis)
+    return Reduction(
+        condition(smaller, np.full(program.p, np.inf)), basis, steps, row_factors(smaller)
+    )
 
 
-def _without_singleton_rows(program: Program) -> Program:
+def _without_singleton_rows(program: Program) -> tuple[Program, _Step]:
     """Rows of one entry as bounds, and without the rows that the bounds imply."""
     A = program.A.tocsr()
     single = np.flatnonzero(np.diff(A.indptr) == 1)
@@ -86,7 +131,13 @@ def _without_singleton_rows(program: Program) -> Program:
     )
     needed = ~((least >= program.row_lower) & (most <= program.row_upper))
     needed[single] = crossed[columns]
-    return replace(
+    # Of the rows that give a bound, the first stands for it.
+    binding = [
+        np.flatnonzero((sides[k] == (lower, upper)[k][columns]) & ~needed[single]) for k in (0, 1)
+    ]
+    binding = [at[np.unique(columns[at], return_index=True)[1]] for at in binding]
+    at, signs = np.concatenate(binding), np.repeat([1.0, -1.0], [len(at) for at in binding])
+    smaller = replace(
         program,
         A=sparse.csc_array(A[needed]),
         row_lower=program.row_lower[needed],
@@ -94,13 +145,14 @@ def _without_singleton_rows(program: Program) -> Program:
         lower=lower,
         upper=upper,
     )
+    return smaller, _Step(program.A, needed, single[at], columns[at], entries[at], signs)
 
 
-def _substituted(program: Program) -> tuple[Program, sparse.csr_array, Floats]:
+def _substituted(program: Program) -> tuple[Program, _Step, Floats]:
     """Each fixed variable as its value, and each that `_pivots` picks in terms of its equation.
 
-    That equation then keeps the variable within its bounds. Also gives the B and o for which a
-    solution z of the new program stands for ``B @ z + o``.
+    That equation then keeps the variable within its bounds. Also gives the o for which a
+    solution z of the new program stands for ``step.basis @ z + o``.
     """
     A, gone = program.A.tocsr(), program.lower == program.upper
     origin = np.where(gone, program.lower, 0.0)
@@ -129,7 +181,7 @@ def _substituted(program: Program) -> tuple[Program, sparse.csr_array, Floats]:
         upper=program.upper[~gone],
         integer=program.integer[~gone],
     )
-    return smaller, basis, origin
+    return smaller, _Step(program.A, others, rows, columns, entries, basis=basis), origin
 
 
 def _pivots(program: Program, movable: Bools) -> tuple[Ints, Ints, Floats]:

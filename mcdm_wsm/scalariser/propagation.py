@@ -5,37 +5,42 @@ from __future__ import annotations
 import numpy as np
 
 from mcdm_wsm.program import Floats, Program
+from mcdm_wsm.tolerances import FEASIBLE
 
 # Chains of rows longer than this are rare, and a bound that is missed costs only speed.
 _ROUNDS = 3
 
-# An implied bound is widened by HiGHS's tolerance on rows and by the rounding of the row's sum.
-_ROW_TOLERANCE = 1e-6
+# An implied bound is widened by the tolerance on rows and by the rounding of the row's sum.
 _ROUNDING = 1e-12
 
 
-def implied_bounds(program: Program) -> tuple[Floats, Floats]:
-    """The variables' bounds, with finite ones in place of infinite ones where rows give them."""
+def implied_bounds(program: Program, *, tighten: bool = False) -> tuple[Floats, Floats]:
+    """The variables' bounds, with finite ones in place of infinite ones where rows give them.
+
+    With `tighten`, finite bounds give way to tighter ones too.
+    """
     lower, upper = program.lower, program.upper
     entries = program.A.tocoo()
     rows = np.append(entries.row, entries.row + program.m)
     columns, values = np.tile(entries.col, 2), np.append(entries.data, -entries.data)
     sides = np.append(program.row_upper, -program.row_lower)[rows]
     for _ in range(_ROUNDS):
-        if np.isfinite(upper - lower).all():
+        if not tighten and np.isfinite(upper - lower).all():
             break
         least = values * np.where(values > 0, lower[columns], upper[columns])
         endless = ~np.isfinite(least)
         least[endless] = 0.0
         usable = np.bincount(rows, endless)[rows] == endless
-        room = sides - np.bincount(rows, least)[rows] + least + _ROW_TOLERANCE
+        room = sides - np.bincount(rows, least)[rows] + least + FEASIBLE * (not tighten)
         room += _ROUNDING * (np.bincount(rows, np.abs(least))[rows] + np.abs(sides))
         ends = np.where(usable, room, np.inf) / values
         low, high = np.full(program.n, -np.inf), np.full(program.n, np.inf)
         np.maximum.at(low, columns[values < 0], ends[values < 0])
         np.minimum.at(high, columns[values > 0], ends[values > 0])
-        lower = np.where(np.isfinite(lower), lower, np.where(program.integer, np.ceil(low), low))
-        upper = np.where(np.isfinite(upper), upper, np.where(program.integer, np.floor(high), high))
+        low = np.maximum(lower, np.where(program.integer, np.ceil(low), low))
+        high = np.minimum(upper, np.where(program.integer, np.floor(high), high))
+        lower = np.where(np.isinf(lower) | tighten, low, lower)
+        upper = np.where(np.isinf(upper) | tighten, high, upper)
     return lower, np.maximum(upper, lower)
 
 

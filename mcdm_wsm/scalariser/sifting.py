@@ -10,6 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from mcdm_wsm.program import Floats, Ints, Program
+from mcdm_wsm.scalariser.magnitudes import scales_of
 from mcdm_wsm.solvers import Solver
 
 # Pricing costs more than it saves below about this many columns, or columns for each row.
@@ -32,13 +33,13 @@ class WorkingSet:
         self._can_rest = program.lower == 0
         self._resting = np.zeros(program.n, dtype=bool)
         self._spare = program.m + 20
-        self._crowded = 0
+        self._crowded, self._scales = 0, scales_of(program)
         self._hold(np.arange(program.n))
         self.reduced_costs = np.zeros(program.n)
 
     def price(self, costs: Floats, duals: Floats, tolerance: float) -> bool:
         """Let in the columns that would improve the optimum. True if there were any."""
-        self.reduced_costs = reduced = costs - self._transpose @ duals
+        self.reduced_costs = reduced = (costs - self._transpose @ duals) * self._scales
         if reduced[reduced.argmin()] >= -tolerance or not self._resting[reduced < -tolerance].any():
             return False
         # Those that nearly improve it come too: each round of pricing costs a factorisation.

@@ -128,7 +128,8 @@ class Slicer:
         if self._scalariser.budget.expired():
             return None
         costs = (weight * linear.COST_SIZE / weight.dot(self._sizes)) @ self._costs
-        if (best := self._lp.polished(x, costs, self._program.row_upper)) is None:
+        best = self._lp.polished(x, costs, self._program.row_upper)
+        if best is None or not self._scalariser.checks.is_plan(best):
             return None
         plan = self._scalariser.evaluate(best)
         return _Corner(plan, self._plane.place(plan.point), weight)

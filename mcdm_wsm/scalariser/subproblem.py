@@ -87,3 +87,5 @@ class Result:
     """With `Status.LIMIT`, the status with which the run ends."""
     support: Floats | None = None
     """From a bounded LP's duals: a weight under which `best` is optimal without the bounds."""
+    certificate: tuple[Floats, Floats, Floats] | None = None
+    """An LP's optimum before its tie-break, that weight, and the rows' duals that prove it."""

@@ -78,7 +78,7 @@ def _break_ties(models: Models, task: Subproblem, first: Result, weighted: Bools
     proven = second.proven and second.status is Status.OPTIMAL
     best, met = second.best or first.best, [*first.met, *second.met]
     return replace(
-        second, best=best, floor=first.floor, proven=proven, met=met, support=first.support
+        first, status=second.status, limit=second.limit, best=best, proven=proven, met=met
     )
 
 

@@ -1,24 +1,24 @@
-"""Subproblems in, nondominated points out."""
+"""Subproblems in, checked results out."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
-from mcdm_wsm.errors import LimitReached
+from mcdm_wsm.errors import LimitReached, SolverError
 from mcdm_wsm.program import Floats, Program
 from mcdm_wsm.scalariser import branching, linear, presolve, ties
+from mcdm_wsm.scalariser.checks import Checks
+from mcdm_wsm.scalariser.magnitudes import scales_of, sized
 from mcdm_wsm.scalariser.models import Models
 from mcdm_wsm.scalariser.outcome import Outcome
 from mcdm_wsm.scalariser.subproblem import Result, Subproblem
 from mcdm_wsm.solvers import EXACT, Backend, Budget, Status, Stopping
-
-# An entry of a ray below this part of its objective's largest cost is the rounding of a 0.
-_RAY_ROUNDING = 1e-11
+from mcdm_wsm.tolerances import OPTIMAL
 
 
 class Scalariser:
@@ -31,33 +31,44 @@ class Scalariser:
         self._extended: dict[bytes, Scalariser] = {}
 
     def solve(self, task: Subproblem) -> Result:
-        """The result of a subproblem. The status `UNBOUNDED` may come from its tie-break."""
+        """The result of a subproblem. The status `UNBOUNDED` may come from its tie-break.
+
+        A result that fails its checks, and a verdict that comes without a certificate, go to a
+        fresh solver with default options and none of our shortcuts.
+        """
         if task.extension is not None:
             return self._solve_extended(task)
-        if self._reduced is not None:
-            smaller, basis = self._reduced
-            lower, upper = self.program.lower, self.program.upper
-            result = smaller.solve(replace(task, start=None))
-            return self._mapped(result, basis.shape[1], lambda z: np.clip(basis @ z, lower, upper))
         self.budget.charge()
-        return ties.solve(self._models, task)
+        try:
+            result = self._solve_reduced(task) if self._reduced else ties.solve(self._models, task)
+            if result.status is not Status.INFEASIBLE:
+                return self._checked(result)
+        except SolverError:
+            self._models, self._reduced = Models(self.program, self.backend, self.budget), None
+        return self._solve_plainly(task)
 
     def minimise(self, costs: Floats, start: Outcome, until: Stopping = EXACT) -> Outcome:
         """The best solution of an integer program for any costs, or the start if none is best."""
         self.budget.charge()
-        factor = branching.COST_SIZE / (np.abs(costs).max() or 1.0)
-        answer = self._models.mip.minimise(
-            costs * factor, start.solution(self.program.n), until.scaled(factor)
-        )
-        if answer.status is Status.LIMIT:
-            raise LimitReached(answer.limit)
-        return start if answer.x is None else self.evaluate(answer.x)
+        factor = branching.COST_SIZE / (np.abs(costs * scales_of(self.program)).max() or 1.0)
+        with suppress(SolverError):
+            answer = self._models.mip.minimise(
+                costs * factor, start.solution(self.program.n), until.scaled(factor)
+            )
+            if answer.status is Status.LIMIT:
+                raise LimitReached(answer.limit)
+            if answer.x is not None and self.checks.is_plan(answer.x):
+                return self.evaluate(answer.x)
+        return start
 
     def relaxed(self, weight: Floats) -> Floats | None:
         """The optimal point of an integer program's relaxation, if it has one."""
-        answer = self._models.mip.relaxation.minimise(
-            self._models.scaled(weight, branching.COST_SIZE)[0]
-        )
+        try:
+            answer = self._models.mip.relaxation.minimise(
+                self._models.scaled(weight, branching.COST_SIZE)[0]
+            )
+        except SolverError:
+            return None
         if answer.status is Status.LIMIT:
             raise LimitReached(answer.limit)
         return None if answer.x is None else self.evaluate(answer.x).point
@@ -65,13 +76,51 @@ class Scalariser:
     def ray(self, weight: Floats) -> Floats | None:
         """A direction of the objectives in which the weighted sum falls for ever, if any."""
         self.budget.charge()
-        answer = self._models.directions.minimise(self._models.scaled(weight, linear.COST_SIZE)[0])
+        costs = self._models.scaled(weight, linear.COST_SIZE)[0]
+        answer = self._models.directions.minimise(costs)
         if answer.status is Status.LIMIT:
             raise LimitReached(answer.limit)
-        if answer.x is None or answer.value > -10 * linear.DUAL_TOLERANCE:
-            return None
-        ray = self._models.costs @ answer.x
-        return np.where(np.abs(ray) > _RAY_ROUNDING * self._models.sizes, ray, 0.0)
+        if answer.x is None:
+            raise SolverError("the solver failed on the directions in which the model has no end")
+        return self.evaluate.ray(answer.x) if self.checks.is_ray(answer.x, costs) else None
+
+    @cached_property
+    def checks(self) -> Checks:
+        """The checks against the whole program."""
+        return Checks(self.program)
+
+    def _checked(self, result: Result) -> Result:
+        plans = [plan for plan in (result.best, *result.met) if plan is not None]
+        if not all(self.checks.is_plan(plan.solution(self.program.n)) for plan in plans):
+            raise SolverError("the solver's solution breaks a constraint; check the scaling")
+        return replace(result, certificate=None)
+
+    def _solve_plainly(self, task: Subproblem) -> Result:
+        """In our scales, or if that fails in the user's own."""
+        backend, program = self.backend.plainly(), self.program
+        with suppress(SolverError):
+            return self._checked(ties.solve(Models(program, backend, self.budget), task))
+        unscaled = sized(program, np.zeros(program.n))
+        return self._checked(ties.solve(Models(unscaled, backend, self.budget), task))
+
+    def _solve_reduced(self, task: Subproblem) -> Result:
+        """Solve the smaller LP, and check its optimum against the whole one."""
+        assert self._reduced is not None
+        (models, reduction), program = self._reduced, self.program
+
+        def whole(z: Floats) -> Floats:
+            return np.clip(reduction.basis @ z, program.lower, program.upper)
+
+        result = ties.solve(models, replace(task, start=None))
+        if result.status is Status.UNBOUNDED:
+            return ties.solve(self._models, task)
+        if result.certificate is not None:
+            z, weight, duals = result.certificate
+            x, costs = whole(z), weight @ self._models.costs
+            prices = self.checks.prices(costs, reduction.duals(costs, duals), linear.LENIENCY)
+            if not self.checks.gains(prices, x).sum() <= OPTIMAL * (np.abs(costs) @ np.abs(x)):
+                raise SolverError("the optimum of the reduced LP is none of the whole")
+        return self._mapped(result, models.program.n, whole)
 
     def _solve_extended(self, task: Subproblem) -> Result:
         assert task.extension is not None
@@ -91,9 +140,7 @@ class Scalariser:
         )
 
     @cached_property
-    def _reduced(self) -> tuple[Scalariser, sparse.csr_array] | None:
+    def _reduced(self) -> tuple[Models, presolve.Reduction] | None:
         if (reduction := presolve.reduce(self.program)) is None:
             return None
-        smaller = Scalariser(reduction.program, self.backend, self.budget)
-        smaller._reduced = None
-        return smaller, reduction.basis
+        return Models(reduction.program, self.backend, self.budget), reduction

@@ -14,10 +14,10 @@ import numpy as np
 from mcdm_wsm.errors import LimitReached
 from mcdm_wsm.kernels import jit, loops
 from mcdm_wsm.program import Bools, Floats, Ints
-from mcdm_wsm.scalariser import Evaluator, Scalariser, Subproblem
+from mcdm_wsm.scalariser import Scalariser, Subproblem
 from mcdm_wsm.scalariser.pivots import MOST_ANSWERS, Findings, Pivots, fits, is_tiny
 from mcdm_wsm.search.search import Search
-from mcdm_wsm.weightspace import bounded_weights
+from mcdm_wsm.weightspace import Frame, bounded_weights
 
 # With several jobs, long lists of weights are cut into so many stretches for each.
 _STRETCHES_PER_JOB, _SHORTEST_STRETCH = 4, 500
@@ -41,7 +41,6 @@ class WeightedSums:
             self._asked = True
             if search.own_pivots and fits(program) and self._kernels_serve():
                 self._idle.append(Pivots(program))
-                self._evaluate = Evaluator(program)
         return self._idle[-1] if self.pivoting else None
 
     @property
@@ -68,12 +67,22 @@ class WeightedSums:
         if fall_back:
             yield from self._ask_solver(weights, pending)
 
-    def run(self, pivots: Pivots, loop: Callable[..., int], work: float, solves: float) -> Findings:
-        """On a worker: ``loop(anchor, lp, log, until)`` for a while, within the run's limits."""
+    def run(
+        self,
+        pivots: Pivots,
+        loop: Callable[..., int],
+        work: float = math.inf,
+        solves: float = math.inf,
+        frame: Frame | None = None,
+    ) -> Findings:
+        """On a worker: ``loop(anchor, lp, log, until)`` for a while, within the run's limits.
+
+        With a `frame`, the loop logs its weights and floors in that.
+        """
         limits, weights = self._search.limits, self._search.weights
         left = math.inf if limits.max_solves is None else limits.max_solves - limits.solves
         anchor = weights.anchor if len(weights.rays) else pivots.anchor
-        findings = pivots.run(partial(loop, anchor), work, min(solves, left), limits.check)
+        findings = pivots.run(partial(loop, anchor), work, min(solves, left), limits.check, frame)
         if not left and findings.status == jit.PAUSED:
             raise LimitReached("solve_limit")
         return findings
@@ -81,8 +90,7 @@ class WeightedSums:
     def take(self, findings: Findings) -> Ints:
         """Count the solves of a loop, and give the store's numbers of its solutions."""
         self._search.limits.count(int(np.count_nonzero(findings.solved)))
-        points, noise = self._evaluate.each(findings.solutions)
-        return self._search.store.extend(points, noise, findings.solutions)
+        return self._search.store.extend(findings.images, findings.noise, findings.solutions)
 
     def _kernels_serve(self) -> bool:
         program, limits = self._search.conditioned, self._search.limits
@@ -102,7 +110,7 @@ class WeightedSums:
 
         def advance(_: Scalariser, piece: tuple[Pivots, Ints]) -> Findings:
             loop = partial(jit.run, loops.solve_weights, weights[piece[1][:MOST_ANSWERS]])
-            return self.run(piece[0], loop, math.inf, math.inf)
+            return self.run(piece[0], loop)
 
         for (pivots, places), findings in search.workers.stream(advance, propose):
             found, solved = self.take(findings)[findings.points], findings.solved
@@ -134,9 +142,10 @@ class WeightedSums:
             def loop(_: Floats, *arguments: Any) -> int:
                 return jit.run(loops.solve_weights, weight[None], weight, *arguments)
 
-            while (findings := self.run(pivots, loop, math.inf, math.inf)).status == jit.PAUSED:
+            while (findings := self.run(pivots, loop)).status == jit.PAUSED:
                 search.limits.check()
-            if findings.status == jit.FAILED and findings.ray is None:
+            falls = findings.ray is not None and weight @ findings.ray < 0
+            if findings.status != jit.DONE and not falls:
                 return scalariser.ray(weight)
             search.limits.charge()
             return findings.ray

@@ -67,7 +67,7 @@ class Highs(Solver):
         super().__init__(program, backend, budget, integer=integer, steady=steady)
         self.highs = highspy.Highs()
         self._configure(settings.COMMON)
-        self._configure(settings.MIP if integer else settings.LP)
+        self._configure(settings.MIP if integer else {} if backend.plain else settings.LP)
         if backend.tee:
             self._configure({"output_flag": True, "log_to_console": False})
         for name, value in backend.options.items():
@@ -168,6 +168,10 @@ class Highs(Solver):
     ) -> Answer:
         if self.integer:
             self._prepare_search(start, until, integrality)
+        elif "time_limit" in self.backend.options:
+            # HiGHS's clock adds up the time of all LPs on one instance.
+            seconds = self.highs.getRunTime() + self.backend.options["time_limit"]
+            self.highs.setOptionValue("time_limit", seconds)
         status = self._settled()
         if (
             status == _STATUS.kTimeLimit
@@ -201,10 +205,11 @@ class Highs(Solver):
         self._configure({"time_limit": until.seconds})
         self._configure(self._defaults)
         self.highs.clearSolver()
-        if start is not None:
+        if start is not None and not self.backend.plain:
             self._configure(settings.STARTED_MIP)
             if self.pivots < _SHORT_SEARCH:
                 self._configure(settings.SHORT_MIP)
+        if start is not None:
             self.highs.setSolution(len(start), self._positions, start)
 
     def _settled(self) -> Any:
@@ -212,6 +217,8 @@ class Highs(Solver):
         status = self._attempt()
         if status not in _ENDS:
             status = self._afresh({})
+        if status == _STATUS.kUnknown and self._has_candidate():
+            return _STATUS.kOptimal
         if status == _STATUS.kUnboundedOrInfeasible:
             status = self._without_costs()
             return _STATUS.kUnbounded if status == _STATUS.kOptimal else status
@@ -228,6 +235,15 @@ class Highs(Solver):
             "also when started afresh; check the scaling of the model"
         )
 
+    def _has_candidate(self) -> bool:
+        """Whether HiGHS has a solution with duals that only misses its absolute tolerances.
+
+        That happens where numbers are large. The caller checks each optimum by its duals anyway.
+        """
+        solution, checked = self.highs.getSolution(), Capability.DUALS in self.capabilities
+        proves = self.backend.plain and checked and not self.integer
+        return bool(proves and solution.value_valid and solution.dual_valid)
+
     def _without_costs(self) -> Any:
         """Optimal if there is any solution, infeasible if there is none, or a limit."""
         costs = self._costs
@@ -243,9 +259,12 @@ class Highs(Solver):
         return status if status == _STATUS.kOptimal else _STATUS.kInfeasible
 
     def _afresh(self, options: Options) -> Any:
-        """Solve from nothing, with the dual simplex, which copes best with a cold start."""
-        before = self._values({**settings.EQUILIBRATED, **options})
-        options = {**settings.COLD, **settings.EQUILIBRATED, **options}
+        """Solve from nothing, with the dual simplex, which copes best with a cold start.
+
+        The scaling stays: once it changes on a live model, HiGHS calls wrong answers optimal.
+        """
+        before = self._values(options)
+        options = {**settings.COLD, **options}
         self.highs.clearSolver()
         self._warm = False
         self._configure(options)

@@ -30,9 +30,8 @@ WARM_PRIMAL: Options = {"simplex_strategy": 4}
 MANY_ROWS = 12_000
 WARM_DUAL: Options = {"simplex_dual_edge_weight_strategy": 1}
 
-# HiGHS's defaults: for a solve from scratch, and for a second try.
+# HiGHS's defaults, for a solve from scratch.
 COLD: Options = {"simplex_strategy": 1, "simplex_dual_edge_weight_strategy": -1}
-EQUILIBRATED: Options = {"simplex_scale_strategy": 2}
 
 # The default gap of 1e-4 returns dominated points.
 MIP: Options = {"mip_rel_gap": 0.0}

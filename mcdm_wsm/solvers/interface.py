@@ -6,7 +6,7 @@ import enum
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Protocol
 
 from mcdm_wsm.program import Floats, Ints, Program
@@ -90,6 +90,14 @@ class Backend:
     named: bool = False
     """Whether it must do all the solving, so that our own pivots and enumeration step aside."""
     tee: bool = False
+    plain: bool = False
+    """Whether it gives a second opinion: with its default options, and none of our shortcuts."""
+
+    def plainly(self) -> Backend:
+        """The same solver for a second opinion, without the options that loosen it."""
+        loosened = self.kind.loosening(self, True)
+        options = {name: value for name, value in self.options.items() if name not in loosened}
+        return replace(self, options=options, plain=True)
 
     def open(
         self, program: Program, budget: Budget, *, integer: bool = False, steady: bool = False

@@ -45,7 +45,11 @@ class Outer:
 
     def __init__(self, search: Search, limits: Floats, points: Ints, *, log: bool) -> None:
         self.search, self.limits, self._log = search, limits, log
-        frame = search.frame()
+        self.begin(points)
+
+    def begin(self, points: Ints) -> None:
+        """Make the regions anew, from some points and the run's proofs."""
+        search, limits, frame = self.search, self.limits, self.search.frame()
         self._envelope: Envelope | None = Envelope(*frame.place_proofs(search.proofs.rows))
         self.cells = cells = Subdivision(frame, limits, self._envelope)
         if not len(cells.polytope.corners):

@@ -20,7 +20,7 @@ from mcdm_wsm.methods.extreme.outer import Outer
 from mcdm_wsm.methods.extreme.solving import DEPTH_FIRST_SHARE, next_round, spent
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Scalariser
-from mcdm_wsm.scalariser.pivots import Findings, Pivots
+from mcdm_wsm.scalariser.pivots import REFUSED, Findings, Pivots
 from mcdm_wsm.search.sums import WeightedSums
 
 # Most small LPs are done within this much work, about a quarter of a second, in any order.
@@ -66,11 +66,19 @@ class Box:
                 self._stack(corners[self.outer.in_doubt(corners)])
             return status
 
-        return self.sums.run(self.pivots, loop, work, solves)
+        return self.sums.run(self.pivots, loop, work, solves, self.outer.cells.frame)
 
     def take(self, findings: Findings) -> None:
         """Enter what `advance` found, and clear whatever held it up."""
         outer, cells = self.outer, self.outer.cells
+        faces = cells.polytope.points[len(cells.keys) :]
+        placed = cells.frame.place(findings.images)
+        refused = findings.status == REFUSED or faces.shape != placed.shape
+        if refused or (np.abs(faces - placed) > 100 * cells.frame.gain).any():
+            # The regions now hold points or floors that failed their checks.
+            self.pivots.give_up()
+            outer.begin(cells.keys)
+            return
         if len(findings.points):
             cells.keys = np.append(cells.keys, self.sums.take(findings))
             outer.prove(findings.weights, findings.floors)

@@ -1,0 +1,124 @@
+"""How large a program's variables are likely to be, and the scales that follow for a solver.
+
+A solver's tolerances are absolute. They are lost in the rounding of a value near 1e10, and they
+swamp one near 1e-6. The estimates need only be right to a few powers of ten, since every answer is
+checked in the user's own units.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from mcdm_wsm.program import Floats, Program
+from mcdm_wsm.scalariser.propagation import implied_bounds
+from mcdm_wsm.solvers import Backend, Budget, Solver
+from mcdm_wsm.solvers.scaled import Scaled
+
+# No variable is scaled while all lie in the first range. Otherwise all are brought into the second.
+_USUAL_VALUES = (2.0**-8, 2.0**22)
+_SCALED_VALUES = (1.0, 2.0**12)
+
+# The same for a row's largest continuous term, but row by row.
+_USUAL_TERMS = (2.0**-4, 2.0**26)
+_SCALED_TERMS = (1.0, 2.0**20)
+
+# No row is scaled up until an entry exceeds this, since solvers refuse those near 1e15.
+_LARGEST_ENTRY = 2.0**44
+
+# A size is passed along chains of at most this many rows.
+_ROUNDS = 6
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sized(Program):
+    """A program with the likely size of each variable, and the unit in which a solver counts it."""
+
+    magnitudes: Floats
+    scales: Floats
+
+
+def sized(program: Program, magnitudes: Floats | None = None) -> Sized:
+    """The program with these sizes of its variables, or else with estimates. 0 means unknown."""
+    sizes = _estimates(program) if magnitudes is None else magnitudes
+    moving = ~program.integer & (program.lower < program.upper) & (sizes > 0)
+    usual = (np.clip(sizes, *_USUAL_VALUES) == sizes)[moving].all()
+    scales = np.where(moving & ~usual, _excess(sizes, _SCALED_VALUES), 1.0)
+    fields = {name: getattr(program, name) for name in Program.__dataclass_fields__}
+    return Sized(**fields, magnitudes=sizes, scales=scales)
+
+
+def magnitudes_of(program: Program) -> Floats:
+    """Each variable's likely size. It is 0 for those added since the estimate."""
+    known = program.magnitudes if isinstance(program, Sized) else np.empty(0)
+    return np.append(known, np.zeros(program.n - len(known)))
+
+
+def scales_of(program: Program) -> Floats:
+    """The power of two that a solver takes for 1 of each variable."""
+    known = program.scales if isinstance(program, Sized) else np.empty(0)
+    return np.append(known, np.ones(program.n - len(known)))
+
+
+def row_scales(program: Program) -> Floats:
+    """The same for each row. Rows of integers alone keep theirs, in which a step shows."""
+    scales = scales_of(program)
+    terms = largest_terms(program.A, np.where(program.integer, 0.0, magnitudes_of(program)))
+    usual = (np.clip(terms, *_USUAL_TERMS) == terms) & (scales == 1).all()
+    wanted = np.where(usual, 1.0, _excess(terms, _SCALED_TERMS))
+    entries = np.maximum(largest_terms(program.A, scales), 1e-100)
+    return np.maximum(wanted, np.exp2(np.ceil(np.log2(entries / _LARGEST_ENTRY))))
+
+
+def largest_terms(A: sparse.csc_array, sizes: Floats) -> Floats:
+    """The largest term of each row, for variables of these sizes."""
+    terms = np.zeros(A.shape[0])
+    np.maximum.at(terms, A.indices, np.abs(A.data) * np.repeat(sizes, np.diff(A.indptr)))
+    return terms
+
+
+def open_scaled(
+    program: Program, backend: Backend, budget: Budget, *, integer: bool, steady: bool = False
+) -> Solver:
+    """A live model that takes and gives the program's units, and solves in its scales."""
+    columns, rows = scales_of(program), row_scales(program)
+    if (columns == 1).all() and (rows == 1).all():
+        return backend.open(program, budget, integer=integer, steady=steady)
+    return Scaled(program, backend, budget, columns, rows, integer=integer, steady=steady)
+
+
+def _excess(sizes: Floats, limits: tuple[float, float]) -> Floats:
+    """The powers of two that, as divisors, bring sizes within limits. 1 for a size of 0."""
+    known = np.where(sizes > 0, sizes, limits[0])
+    return np.exp2(np.round(np.log2(known / np.clip(known, *limits))))
+
+
+def _estimates(program: Program) -> Floats:
+    """A variable is as large as an objective can push it, or as its rows need it.
+
+    Bounds and big Ms that nothing pushes against often stand for infinity, so they only cap.
+    """
+    lower, upper = implied_bounds(program, tighten=True)
+    extents = np.maximum(np.abs(lower), np.abs(upper))
+    pushed = np.maximum(
+        np.where((program.C < 0).any(axis=0), np.abs(upper), 0.0),
+        np.where((program.C > 0).any(axis=0), np.abs(lower), 0.0),
+    )
+    sizes = np.maximum(np.where(pushed < np.inf, pushed, 0.0), np.abs(np.clip(0.0, lower, upper)))
+    A = program.A.tocoo()
+    entries = np.abs(A.data)
+    needs = np.abs(np.clip(0.0, program.row_lower, program.row_upper))
+    sides = np.abs([program.row_lower, program.row_upper])
+    sides = np.where(sides < np.inf, sides, 0.0).max(axis=0)
+    for counted, floors in ((~program.integer, needs), (True, sides)):
+        for _ in range(_ROUNDS):
+            terms = np.maximum(largest_terms(program.A, sizes * counted), floors)[A.row]
+            if not (new := (sizes[A.col] == 0) & (terms > 0) & (extents[A.col] > 0)).any():
+                break
+            counts = np.bincount(A.col[new], minlength=program.n)
+            logs = np.bincount(A.col[new], np.log(terms[new] / entries[new]), program.n)
+            means = np.exp(logs / np.maximum(counts, 1))
+            sizes = np.where(counts > 0, np.minimum(means, extents), sizes)
+    return np.where((sizes == 0) & (extents < np.inf), extents, sizes)
