@@ -48,6 +48,8 @@ class Checks:
 
     def holds(self, x: Floats) -> bool:
         """Whether a plan keeps its bounds and rows."""
+        if not np.isfinite(x).all():
+            return False
         values = np.concatenate((x, self.program.A @ x))
         misses = np.maximum(self.low - values, values - self.high)
         return bool((misses <= self._slack).all() or (misses <= self._room(x)).all())

@@ -113,6 +113,8 @@ class Linear:
 
     def ray(self, costs: Floats) -> Floats | None:
         """A checked direction in which the costs fall for ever, within the present bounds."""
+        if np.isfinite([self.program.lower, self.program.upper]).all():
+            return None
         program = conditioning.directions(self._present())
         answer = Linear(program, self._backend, self._budget, steady=False).minimise(costs)
         if answer.status is Status.LIMIT:

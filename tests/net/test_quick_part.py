@@ -1,0 +1,39 @@
+"""A part of the net that is quick enough for every run of the tests."""
+
+import pytest
+
+from net import cases, runs
+
+# Each of these once had a false claim or a failed solve.
+HARD_TINY = [14, 21, 46]
+HARD_PUBLIC = [
+    ("netlib/share1b", 0, False, "extreme", None),
+    ("netlib/agg", 0, False, "hybrid:d=2", None),
+    ("netlib/scsd6", 0, False, "hybrid:d=2", "highs"),
+    ("netlib/sierra", 0, True, "uniform:d=4", "highs"),
+]
+
+
+@pytest.mark.parametrize("other_units", [False, True])
+@pytest.mark.parametrize("seed", [*range(5), *HARD_TINY])
+def test_tiny_models_against_their_vertices(seed, other_units):
+    for method in runs.METHODS:
+        for solver in runs.SOLVERS:
+            runs.run_tiny(seed, other_units, method, solver)
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        *HARD_PUBLIC,
+        ("netlib/afiro", 2, True, "spread:n=5", None),
+        ("netlib/adlittle", 1, True, "gap", "highs"),
+        ("miplib/lseu", 0, False, "complete", None),
+        ("miplib/flugpl", 1, True, "gap", None),
+    ],
+    ids=str,
+)
+def test_public_models_against_plain_solves(run):
+    if run[0] not in cases.public_names("netlib", "miplib"):
+        pytest.skip(f"{cases.PUBLIC} does not name the folder of the public models")
+    runs.run_public(*run, seconds=3)
