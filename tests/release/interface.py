@@ -18,7 +18,7 @@ from mcdm_wsm.cli import app, main
 
 MODULES = ("mcdm_wsm", "mcdm_wsm.batch", "mcdm_wsm.samplers")
 # Members that only the package calls, and constructors that take internal data or are never called.
-INTERNAL = ("run", "resumes", "for_objectives", "titles", "cells")
+INTERNAL = ("run", "begin", "resumes", "refines", "for_objectives", "titles", "cells")
 INTERNAL += ("Front()", "Problem()", "Sampler()", "AdaptiveSampler()", "Probe()")
 
 

@@ -6,7 +6,9 @@ from pathlib import Path
 import pytest
 from release import interface
 
-RELEASE = json.loads(Path(__file__).with_name("0.1.0.json").read_text())
+RELEASES = {
+    file.stem: json.loads(file.read_text()) for file in sorted(Path(__file__).parent.glob("0.*.json"))
+}
 BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
@@ -51,9 +53,10 @@ def test_the_comparison_allows_additions_only(later, wanted):
     assert breaks(old, interface.parameters(later)) == wanted
 
 
-def test_names_and_signatures():
+@pytest.mark.parametrize("version", RELEASES)
+def test_names_and_signatures(version):
     now, faults = interface.python_names(), {}
-    for name, old in RELEASE["python"].items():
+    for name, old in RELEASES[version]["python"].items():
         if name not in now or (old is None) != (now[name] is None):
             faults[name] = "gone, or of another kind"
         elif old is not None and (found := breaks(old, now[name])):
@@ -61,9 +64,11 @@ def test_names_and_signatures():
     assert faults == {}
 
 
-@pytest.mark.parametrize("command", RELEASE["commands"])
-def test_arguments_and_flags(command):
-    old, new = RELEASE["commands"][command], interface.commands()[command]
+@pytest.mark.parametrize(
+    ("version", "command"), [(v, name) for v in RELEASES for name in RELEASES[v]["commands"]]
+)
+def test_arguments_and_flags(version, command):
+    old, new = RELEASES[version]["commands"][command], interface.commands()[command]
     assert len(new["arguments"]) >= len(old["arguments"])
     required = [sum(each["required"] for each in side["arguments"]) for side in (new, old)]
     assert required[0] <= required[1]
