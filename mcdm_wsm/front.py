@@ -120,7 +120,7 @@ class Front:
 
     def with_incumbents(self) -> Front:
         """A front that also holds the feasible plans of unfinished subproblems, as unproven."""
-        from mcdm_wsm.frontier.accuracy import with_incumbents
+        from mcdm_wsm.frontier.evidence import with_incumbents
 
         return Front(with_incumbents(self.record))
 

@@ -13,19 +13,14 @@ from mcdm_wsm.decision import words
 from mcdm_wsm.errors import InputError, LimitReached, SolverError, UnboundedError
 from mcdm_wsm.problem import as_program
 from mcdm_wsm.program import Floats, Program
-from mcdm_wsm.runtime.limits import Limits
-from mcdm_wsm.runtime.supervisor import supervised
-from mcdm_wsm.scalariser import Evaluator, Outcome, Scalariser, Subproblem
+from mcdm_wsm.scalariser import Evaluator, Outcome, Result, Scalariser, Subproblem
 from mcdm_wsm.scalariser.conditioning import row_sizes
-from mcdm_wsm.search.bounded import NOISES_OF_ROOM
 from mcdm_wsm.search.request import Request
 from mcdm_wsm.solvers import Status
+from mcdm_wsm.tolerances import BOUND_ROOM_IN_NOISES, FEASIBLE
 
 if TYPE_CHECKING:
     import pandas as pd
-
-# Solvers return plans that miss a bound, a row or a whole number by up to this much.
-_FEASIBLE = 1e-6
 
 # Continuous variables are this uncertain, as a part of their size; a gain within that is none.
 _NO_GAIN = 1e-9
@@ -95,7 +90,7 @@ def improve(
     evaluate = Evaluator(program)
     given = evaluate(plan)
     best = _best_below(program, given, request)
-    doubt = 10 * NOISES_OF_ROOM * (given.noise + best.noise)
+    doubt = 10 * BOUND_ROOM_IN_NOISES * (given.noise + best.noise)
     doubt += _NO_GAIN * np.abs(program.C) @ np.where(program.integer, 0.0, np.abs(plan))
     moving = ~program.integer & (program.lower < program.upper)
     doubt += _NO_MOVE * np.abs(program.C[:, moving]).max(axis=1, initial=0.0)
@@ -112,23 +107,22 @@ def improve(
 
 
 def _best_below(program: Program, given: Outcome, request: Request) -> Outcome:
-    limits = Limits(request.time_limit)
-    search = request.search(program, limits)
-    if not search.exact:
+    search = request.search(program)
+    if not search.accuracy.trusted:
         raise InputError("improve proves its answer, so solver_options may not loosen the solver")
-    bounds = given.point + NOISES_OF_ROOM * given.noise
+    bounds = given.point + BOUND_ROOM_IN_NOISES * given.noise
     # With continuous variables the plan may be feasible only within the tolerance, and so better
     # than all that the solver admits.
     start = given.solution(program.n) if program.integer.all() else None
     task = Subproblem(search.weights.anchor, bounds, start=start)
-    try:
-        found = supervised(lambda: search.call(Scalariser.solve, task), limits)
-        if found.status is Status.LIMIT:
-            raise LimitReached(found.limit)
-    except LimitReached:
-        if limits.interrupted:
-            raise KeyboardInterrupt from None
-        raise SolverError("the limit was reached before the test was decided") from None
+
+    def solve() -> Result:
+        if (result := search.call(Scalariser.solve, task)).status is Status.LIMIT:
+            raise LimitReached(result.limit)
+        return result
+
+    if (found := search.perform(solve)) is None:
+        raise SolverError("the limit was reached before the test was decided")
     if found.status is Status.UNBOUNDED:
         raise UnboundedError(
             "no plan is efficient: an objective can improve without end at no cost to the others"
@@ -193,15 +187,15 @@ def _feasible(program: Program, plan: Floats) -> Floats:
     """The plan with its integers rounded, or an error that names what it violates."""
     names, rows = program.variable_names, program.row_names
     whole = np.where(program.integer, np.round(plan), plan) + 0.0
-    if (fractional := np.abs(whole - plan) > 10 * _FEASIBLE).any():
+    if (fractional := np.abs(whole - plan) > 10 * FEASIBLE).any():
         j = fractional.argmax()
         raise InputError(f"the plan is infeasible: {names[j]!r} is {plan[j]:.10g}, not whole")
     inexact = np.where(program.integer, 0.0, np.abs(whole))
-    if fault := _violation(whole, program.lower, program.upper, _FEASIBLE * (1 + inexact)):
+    if fault := _violation(whole, program.lower, program.upper, FEASIBLE * (1 + inexact)):
         raise InputError(f"the plan is infeasible: the variable {names[fault[0]]!r} {fault[1]}")
     sizes = abs(program.A)
-    slack = _FEASIBLE * (np.minimum(row_sizes(program.A), 1) + sizes @ inexact)
-    slack += np.spacing(sizes @ np.abs(whole)) * NOISES_OF_ROOM
+    slack = FEASIBLE * (np.minimum(row_sizes(program.A), 1) + sizes @ inexact)
+    slack += np.spacing(sizes @ np.abs(whole)) * BOUND_ROOM_IN_NOISES
     if fault := _violation(program.A @ whole, program.row_lower, program.row_upper, slack):
         name = repr(rows[fault[0]]) if rows else fault[0] + 1
         raise InputError(f"the plan is infeasible: constraint {name} {fault[1]}")

@@ -1,7 +1,7 @@
 """The tolerances on which claims rest. Those that only steer a search stand beside their code."""
 
 FEASIBLE = 1e-6
-"""A plan may miss a bound or a row by this much. It is less where the model counts in small units."""
+"""A plan may miss a bound or a row by this much, or by less where the model counts in small units."""
 
 FEASIBLE_PART = 1e-9
 """It may also miss them by this part of their continuous terms."""
@@ -20,3 +20,36 @@ DUAL_ROUNDING = 1e-13
 
 OPTIMAL = 1e-7
 """An LP's answer is refused if its duals leave room to gain this part of its terms."""
+
+BOUND_ROOM_IN_NOISES = 10.0
+"""A bound through a known point leaves it this many times its rounding, to keep it feasible."""
+
+SAME_POINT_IN_NOISES = 100.0
+"""Two values of an objective are one if they differ by less than this many times their rounding."""
+
+SAME_POINT = 1e-10
+"""Where there is rounding at all, they are also one within this part of the objective's range."""
+
+STEP_ROUNDING = 1e-6
+"""An amount within this part of a step of a whole number of steps is that number."""
+
+TIE = 2e-12
+"""Weighted sums are equal within this part of the ranges: some thousand times their rounding."""
+
+GAIN_IN_TIES = 50
+"""A point is new if it gains this many ties. Real vertices are rarely flatter than 1e-10."""
+
+LEAST_RANGE_IN_NOISES = 1e4
+"""A range below this many times the rounding of its objective is no range."""
+
+LEAST_SLACK = 1e-5
+"""A solve that may be off by less than this part of the ranges is exact, and proves its point."""
+
+REFUTED = 1e-5
+"""A plan refutes a solver's bound if it is better by this part of its size and of the ranges."""
+
+SEGMENT_GAIN = 1e-7
+"""A segment is proven if no plan gains more on it than this part of the ranges."""
+
+LP_DEPTH, INTEGER_DEPTH = 1e-10, 2e-6
+"""The solver's tolerances can hide a gain of this part of the ranges in all objectives at once."""

@@ -17,6 +17,7 @@ from typing import Any
 from mcdm_wsm.errors import Error, InputError
 from mcdm_wsm.frontier import saved
 from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.runtime.lock import locked
 
 FORMAT = "mcdm-wsm batch"
 VERSION = 1
@@ -96,21 +97,10 @@ def opened(folder: Any) -> Iterator[Ledger]:
     if folder is None:
         yield Ledger(None)
         return
-    from filelock import FileLock, Timeout
-
     if not isinstance(folder, str | os.PathLike) or folder == "":
         raise InputError(f"out is {folder!r}; expected a folder's path")
     path = Path(folder)
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-        held = FileLock(path / _LOCK).acquire(timeout=0)
-    except Timeout:
-        raise InputError(
-            f"another batch is writing to {path}; wait for it, or choose another folder"
-        ) from None
-    except OSError as error:
-        raise InputError(f"cannot write to {path}: {error.strerror}") from None
-    with held:
+    with locked(path / _LOCK, f"another batch is writing to {path}"):
         yield Ledger(path)
 
 

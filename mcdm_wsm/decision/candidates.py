@@ -9,7 +9,6 @@ import numpy as np
 from scipy import sparse
 
 from mcdm_wsm.errors import SolverError
-from mcdm_wsm.frontier.accuracy import spans
 from mcdm_wsm.frontier.pieces import hull_is_proven
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Bools, Floats, Ints, Program
@@ -39,7 +38,7 @@ class Candidates:
 
     def __init__(self, record: Record) -> None:
         self.record = record
-        self.origin, self.scale = record.points.min(axis=0), spans(record)
+        self.origin, self.scale = record.points.min(axis=0), record.spans
         count, program = len(record.points), record.program
         self.points, self.solutions = record.points, record.solutions
         self.labels: list[int | str] = list(range(count))

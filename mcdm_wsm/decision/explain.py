@@ -13,8 +13,8 @@ from mcdm_wsm import weightspace
 from mcdm_wsm.decision import preferences, shares, words
 from mcdm_wsm.decision.explanation import SHOWN_MOVES, Explanation, Move
 from mcdm_wsm.decision.quantities import NOISE, Quantities, changes, swings
-from mcdm_wsm.frontier.accuracy import possible_gains
 from mcdm_wsm.frontier.record import KINDS, Record
+from mcdm_wsm.frontier.room import possible_gains
 from mcdm_wsm.program import Bools, Floats, Ints
 
 if TYPE_CHECKING:
@@ -159,7 +159,7 @@ class Explainer:
             return np.eye(1, count, self.best(corners[0]))[0], False
         estimated |= not regions
         if estimated:
-            bounds = weightspace.bound_limits(record.weight_bounds, np.ones(p))
+            bounds = weightspace.bound_halfspaces(record.weight_bounds, np.ones(p))
             walls = np.vstack([np.eye(p), bounds, record.rays / record.divisors])
             sizes = shares.wins(costs, shares.draw_inside(corners, walls, rng))
         else:

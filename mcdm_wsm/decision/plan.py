@@ -12,7 +12,7 @@ from mcdm_wsm.decision import words
 from mcdm_wsm.decision.candidates import is_whole
 from mcdm_wsm.decision.quantities import Quantities
 from mcdm_wsm.errors import InputError
-from mcdm_wsm.frontier.accuracy import best_possible, spans
+from mcdm_wsm.frontier.room import best_possible
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats
 
@@ -123,7 +123,7 @@ class Plan:
         caps = program.from_user(np.array([self.caps.get(name, np.nan) for name in names]))
         k = names.index(self.objective)
         best = best_possible(record, k, np.where(np.isnan(caps), np.inf, caps))
-        if not _NOTABLE * spans(record)[k] < program.from_user(self._outcome)[k] - best < np.inf:
+        if not _NOTABLE * record.spans[k] < program.from_user(self._outcome)[k] - best < np.inf:
             return []
         value = words.number(program.to_user(np.full(program.p, best))[k], 4)
         return [

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mcdm_wsm.frontier.accuracy import spans
 from mcdm_wsm.frontier.pieces import pieces
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats, Ints
@@ -85,13 +84,13 @@ def best_rows(record: Record) -> list[int]:
 
 
 def _placed(record: Record, points: Floats, decimals: int = _DECIMALS) -> Floats:
-    return ((points - record.points.min(axis=0)) / spans(record)).round(decimals)
+    return ((points - record.points.min(axis=0)) / record.spans).round(decimals)
 
 
 def _along_segments(record: Record) -> Floats:
     ends = pieces(record).ends
     steps = ends[:, 1] - ends[:, 0]
-    lengths = np.linalg.norm(steps / spans(record), axis=1).round(_DECIMALS)
+    lengths = np.linalg.norm(steps / record.spans, axis=1).round(_DECIMALS)
     counts = (lengths / _SPACING).astype(int)
     piece = np.repeat(np.arange(len(ends)), counts)
     within = np.arange(len(piece)) - (np.cumsum(counts) - counts)[piece]

@@ -10,16 +10,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from mcdm_wsm.program import Floats
+from mcdm_wsm.program import Bools, Floats
 
 # Arrays over all pairs are made in parts of about this many entries.
 _ENTRIES = 200_000
-
-
-def coverage(points: Floats, rows: Floats, bounded: Floats, spans: Floats) -> float | None:
-    """The proven coverage of some points, from a record's two kinds of proofs; None if none is."""
-    largest = float(proven_depths(upper_bounds(points), rows, bounded, spans).max())
-    return max(largest, 0.0) if largest < np.inf else None
 
 
 def upper_bounds(points: Floats, before: Floats | None = None) -> Floats:
@@ -29,19 +23,27 @@ def upper_bounds(points: Floats, before: Floats | None = None) -> Floats:
         x, y = points[np.lexsort(points.T[::-1])].T
         falls = y < np.append(np.inf, np.minimum.accumulate(y)[:-1])
         return np.column_stack([np.append(x[falls], np.inf), np.append(np.inf, y[falls])])
-    bounds = np.full((1, p), np.inf) if before is None else before
+    bounds = np.full((p, 1), np.inf) if before is None else before.T
     for point in points:
-        hit = (bounds > point).all(axis=1)
-        parents, bounds = bounds[hit], bounds[~hit]
-        parts = [bounds]
-        for k in range(p if len(parents) else 0):
-            children = parents.copy()
-            children[:, k] = point[k]
-            rivals = np.vstack([children, bounds[bounds[:, k] == point[k]]])
-            # No two children are equal, as one of their parents would lie below the other.
-            parts.append(children[(children[:, None] <= rivals).all(axis=2).sum(axis=1) == 1])
-        bounds = np.vstack(parts)
-    return bounds
+        hit, children = split(bounds, point)
+        bounds = np.hstack([bounds[:, ~hit], children])
+    return bounds.T
+
+
+def split(bounds: Floats, point: Floats) -> tuple[Bools, Floats]:
+    """Which local upper bounds a new point ends, and those that take their place.
+
+    Each bound is a column, since comparisons along rows are many times quicker.
+    """
+    hit = np.logical_and.reduce(bounds > point[:, None])
+    parents, parts = bounds[:, hit], [bounds[:, :0]]
+    for k in range(len(point) if hit.any() else 0):
+        children = parents.copy()
+        children[k] = point[k]
+        rivals = np.hstack([children, bounds[:, ~hit & (bounds[k] == point[k])]])
+        # No two children are equal, as one of their parents would lie below the other.
+        parts.append(children[:, (children[:, :, None] <= rivals[:, None]).all(0).sum(1) == 1])
+    return hit, np.hstack(parts)
 
 
 def proven_depths(corners: Floats, rows: Floats, bounded: Floats, spans: Floats) -> Floats:

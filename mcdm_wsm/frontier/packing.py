@@ -19,9 +19,13 @@ _RECORD_VALUES = ("method", "options", "status", "gap", "exact", "complete")
 _SPARSE_PARTS = ("data", "indices", "indptr")
 _PROGRAM_TEXTS = ("objective_names", "variable_names", "row_names", "notes", "units")
 # Format version 1 has none of these.
-_LATER_VALUES = ("coverage", "solver")
+_LATER_VALUES = ("coverage", "solver", "route", "pool_coverage")
 _OPTIONAL_ARRAYS = ("kinds", "unproven", "interim", "bounded_proofs")
-_GROUPS: dict[str, Any] = {"incumbents": Incumbents, "segments": Segments}
+_GROUPS: dict[str, Any] = {
+    "incumbents": Incumbents,
+    "segments": Segments,
+    "pool_segments": Segments,
+}
 
 
 def pack(record: Record) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -99,7 +103,7 @@ def unpack(values: dict[str, Any], arrays: Mapping[str, Any], solutions: Any) ->
 
 
 def _group(name: str, arrays: Mapping[str, Any], n: int) -> Any:
-    parts = {key.partition("_")[2]: arrays[key] for key in arrays if key.startswith(f"{name}_")}
+    parts = {key[len(name) + 1 :]: arrays[key] for key in arrays if key.startswith(f"{name}_")}
     if not parts:
         return None
     data, indices, starts = (parts.pop(part) for part in _SPARSE_PARTS)

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from mcdm_wsm.program import Bools, Floats, Ints, Program
+from mcdm_wsm.weightspace import ranges
 
 # `Samples.status` holds positions in this list. "approximate" is a solve under a loosened gap.
 SAMPLE_STATUSES = ("optimal", "unbounded", "infeasible", "approximate")
@@ -58,12 +59,18 @@ class Samples:
     settings: dict[str, Floats] = field(default_factory=dict)
     """Further columns by their titles, in the user's signs and units, such as bounds."""
 
+    @property
+    def plain(self) -> Bools:
+        """Which entries are weighted sums with no further setting."""
+        unset = np.isnan([*self.settings.values()]).all(axis=0)
+        return np.logical_and(unset, np.isfinite(self.weights).all(axis=1))
+
 
 @dataclass(frozen=True, eq=False)
 class Incumbents:
     """Feasible plans that no point of the front dominates.
 
-    They come from unfinished subproblems, or were met by a method that gives a set number.
+    They come from unfinished subproblems or an earlier front, or the method does not show them.
     """
 
     points: Floats
@@ -135,7 +142,7 @@ class Record:
     interim: Bools | None = None
     """Which points are here only because the run was cut short, such as the payoff table's."""
     incumbents: Incumbents | None = None
-    """Plans that are kept beside the points, in a run without ``gap=``."""
+    """The other plans that the run has, as far as none dominates them."""
     bounded_proofs: Floats | None = None
     """Shape (K, 2 p + 1): a row (v, t, b) proves ``v @ y >= t`` for every feasible y <= b."""
     coverage: float | None = None
@@ -144,9 +151,28 @@ class Record:
     """The pieces of a mixed-integer front."""
     solver: str = "highs"
     """The solver's name, and after a space its version if that is known."""
+    route: str = ""
+    """How the subproblems were solved, in words. Fronts of releases before 0.3 have none."""
+    pool_coverage: float | None = None
+    """The coverage of the points and incumbents together, where the points alone have less."""
+    pool_segments: Segments | None = None
+    """The pieces that belong to that larger front."""
 
     @property
     def proven(self) -> Bools:
         """Which points are proven nondominated."""
         proven = np.full(len(self.points), self.exact)
         return proven if self.unproven is None else proven & ~self.unproven
+
+    @property
+    def spans(self) -> Floats:
+        """The ranges of the points, to which the gap and the coverage refer."""
+        return spans(self.program, self.points, 1e-15 * np.abs(self.points).max(axis=0))
+
+
+def spans(program: Program, points: Floats, noise: Floats) -> Floats:
+    """Each objective's range over some points, or its largest cost where it has none."""
+    if np.isfinite(own := ranges(points, noise, np.full(program.p, np.inf))).all():
+        return own
+    costs = np.abs(program.C[:, program.lower < program.upper]).max(axis=1, initial=0.0)
+    return np.where(own < np.inf, own, np.where(costs > 0, costs, 1.0))

@@ -1,4 +1,4 @@
-"""The distinct points that a run has met, and which of them belong to its front."""
+"""The distinct points that a run has met, with their solutions."""
 
 from __future__ import annotations
 
@@ -10,26 +10,14 @@ from scipy import sparse
 from mcdm_wsm.frontier.outcomes import Outcomes
 from mcdm_wsm.program import Bools, Floats, Ints
 from mcdm_wsm.scalariser import Outcome
-
-# Two values of an objective are one if they differ by less than this many times their rounding,
-_NOISES = 100.0
-# or, where there is rounding at all, by less than this part of the objective's range.
-_PART_OF_RANGE = 1e-10
-
-_UNUSED, _KEPT, _DISCARDED = range(3)
+from mcdm_wsm.tolerances import SAME_POINT, SAME_POINT_IN_NOISES
 
 
 class Store:
-    """Points by number, in the order met. `keep` puts one on the front.
+    """Points by number, in the order met."""
 
-    With ``proven=False`` the points may dominate each other, and counting them must look.
-    """
-
-    def __init__(self, p: int, *, proven: bool = True) -> None:
+    def __init__(self, p: int) -> None:
         self.outcomes = Outcomes(p)
-        self.proven = proven
-        self._states, self._kept = bytearray(), 0
-        self._count: int | None = 0
         self._low, self._high = np.full(p, np.inf), np.full(p, -np.inf)
         self._apart = np.full(p, np.inf)
         self.noise = np.zeros(p)
@@ -44,25 +32,6 @@ class Store:
     def points(self) -> Floats:
         """All points met, one row each."""
         return self.outcomes.points
-
-    @property
-    def kept(self) -> Ints:
-        """The numbers of the points on the front."""
-        return np.flatnonzero(self._state == _KEPT)
-
-    @property
-    def unused(self) -> Ints:
-        """The numbers of the points that were neither kept nor discarded."""
-        return np.flatnonzero(self._state == _UNUSED)
-
-    @property
-    def distinct(self) -> int:
-        """N: the nondominated points on the front."""
-        if self.proven:
-            return self._kept
-        if self._count is None:
-            self._count = len(self.nondominated()[0])
-        return self._count
 
     def keep_apart(self, differences: Floats) -> None:
         """Take values that differ by this much for two, unless that is within their rounding."""
@@ -84,7 +53,6 @@ class Store:
         self._widen(outcome.point, outcome.point, outcome.noise)
         solution = (np.array([len(outcome.values)]), outcome.columns, outcome.values)
         self.outcomes.extend(outcome.point[None], outcome.noise, *solution)
-        self._states.append(_UNUSED)
         return len(self) - 1
 
     def extend(
@@ -102,49 +70,24 @@ class Store:
             later = numbers >= count
             numbers[later] = count + np.cumsum(new)[numbers[later] - count] - 1
         self.outcomes.extend(points, noise, solutions.indptr[1:], solutions.indices, solutions.data)
-        self._states.extend(bytes(len(points)))
         return numbers
 
-    def keep(self, *numbers: int) -> None:
-        """Put points on the front."""
-        for number in numbers:
-            if self._states[number] != _KEPT:
-                self._states[number], self._kept, self._count = _KEPT, self._kept + 1, None
-
-    def keep_each(self, numbers: Ints) -> Bools:
-        """Put many points on the front, and say which entries were the first to name theirs."""
-        first, absent = np.zeros(len(numbers), bool), np.flatnonzero(self._state[numbers] != _KEPT)
-        if len(absent):
-            added, places = np.unique(numbers[absent], return_index=True)
-            self._state[added], first[absent[places]] = _KEPT, True
-            self._kept, self._count = self._kept + len(added), None
-        return first
-
-    def keep_only(self, numbers: Ints) -> None:
-        """Make these points the whole front."""
-        self._state[:] = _DISCARDED
-        self._state[numbers] = _KEPT
-        self._kept, self._count = self._states.count(_KEPT), None
-
-    def discard(self, number: int) -> None:
-        """Leave a point off the front, also if the run is cut short."""
-        if self._states[number] == _UNUSED:
-            self._states[number] = _DISCARDED
-
-    def best(self, weight: Floats, bounds: Floats | None = None) -> int | None:
-        """The point met with the least weighted sum among those within the bounds, if any."""
+    def best(
+        self, weight: Floats, bounds: Floats | None = None, among: Bools | None = None
+    ) -> int | None:
+        """The point with the least weighted sum among those within the bounds, if any."""
         points = self.points.T
-        if bounds is None:
-            return int(weight.dot(points).argmin()) if len(self) else None
-        inside = np.flatnonzero((points <= bounds[:, None]).all(axis=0))
-        return int(inside[(weight @ points[:, inside]).argmin()]) if len(inside) else None
+        inside = np.ones(len(self), dtype=bool) if among is None else among
+        if bounds is not None:
+            inside = inside & (points <= bounds[:, None]).all(axis=0)
+        return int(np.where(inside, weight.dot(points), np.inf).argmin()) if inside.any() else None
 
     def nondominated(self, among: Ints | None = None) -> tuple[Ints, Ints]:
-        """The front's nondominated points in lexicographic order, and each number's row in it.
+        """The nondominated ones of some points in lexicographic order, and each number's row.
 
-        A dominated point gets the row of one that dominates it, and one off the front gets -1.
+        A dominated point gets the row of one that dominates it, and one not among them gets -1.
         """
-        kept, rows = self.kept if among is None else among, np.full(len(self), -1)
+        kept, rows = np.arange(len(self)) if among is None else among, np.full(len(self), -1)
         ranks = self._ranks(self.points[kept])
         order = np.lexsort(ranks.T[::-1])
         kept, ranks = kept[order], ranks[order]
@@ -162,10 +105,6 @@ class Store:
     def solutions(self, numbers: Iterable[int], n: int) -> sparse.csr_array:
         """The solutions of some points, one row each."""
         return self.outcomes.solutions(np.fromiter(numbers, np.intp), n)
-
-    @property
-    def _state(self) -> Ints:
-        return np.frombuffer(self._states, dtype=np.uint8)
 
     def _first_equal(self, added: Floats) -> Ints:
         """For each column, the first equal point, where the columns are numbered on from these."""
@@ -197,5 +136,5 @@ class Store:
         """Let the tolerances follow the scale of the objectives."""
         self._low, self._high = np.minimum(self._low, low), np.maximum(self._high, high)
         self.noise = noise = np.maximum(self.noise, noise)
-        part = np.minimum(_PART_OF_RANGE * (self._high - self._low), self._apart)
-        self.tolerance = np.maximum(_NOISES * noise, part) * (noise > 0)
+        part = np.minimum(SAME_POINT * (self._high - self._low), self._apart)
+        self.tolerance = np.maximum(SAME_POINT_IN_NOISES * noise, part) * (noise > 0)

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from mcdm_wsm.frontier.coverage import split
 from mcdm_wsm.program import Bools, Floats
 
 
@@ -18,7 +19,6 @@ class Zones:
 
     def __init__(self, ideal: Floats, size: Callable[[Floats], float]) -> None:
         self._ideal, self._size = ideal, size
-        # One column for each zone: comparisons along rows are many times quicker.
         self._bounds = np.full((len(ideal), 1), np.inf)
         self._sizes = np.ones(1)
         self._empty = np.full((len(ideal), 64), -np.inf)
@@ -45,20 +45,9 @@ class Zones:
 
     def cut(self, corner: Floats) -> None:
         """Take out all that lies above a corner in every objective."""
-        hit = np.logical_and.reduce(self._bounds > corner[:, None])
-        parents = self._bounds[:, hit]
+        hit, children = split(self._bounds, corner)
         self._keep(~hit)
-        born = []
-        for k in np.flatnonzero(corner >= self._ideal):
-            children = parents.copy()
-            children[k] = corner[k]
-            children = np.unique(children, axis=1)
-            rivals = np.hstack([children, self._bounds[:, self._bounds[k] == corner[k]]])
-            for child in children.T:
-                alone = np.count_nonzero((child[:, None] <= rivals).all(axis=0)) == 1
-                if alone and not self._is_empty(child):
-                    born.append(child)
-        if born:
+        if born := [each for each in children.T if not self._is_empty(each)]:
             self._bounds = np.hstack([self._bounds, np.transpose(born)])
             self._sizes = np.append(self._sizes, [self._size(child) for child in born])
 
@@ -71,7 +60,8 @@ class Zones:
         self._keep(~self._below(bound))
 
     def _is_empty(self, bound: Floats) -> bool:
-        return bool((bound[:, None] <= self._empty[:, : self._proven]).all(axis=0).any())
+        closed = (bound[:, None] <= self._empty[:, : self._proven]).all(axis=0)
+        return bool((bound < self._ideal).any() or closed.any())
 
     def _below(self, bound: Floats) -> Bools:
         return np.logical_and.reduce(self._bounds <= bound[:, None])

@@ -15,9 +15,8 @@ from mcdm_wsm.methods.hybrid import Hybrid
 from mcdm_wsm.methods.lexicographic import Lexicographic
 from mcdm_wsm.methods.reference import ReferencePoint
 from mcdm_wsm.methods.sampling import Sampling
-from mcdm_wsm.methods.sandwich import Sandwich
 from mcdm_wsm.methods.spread import Spread
-from mcdm_wsm.search import Method, Search
+from mcdm_wsm.search import Choosing, Method
 
 _CLASSES: tuple[Any, ...] = (
     Extreme,
@@ -42,7 +41,7 @@ def resolve(method: Any) -> Any:
         method = options.parse(method, table)
     if isinstance(method, type):
         raise InputError(f"the method is a class; pass an instance, as in {method.__name__}()")
-    if not is_sampler(method) and not isinstance(method, Method):
+    if not is_sampler(method) and not isinstance(method, Method | Choosing):
         raise InputError(
             f"the method is of type {type(method).__name__}; expected a string such as "
             "'uniform:d=20', one of the package's methods, or an object with weights(p, seed)"
@@ -50,14 +49,9 @@ def resolve(method: Any) -> Any:
     return method
 
 
-def for_search(method: Any, search: Search) -> Method:
-    """What runs a resolved method or sampler under a search's options."""
-    if is_sampler(method):
-        return Sampling(method)
-    if isinstance(method, Extreme) and search.accuracy is not None:
-        target = min(search.accuracy, method.gap or 1.0)
-        return Sandwich(target) if Sandwich.suits(search, target) else Extreme(target)
-    return method
+def runner(method: Any) -> Method | Choosing:
+    """What runs a resolved method or sampler."""
+    return Sampling(method) if is_sampler(method) else method
 
 
 def is_sampler(method: Any) -> bool:

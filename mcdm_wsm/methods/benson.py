@@ -20,7 +20,7 @@ from mcdm_wsm.scalariser import Outcome, Scalariser, Subproblem
 from mcdm_wsm.search import Search, bounded
 from mcdm_wsm.search.payoff import payoff_table
 from mcdm_wsm.solvers import Status, Stopping
-from mcdm_wsm.weightspace import ranges, simplex
+from mcdm_wsm.tolerances import BOUND_ROOM_IN_NOISES
 
 # An integer start is optimal for costs that are off by up to this part. With much less, the starts
 # are supported points; with much more, one point dominates most of them.
@@ -48,20 +48,20 @@ class Benson:
     def run(self, search: Search) -> str:
         """Improve every start."""
         bounded.refuse_weight_bounds(search, self.name)
-        search.logbook.planned = search.logbook.searched + self.n
-        store, program = search.store, search.program
+        search.logbook.plan(self.n)
+        evidence, program = search.evidence, search.program
         numbers = payoff_table(search)
-        table = store.points[numbers]
-        weight = 1 / ranges(table, store.noise, search.sizes)
+        table = evidence.points[numbers]
+        weight = 1 / search.ranges(numbers)
         corners = search.weights.bounded_corners(1 / weight)
         rows: dict[int, tuple[int | Status, bool, dict[str, float]]] = {}
-        earlier = self._earlier(search)
+        earlier = _earlier(search)
         starts, answers = np.full((2, self.n, program.p), np.nan)
 
         def note(draw: int, found: int | Status, solved: bool, settings: dict[str, float]) -> None:
             rows[draw] = found, solved, settings
             if not isinstance(found, Status):
-                store.keep(found)
+                search.view.add(found)
             search.logbook.count(1)
 
         def tasks() -> Iterator[Subproblem]:
@@ -76,7 +76,7 @@ class Benson:
                 else:
                     start = random.dirichlet(np.ones(len(table))) @ table
                 settings = {_DRAW: float(draw), **bounded.as_settings(program, _START, start)}
-                room = start + bounded.NOISES_OF_ROOM * store.noise
+                room = start + BOUND_ROOM_IN_NOISES * evidence.noise
                 # What is best below a worse start is best below this one, if it dominates it.
                 alike = ((answers[:draw] <= room) & (start <= starts[:draw])).all(axis=1)
                 if alike.any():
@@ -85,9 +85,9 @@ class Benson:
                     yield Subproblem(weight, room, tag=(draw, settings))
 
         def samples() -> Samples:
-            log, given = SampleLog(program.p), simplex(weight * search.divisors).tolist()
+            log, given = SampleLog(program.p), search.weights.shown(weight)
             for _, (found, solved, settings) in sorted(rows.items()):
-                log.add(given, *search.logbook.entry(found), solved, settings)
+                log.add(given, *search.entry(found), solved, settings)
             return log.samples()
 
         with search.logbook.collecting(samples):
@@ -95,27 +95,20 @@ class Benson:
                 assert found is not None
                 draw, settings = task.tag
                 if not isinstance(found, Status):
-                    starts[draw], answers[draw] = task.bounds, store.points[found]
+                    starts[draw], answers[draw] = task.bounds, evidence.points[found]
                 note(draw, found, True, settings)
         return "exhausted"
 
-    def _earlier(self, search: Search) -> dict[int, tuple[int | Status, bool, dict[str, float]]]:
-        """The rows that an earlier run of this method and seed has answered, by their draw."""
-        start = search.start
-        if start is None or not start.exact or start.options.get("seed") != search.seed:
-            return {}
-        samples, titles = start.samples, [_DRAW, *bounded.titles(search.program, _START)]
-        if start.method.partition(":")[0] != self.name or _DRAW not in samples.settings:
-            return {}
-        return {
-            int(samples.settings[_DRAW][row]): (
-                int(samples.point[row]),
-                False,
-                {title: samples.settings[title][row] for title in titles},
-            )
-            for row in range(start.inherited[0], len(samples.point))
-            if samples.point[row] >= 0 and bounded.good_enough(search, samples.status[row])
-        }
+
+def _earlier(search: Search) -> dict[int, tuple[int | Status, bool, dict[str, float]]]:
+    """The rows that an earlier run of this method and seed has answered, by their draw."""
+    titles = [_DRAW, *bounded.titles(search.program, _START)]
+    rows = search.earlier(titles, drawn=True)
+    return {
+        int(settings[0]): (plan, False, dict(zip(titles, settings, strict=True)))
+        for settings, plan in zip(rows.settings.tolist(), rows.plans.tolist(), strict=True)
+        if plan >= 0
+    }
 
 
 def _distorted_optimum(search: Search, random: np.random.Generator, corners: Floats) -> Floats:
@@ -125,9 +118,9 @@ def _distorted_optimum(search: Search, random: np.random.Generator, corners: Flo
     # Costs only rise in the directions in which a variable has no bound, so the sum stays bounded.
     errors = random.uniform(-1.0 * np.isfinite(program.upper), 1.0 * np.isfinite(program.lower))
     costs = weight @ program.C + _DISTORTION * errors * (weight @ np.abs(program.C))
-    best = search.store.best(weight)
+    best = search.evidence.best(weight)
     assert best is not None
-    return search.call(_minimise, (costs, search.store.outcomes[best], search.stopping(weight)))
+    return search.call(_minimise, (costs, search.evidence.outcomes[best], search.stopping(weight)))
 
 
 def _minimise(scalariser: Scalariser, task: tuple[Floats, Outcome, Stopping]) -> Floats:

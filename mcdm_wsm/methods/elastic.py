@@ -74,13 +74,13 @@ class _Elastic:
 
     def pose(self, targets: Floats) -> Subproblem:
         """The least penalised objective under these targets."""
-        search, store, others = self._search, self._search.store, self._others
+        search, evidence, others = self._search, self._search.evidence, self._others
         start = None
         if search.integer:
-            misses = np.maximum(store.points[:, others] - targets[others], 0.0)
-            scaled = store.points[:, self._main] / self._ranges[self._main]
+            misses = np.maximum(evidence.points[:, others] - targets[others], 0.0)
+            scaled = evidence.points[:, self._main] / self._ranges[self._main]
             best = (scaled + misses @ (self._mu / self._ranges[others])).argmin()
-            solution = store.outcomes[best].solution(search.program.n)
+            solution = evidence.outcomes[best].solution(search.program.n)
             start = np.append(solution, misses[best] / search.sizes[others])
         weight, anchor = np.eye(2, len(others) + 2)
         bounds = np.append([np.inf, np.inf], targets[others])

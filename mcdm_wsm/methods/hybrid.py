@@ -17,7 +17,6 @@ from mcdm_wsm.errors import InputError
 from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search import Search
 from mcdm_wsm.search.grid import Grid, finest
-from mcdm_wsm.weightspace import simplex
 
 
 @dataclass(frozen=True)
@@ -49,5 +48,5 @@ class Hybrid:
         if self.weight is not None and len(self.weight) != search.program.p:
             raise InputError(f"weight has {len(self.weight)} entries; expected {search.program.p}")
         grid = Grid(search, self.name, self.d, None)
-        given = search.divisors / grid.ranges if self.weight is None else np.array(self.weight)
-        return grid.answer(partial(Subproblem, given / search.divisors), simplex(given))
+        weight = 1 / grid.ranges if self.weight is None else self.weight / search.divisors
+        return grid.answer(partial(Subproblem, weight), weight)

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from mcdm_wsm.frontier.record import KINDS, Record
-from mcdm_wsm.methods.certify import revisit
 from mcdm_wsm.methods.extreme.outer import Outer
-from mcdm_wsm.methods.extreme.solving import measure_floors, visit
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.search import Search
 from mcdm_wsm.search.payoff import payoff_table
+from mcdm_wsm.search.request import reopen
 from mcdm_wsm.search.sums import WeightedSums
 from mcdm_wsm.weightspace import ranges, regions, winners
 
@@ -24,11 +25,12 @@ def classify(record: Record, time_limit: float | None = None) -> Ints | None:
     """For each point a position in `KINDS`, or None if the time ran out."""
     count = len(record.points)
     hull_known = record.complete or (record.gap == 0 and (record.weight_bounds == (0, 1)).all())
-    # Under `gap=`, an integer program's front keeps every plan that no other dominates.
-    pruned = record.options.get("gap") is None or not record.program.integer.any()
-    if not count or (hull_known and pruned and record.method.partition(":")[0] == "extreme"):
-        return np.full(count, _EXTREME, dtype=np.int8)
-    hull = (record.points, record.rays) if hull_known else revisit(record, _surround, time_limit)
+    if not count:
+        return np.empty(0, dtype=np.int8)
+    hull: tuple[Floats, Floats] | None = record.points, record.rays
+    if not hull_known:
+        search = reopen(record, time_limit)
+        hull = search.perform(partial(_surround, search, count))
     if hull is None:
         return None
     points, rays = hull
@@ -43,16 +45,16 @@ def classify(record: Record, time_limit: float | None = None) -> Ints | None:
     return kinds
 
 
-def _surround(search: Search) -> tuple[Floats, Floats]:
+def _surround(search: Search, count: int) -> tuple[Floats, Floats]:
     """The front's points, then those that take weights from them; and the rays.
 
     Only the corners at which one of the front's points wins or ties need a solve.
     """
-    store, own = search.store, search.store.points.copy()
+    evidence = search.evidence
     payoff_table(search)
-    outer = Outer(search, search.weights.rays, np.arange(len(store)), log=False)
+    outer = Outer(search, search.weights.rays, np.arange(len(evidence)), log=False)
     cells, sums = outer.cells, WeightedSums(search)
-    own = cells.frame.place(own)
+    own = cells.frame.place(evidence.points[:count])
     while len(corners := outer.in_turn(outer.open_corners())):
         weights, values = (
             cells.polytope.arrays.weights[corners],
@@ -63,9 +65,9 @@ def _surround(search: Search) -> tuple[Floats, Floats]:
             break
         if sums.pivots():
             before = (cells.polytope, len(cells.keys))
-            better = measure_floors(outer, corners, sums)
-            cells.extend(store.points[better], better, search.limits.check)
+            better = outer.measure(corners, sums)
+            cells.extend(evidence.points[better], better, search.limits.check)
             if (cells.polytope, len(cells.keys)) != before:
                 continue
-        visit(outer, corners)
-    return store.points, search.weights.rays
+        outer.visit(corners)
+    return evidence.points, search.weights.rays

@@ -15,20 +15,15 @@ import numpy as np
 
 from mcdm_wsm import modelling, options
 from mcdm_wsm.errors import InputError, LimitReached, SolverError, UnboundedError
-from mcdm_wsm.program import Floats, Program
+from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.scalariser import Extension, Subproblem
 from mcdm_wsm.scalariser.steps import objective_steps
-from mcdm_wsm.search import Search, bounded
-from mcdm_wsm.search.claims import Selection
-from mcdm_wsm.search.passes import in_passes
+from mcdm_wsm.search import Method, Search, bounded
 from mcdm_wsm.solvers import Status
-from mcdm_wsm.weightspace import simplex
+from mcdm_wsm.tolerances import STEP_ROUNDING
 
 # A comma inside brackets belongs to a name, as in cost[north,2030].
 _BETWEEN_NAMES = re.compile(r",(?![^\[]*\])")
-
-# A slack that misses a whole number of steps by this part of a step is that number, rounded.
-_STEP_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -48,7 +43,6 @@ class Lexicographic:
     name: ClassVar[str] = "lexicographic"
     random: ClassVar[bool] = False
     resumes: ClassVar[bool] = True
-    refines: ClassVar[bool] = True
 
     order: Sequence[str] | None = None
     slack: float | Sequence[float] = 0
@@ -63,20 +57,13 @@ class Lexicographic:
             else:
                 options.number(name, given, 0)
 
-    def run(self, search: Search) -> str:
-        """Optimise level by level."""
+    def begin(self, search: Search) -> Method:
+        """Set out the levels."""
         bounded.refuse_weight_bounds(search, self.name)
         weights, absolute, relative = self._levels(search.program)
         absolute = np.maximum(absolute, _for_each("abs_slack", self.abs_slack, len(weights)))
         relative = np.maximum(relative, _for_each("slack", self.slack, len(weights)))
-        levels = _Levels(search, weights, absolute, relative)
-        search.claims.selection = levels.selection
-        try:
-            return in_passes(search, levels)
-        except LimitReached:
-            if levels.answer is None and len(search.store):
-                search.notes.append("The run ended before it had optimised every priority.")
-            raise
+        return _Levels(search, weights, absolute, relative)
 
     def _levels(self, program: Program) -> tuple[Floats, Floats, Floats]:
         """Each level's weights on the objectives, and its absolute and relative tolerance."""
@@ -124,42 +111,48 @@ class _Levels:
         self._steps = objective_steps(replace(program, C=weights @ program.C))
         self._blended = bool((np.count_nonzero(weights, axis=1) > 1).any())
         self._tops = np.full(len(weights), np.inf)
-        self.answer: int | None = None
-        """The point of the last pass that was finished."""
+        self._answer: int | None = None
+        search.view.follow(self._choice)
 
     def run(self, search: Search) -> str:
         """Optimise all levels at the present accuracy."""
+        try:
+            self._answer = self._optimise(search)
+        except LimitReached:
+            if self._answer is None and search.known.any():
+                search.logbook.note("The run ended before it had optimised every priority.")
+            raise
+        search.view.add(self._answer)
+        return "exhausted"
+
+    def _optimise(self, search: Search) -> int:
         self._tops[:] = np.inf
         for level, weight in enumerate(self._weights):
             [(_, answer)] = search.solve_each([self._pose(level)])
             number = self._checked(answer, weight)
             settings = bounded.as_settings(search.program, bounded.BOUND, self._bounds())
-            search.logbook.add(simplex(weight * search.divisors).tolist(), number, True, settings)
+            search.log(weight, number, True, settings, show=False)
             if level + 1 == len(self._weights):
                 break
             slack = self._slack(level, number)
             # With two objectives and no slack, breaking the first one's ties was the second level.
-            if search.program.p == 2 and not slack and not search.approximate:
+            if search.program.p == 2 and not slack and not search.accuracy.approximate:
                 break
             self._hold(level, number, slack)
-        self.answer = number
-        search.store.keep(number)
-        return "exhausted"
+        return number
 
-    def selection(self) -> Selection:
+    def _choice(self) -> Ints:
         """The answer; or, until there is one, the best plan at the level that was reached."""
-        store = self._search.store
-        pool, rows = store.nondominated(np.arange(len(store)))
-        best = (
-            self._best(int(np.isfinite(self._tops).sum())) if self.answer is None else self.answer
-        )
+        search, level = self._search, int(np.isfinite(self._tops).sum())
+        pool, rows = search.evidence.nondominated(np.flatnonzero(search.known))
+        best = self._best(level) if self._answer is None else self._answer
         # A plan that dominates another is at least as good at every level.
-        chosen = pool[rows[[best]]]
-        return Selection(chosen, np.setdiff1d(pool, chosen))
+        return pool[rows[[best]]] if rows[best] >= 0 else np.array([best])
 
     def _best(self, level: int) -> int:
-        values = self._search.store.points @ self._weights.T
-        return int(np.where((values <= self._tops).all(axis=1), values[:, level], np.inf).argmin())
+        values = self._search.evidence.points @ self._weights.T
+        inside = (values <= self._tops).all(axis=1) & self._search.known
+        return int(np.where(inside, values[:, level], np.inf).argmin())
 
     def _bounds(self) -> Floats:
         """The bounds on single objectives that the levels so far have set."""
@@ -177,7 +170,7 @@ class _Levels:
         count, start = len(weights) + 1, None
         mix = np.vstack([weights, search.weights.anchor])
         if search.integer:
-            start = search.store.outcomes[self._best(level)].solution(search.program.n)
+            start = search.evidence.outcomes[self._best(level)].solution(search.program.n)
         return Subproblem(
             np.eye(count)[level],
             np.append(self._tops, np.inf),
@@ -200,12 +193,12 @@ class _Levels:
 
     def _slack(self, level: int, number: int) -> float:
         search, weight = self._search, self._weights[level]
-        size = abs(weight.dot(search.store.points[number] + search.program.offset))
+        size = abs(weight.dot(search.evidence.points[number] + search.program.offset))
         return float(max(self._absolute[level], self._relative[level] * size))
 
     def _hold(self, level: int, number: int, slack: float) -> None:
-        outcome, step = self._search.store.outcomes[number], self._steps[level]
+        outcome, step = self._search.evidence.outcomes[number], self._steps[level]
         if step and self._search.integer and slack < math.inf:
             # The bound lies halfway between two steps, far from the solver's tolerances.
-            slack = step * (math.floor(slack / step + _STEP_ROUNDING) + 0.5)
+            slack = step * (math.floor(slack / step + STEP_ROUNDING) + 0.5)
         self._tops[level] = self._weights[level].dot(outcome.point + outcome.noise) + slack

@@ -17,13 +17,10 @@ from mcdm_wsm import modelling, options
 from mcdm_wsm.errors import InputError, UnboundedError
 from mcdm_wsm.frontier.coverage import known_depths
 from mcdm_wsm.program import Floats
-from mcdm_wsm.search import Search, bounded
-from mcdm_wsm.search.achievement import STEP_ROUNDING, Achievement
-from mcdm_wsm.search.claims import Selection
-from mcdm_wsm.search.passes import in_passes
+from mcdm_wsm.search import Method, Search, bounded
+from mcdm_wsm.search.achievement import ON_STEP, Achievement
 from mcdm_wsm.search.payoff import payoff_table
 from mcdm_wsm.solvers import Status
-from mcdm_wsm.weightspace import ranges
 
 
 @dataclass(frozen=True)
@@ -41,7 +38,6 @@ class ReferencePoint:
     name: ClassVar[str] = "reference"
     random: ClassVar[bool] = False
     resumes: ClassVar[bool] = True
-    refines: ClassVar[bool] = True
 
     point: Sequence[float] | Mapping[Any, float] | None = None
 
@@ -49,12 +45,10 @@ class ReferencePoint:
         if self.point is not None:
             object.__setattr__(self, "point", _checked(self.point))
 
-    def run(self, search: Search) -> str:
-        """Find the ranges, and then the point."""
+    def begin(self, search: Search) -> Method:
+        """Check the aspirations against the problem."""
         bounded.refuse_weight_bounds(search, self.name)
-        nearest = _Nearest(search, self._aspirations(search))
-        search.claims.selection = nearest.selection
-        return in_passes(search, nearest)
+        return _Nearest(search, self._aspirations(search))
 
     def _aspirations(self, search: Search) -> Floats:
         """The point in the search's terms, with NaN for an objective's best value."""
@@ -99,6 +93,7 @@ class _Nearest:
         self._achievement = Achievement(search)
         self._table: list[int] = []
         self._answer: int | None = None
+        search.view.follow(lambda: np.array([self._best()]))
 
     def run(self, search: Search) -> str:
         """Solve at the present accuracy, unless the plans and proofs at hand settle it."""
@@ -108,60 +103,54 @@ class _Nearest:
             names = ", ".join(np.array(search.program.objective_names)[endless])
             raise UnboundedError(f"there is no best value of {names}; give point=[…], or set caps")
         reference, spans = self._measure()
-        slack = search.accuracy if search.approximate and search.accuracy else 0.0
-        depths = known_depths(reference[None], search.store.points, spans)[0]
+        slack = search.accuracy.slack
+        depths = known_depths(reference[None], search.evidence.points[search.known], spans)[0]
         doubt = achievement.bounds(reference[None], spans)[0] - depths.max()
-        unproven = not (slack or search.store.proven or self._best() in search.proven)
+        unproven = not (slack or search.evidence.proven()[self._best()])
         self._answer = None
         if doubt > slack + achievement.resolution(spans) or unproven:
             [found] = achievement.solve([achievement.pose(reference, spans, slack)])
             if isinstance(found, Status):
                 raise UnboundedError("the objectives can all improve without end; set caps")
-            self._answer = None if search.approximate else found
+            self._answer = None if search.accuracy.approximate else found
         else:
             settings = bounded.as_settings(search.program, "reference", reference)
-            search.logbook.add(None, self._best(), False, settings)
+            search.log(None, self._best(), False, settings, show=False)
         if not slack:
             self._step_by_step(reference, spans)
-        search.store.keep(self._best())
+        search.view.add(self._best())
         return "exhausted"
 
     def _step_by_step(self, reference: Floats, spans: Floats) -> None:
         """Go on to better points whose gain is too fine for the subproblem to show."""
-        store, achievement = self._search.store, self._achievement
+        evidence, achievement = self._search.evidence, self._achievement
         corner, found, least = np.full(len(spans), np.inf), self._best(), np.inf
         while True:
-            misses = (store.points[found] - reference) / spans
+            misses = (evidence.points[found] - reference) / spans
             if misses.max() < least:
                 self._answer, least = found, misses.max()
             # The objectives that miss most must gain a step, and the others may come up to them.
-            level = reference + least * spans + 2 * STEP_ROUNDING * achievement.steps
-            corner = np.minimum(corner, np.where(misses < least, level, store.points[found]))
+            level = reference + least * spans + 2 * ON_STEP * achievement.steps
+            corner = np.minimum(corner, np.where(misses < least, level, evidence.points[found]))
             if (task := achievement.pose_below(corner, spans)) is None:
                 break
             [answer] = achievement.solve([task])
-            if isinstance(answer, Status) or (store.points[answer] >= corner).any():
+            if isinstance(answer, Status) or (evidence.points[answer] >= corner).any():
                 break
             found = answer
 
-    def selection(self) -> Selection:
-        """The best plan so far."""
-        store, best = self._search.store, np.array([self._best()])
-        return Selection(best, np.setdiff1d(store.nondominated(np.arange(len(store)))[0], best))
-
     def _measure(self) -> tuple[Floats, Floats]:
         """The reference point and the ranges."""
-        store = self._search.store
-        table = store.points[self._table or store.nondominated(np.arange(len(store)))[0]]
-        reference = np.where(np.isnan(self._aspirations), table.min(axis=0), self._aspirations)
-        return reference, ranges(table, store.noise, self._search.sizes)
+        search = self._search
+        table = self._table or search.pool().tolist()
+        ideal = search.evidence.points[table].min(axis=0)
+        return np.where(np.isnan(self._aspirations), ideal, self._aspirations), search.ranges(table)
 
     def _best(self) -> int:
         if self._answer is not None:
             return self._answer
-        store, (reference, spans) = self._search.store, self._measure()
-        pool = store.nondominated(np.arange(len(store)))[0]
-        misses = (store.points[pool] - reference) / spans
+        pool, (reference, spans) = self._search.pool(), self._measure()
+        misses = (self._search.evidence.points[pool] - reference) / spans
         worst = misses.max(axis=1)
         tied = worst <= worst.min() + self._achievement.resolution(spans)
         return int(pool[np.where(tied, misses.sum(axis=1), np.inf).argmin()])

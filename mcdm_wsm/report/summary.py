@@ -9,8 +9,8 @@ import numpy as np
 
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.shortlist import shortlist, usual_length
-from mcdm_wsm.frontier.accuracy import possible_gains
 from mcdm_wsm.frontier.record import UNBOUNDED, Record
+from mcdm_wsm.frontier.room import possible_gains
 from mcdm_wsm.options import name_of
 from mcdm_wsm.program import Floats, Ints
 

@@ -20,7 +20,8 @@ class Limits:
         self._time_limit = math.inf if time_limit is None else time_limit
         self._lock = threading.Lock()
         self.max_solves = max_solves
-        self.limited = time_limit is not None or max_solves is not None
+        self.timed = time_limit is not None
+        self.limited = self.timed or max_solves is not None
         self.solves = 0
         self.interrupted = False
 
@@ -33,6 +34,12 @@ class Limits:
     def remaining(self) -> float:
         """The seconds that are left."""
         return self._time_limit - self.seconds
+
+    @property
+    def spent(self) -> float:
+        """The larger of the parts of its time and of its solves that the run has used."""
+        solves = self.solves / (self.max_solves or math.inf)
+        return max(solves, self.seconds / max(self._time_limit, 1e-9))
 
     def expired(self) -> str | None:
         """The status with which the run must end now, if it must."""

@@ -135,7 +135,7 @@ class Branching:
 
 
 def _refutes(answer: Answer, bound: float, costs: Floats) -> bool:
-    """Whether an answer's solution is better than a bound allows, beyond the solver's tolerances."""
+    """Whether an answer's solution beats a bound by more than the solver's tolerances."""
     assert answer.x is not None
     return bool(answer.value < bound - FEASIBLE * (np.abs(costs) @ np.abs(answer.x) + COST_SIZE))
 

@@ -31,7 +31,7 @@ _BLOCK = 40_000
 
 
 class Checks:
-    """`low` and `high` hold the bounds of the variables and then of the rows, and may be changed."""
+    """`low` and `high` hold the bounds of the variables and then of the rows. They may change."""
 
     def __init__(self, program: Program) -> None:
         self.program, self._n = program, program.n

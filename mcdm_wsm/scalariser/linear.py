@@ -1,4 +1,4 @@
-"""A series of LPs that differ in their costs or bounds, on one live model. Each answer is checked."""
+"""LPs that differ in their costs or bounds, on one live model. Each answer is checked."""
 
 from __future__ import annotations
 

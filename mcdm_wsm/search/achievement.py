@@ -12,27 +12,23 @@ from functools import partial
 import numpy as np
 
 from mcdm_wsm.frontier.coverage import known_depths, proven_depths
+from mcdm_wsm.frontier.proofs import Proofs
 from mcdm_wsm.program import Floats
 from mcdm_wsm.scalariser import Extension, Result, Subproblem
 from mcdm_wsm.scalariser.steps import objective_steps
 from mcdm_wsm.search import bounded
-from mcdm_wsm.search.proofs import Proofs
 from mcdm_wsm.search.search import Search
 from mcdm_wsm.solvers import EXACT, Status, Stopping
+from mcdm_wsm.tolerances import INTEGER_DEPTH, LP_DEPTH, SAME_POINT_IN_NOISES
 
-# The solver's tolerances can hide a depth this large, in an LP and in an integer program.
-_LP_DOUBT, _INTEGER_DOUBT = 1e-10, 2e-6
-
-# A depth counts from this many times that doubt on,
-_DOUBTS = 2.0
-# and from this many times the rounding of the objectives.
-_NOISES = 100.0
+# A depth counts from this many times what the solver's tolerances can hide.
+_HIDDEN_DEPTHS = 2.0
 
 # In an integer program the depth is counted in at most these units, far above those tolerances.
 _INTEGER_UNIT = 1e-3
 
 # A corner this part of a step away from a value that an objective can take is on it.
-STEP_ROUNDING = 1e-3
+ON_STEP = 1e-3
 
 # An objective whose dual price is below this part of all prices has none.
 _NO_PRICE = 1e-12
@@ -44,25 +40,24 @@ class Achievement:
     def __init__(self, search: Search) -> None:
         self._search = search
         # A loosened solver proves nothing, but its answers must still steer the search.
-        self._proofs = search.proofs if search.exact else Proofs(search.program.p)
-        self._doubt = _INTEGER_DOUBT if search.integer else _LP_DOUBT
+        self._guesses = None if search.accuracy.trusted else Proofs(search.program.p)
+        self._hidden = INTEGER_DEPTH if search.integer else LP_DEPTH
         self.steps = objective_steps(search.conditioned)
 
     def resolution(self, spans: Floats) -> float:
         """The depth that cannot be told from none."""
-        return max(_DOUBTS * self._doubt, float((_NOISES * self._search.store.noise / spans).max()))
+        rounding = SAME_POINT_IN_NOISES * self._search.evidence.noise / spans
+        return max(_HIDDEN_DEPTHS * self._hidden, float(rounding.max()))
 
     def bounds(self, references: Floats, spans: Floats) -> Floats:
         """For each reference, a depth that no point exceeds."""
-        return proven_depths(references, self._proofs.rows, self._proofs.bounded, spans)
+        proofs = self._search.evidence.proofs if self._guesses is None else self._guesses
+        return proven_depths(references, proofs.rows, proofs.bounded, spans)
 
     def was_solved(self, reference: Floats, spans: Floats) -> bool:
         """Whether the run that this one goes on from has a sample with this reference."""
-        start, program = self._search.start, self._search.program
-        titles = bounded.titles(program, "reference")
-        if start is None or titles[0] not in start.samples.settings:
-            return False
-        theirs = program.from_user(np.column_stack([start.samples.settings[t] for t in titles]))
+        search, program = self._search, self._search.program
+        theirs = program.from_user(search.earlier(bounded.titles(program, "reference")).settings)
         return bool((np.abs(theirs - reference) <= self.resolution(spans) * spans).all(1).any())
 
     def pose(self, reference: Floats, spans: Floats, slack: float = 0.0) -> Subproblem:
@@ -79,14 +74,14 @@ class Achievement:
         )
         start = None
         if search.integer:
-            depths = known_depths(reference[None], search.store.points, spans)[0]
-            solution = search.store.outcomes[int(depths.argmax())].solution(search.program.n)
+            depths = known_depths(reference[None], search.evidence.points, spans)[0]
+            solution = search.evidence.outcomes[int(depths.argmax())].solution(search.program.n)
             start = np.append(solution, depths.max() / unit)
         weight, anchor = np.eye(2, p + 2)
         return Subproblem(
             weight,
             np.append([np.inf, np.inf], reference / spans),
-            until=Stopping(slack if search.approximate else 0.0),
+            until=Stopping(slack * search.accuracy.approximate),
             anchor=anchor,
             start=start,
             extension=extension,
@@ -98,41 +93,42 @@ class Achievement:
 
         None unless the objectives move in steps, and some are too fine to show in a depth.
         """
-        finite, steps, origin = corner < np.inf, self.steps, self._search.store.points[0]
+        finite, steps, origin = corner < np.inf, self.steps, self._search.evidence.points[0]
         fineness = steps / np.maximum(spans, self._search.sizes)
         if not 0 < fineness[finite].min() <= 2 * self.resolution(spans):
             return None
         steps = np.where(finite, steps, 1.0)
-        edge = origin + steps * np.ceil((corner - origin) / steps - STEP_ROUNDING)
+        edge = origin + steps * np.ceil((corner - origin) / steps - ON_STEP)
         return Subproblem(1 / spans, edge - steps / 2, until=EXACT, tag=(edge, spans))
 
     def solve(self, tasks: Iterable[Subproblem]) -> Iterator[int | Status]:
-        """Solve posed subproblems, and count each in D. Their points are not yet on the front."""
+        """Solve posed subproblems, and count each in D. Their plans are not yet shown."""
         search = self._search
         for task, found in search.solve_while(partial(next, iter(tasks), None), self._learn):
             assert found is not None
             if task.extension is None and found is Status.INFEASIBLE:
                 self._exclude(task.tag[0], task.tag[1], 0.0)
             settings = bounded.as_settings(search.program, "reference", task.tag[0])
-            search.logbook.add(None, found, True, settings)
+            search.log(None, found, True, settings, show=False)
             yield found
 
     def _learn(self, task: Subproblem, result: Result) -> None:
         if task.extension is None:
             return
         (reference, spans), best, floor = task.tag, result.best, result.floor
-        if not self._search.exact and best is not None:
+        if self._guesses is not None and best is not None:
             floor = -known_depths(reference[None], best.point[None], spans)[0, 0]
         if np.isfinite(floor):
-            self._exclude(reference, spans, self._doubt - floor)
-        if result.support is not None and best is not None and self._search.exact:
+            self._exclude(reference, spans, self._hidden - floor)
+        if result.support is not None and best is not None:
             shares = result.support * spans
             weight = np.where(shares > _NO_PRICE * shares.sum(), result.support, 0.0)
-            self._proofs.extend(np.append(weight, weight.dot(best.point)))
+            self._search.evidence.bound(np.append(weight, weight.dot(best.point)))
 
     def _exclude(self, reference: Floats, spans: Floats, depth: float) -> None:
         """Note that no point is deeper than this."""
         # A proof's bounds include their edge, so they go lower by the rounding.
         rounding = 4 * np.spacing(np.abs(np.nan_to_num(reference, posinf=0)))
-        corner = reference - depth * spans - rounding - 4 * self._search.store.noise
-        self._proofs.extend(np.concatenate([1 / spans, [np.inf], corner]))
+        corner = reference - depth * spans - rounding - 4 * self._search.evidence.noise
+        add = self._search.evidence.bound if self._guesses is None else self._guesses.extend
+        add(np.concatenate([1 / spans, [np.inf], corner]))

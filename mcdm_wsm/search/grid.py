@@ -16,7 +16,7 @@ from mcdm_wsm.search import bounded
 from mcdm_wsm.search.payoff import payoff_table
 from mcdm_wsm.search.search import Search
 from mcdm_wsm.solvers import Status
-from mcdm_wsm.weightspace import ranges
+from mcdm_wsm.tolerances import BOUND_ROOM_IN_NOISES
 
 _OPEN = -1
 
@@ -54,20 +54,20 @@ class Grid:
             raise InputError(
                 f"{name}:d={d} makes {d + 1}^{len(self._axes)} cells; at most {MAX_WEIGHTS:,} fit"
             )
-        search.logbook.planned = search.logbook.searched + cells
+        search.logbook.plan(cells)
         numbers = payoff_table(search)
-        table = search.store.points[numbers]
-        self.ranges = ranges(table, search.store.noise, search.sizes)
+        table = search.evidence.points[numbers]
+        self.ranges = search.ranges(numbers)
         self._levels = np.linspace(table.max(axis=0), table.min(axis=0), d + 1).T
         # Computing a level rounds it too.
-        self._room = bounded.NOISES_OF_ROOM * search.store.noise
+        self._room = BOUND_ROOM_IN_NOISES * search.evidence.noise
         self._room += 2 * np.spacing(np.abs(table).max(axis=0))
         shape = (d + 1,) * len(self._axes)
         self._point = np.full(shape, -1, dtype=np.int32)
         self._status = np.full(shape, _OPEN, dtype=np.int8)
         self._solved = np.zeros(shape, dtype=bool)
         if len(search.weights.rays):
-            search.notes.append("The grid spans the payoff table and does not follow the rays.")
+            search.logbook.note("The grid spans the payoff table and does not follow the rays.")
 
     def answer(
         self,
@@ -104,7 +104,7 @@ class Grid:
                 self._solved[cell] = True
                 self._settle(tuple(slice(at, at + 1) for at in cell), found)
                 self._spread(bounds, self._room, found)
-        if not search.store.distinct:
+        if not search.view.distinct:
             raise UnboundedError("no cell of the grid has a finite optimum; set caps")
         return "exhausted"
 
@@ -112,7 +112,7 @@ class Grid:
         """Give an answer to all cells between its bounds and its point, or below if infeasible."""
         if found is Status.UNBOUNDED:
             return
-        end = -np.inf if isinstance(found, Status) else self._search.store.points[found]
+        end = -np.inf if isinstance(found, Status) else self._search.evidence.points[found]
         low, high = np.minimum(bounds, end) - slack, np.maximum(bounds, end) + slack
         first = (self._levels > high[:, None]).sum(axis=1)
         last = (self._levels >= low[:, None]).sum(axis=1)
@@ -121,9 +121,9 @@ class Grid:
     def _settle(self, block: tuple[slice, ...], found: int | Status) -> None:
         search, fresh = self._search, self._status[block] == _OPEN
         if fresh.any():
-            self._point[block][fresh], self._status[block][fresh] = search.logbook.entry(found)
+            self._point[block][fresh], self._status[block][fresh] = search.entry(found)
             if not isinstance(found, Status):
-                search.store.keep(found)
+                search.view.add(found)
             search.logbook.count(int(fresh.sum()))
 
     def _samples(self, weight: Floats, prefix: str, constants: dict[str, float]) -> Samples:
@@ -134,5 +134,5 @@ class Grid:
         }
         count = int(done.sum())
         settings |= {title: np.full(count, value) for title, value in constants.items()}
-        weights = np.tile(weight, (count, 1))
+        weights = np.tile(self._search.weights.shown(weight), (count, 1))
         return Samples(weights, self._point[done], self._status[done], self._solved[done], settings)

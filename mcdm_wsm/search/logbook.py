@@ -1,60 +1,49 @@
-"""What a run has searched: its samples, D and history."""
+"""What a run has searched: its samples, D, history and notes."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from mcdm_wsm.frontier.log import History, SampleLog
-from mcdm_wsm.frontier.record import APPROXIMATE, INFEASIBLE, OPTIMAL, UNBOUNDED, Samples
-from mcdm_wsm.frontier.store import Store
+from mcdm_wsm.frontier.record import Samples
 from mcdm_wsm.runtime.limits import Limits
-from mcdm_wsm.solvers import Status
+from mcdm_wsm.search.view import View
 
 
 class Logbook:
-    """Points are numbers in the store, and weights are the user's."""
+    """Points are numbers in the evidence, and weights are the user's."""
 
-    def __init__(self, p: int, store: Store, limits: Limits, *, optimal: bool) -> None:
-        self._p, self._store, self._limits = p, store, limits
+    def __init__(self, p: int, view: View, limits: Limits, notes: Iterable[str]) -> None:
+        self._p, self._view, self._limits = p, view, limits
         self._pending: list[Callable[[], Samples]] = []
-        self.optimal = optimal
-        """Whether the answers that are logged now are proven optimal."""
-        self.rows, self.history = SampleLog(p), History()
+        self.rows, self.history, self.notes = SampleLog(p), History(), list(notes)
         self.searched = 0
-        """D."""
+        """The number of weights, cells or settings searched, D."""
         self.planned: int | None = None
         """The D at which the method will end, if it knows."""
         self.inherited = (0, 0)
         """The rows, and the part of D, that came from other methods."""
+        self.route = ""
 
-    def add(
-        self,
-        weight: Sequence[float] | None,
-        found: int | Status,
-        solved: bool = True,
-        settings: dict[str, float] | None = None,
-    ) -> None:
-        """Count one weight or setting in D, and give it a row."""
-        self.rows.add(weight, *self.entry(found), solved, settings)
-        self.count(1)
+    def note(self, sentence: str) -> None:
+        """Tell the user something in the summary."""
+        self.notes.append(sentence)
+
+    def plan(self, count: int) -> None:
+        """Announce how much the method will add to D."""
+        self.planned = self.searched + count
 
     def count(self, searched: int) -> None:
-        """Add to D, and note the counts in the history if they have grown enough."""
+        """Add to D, and put the counts in the history if they have grown enough."""
         self.searched += searched
-        if self.history.due(self._store.distinct, self.searched):
-            self.note(self._store.distinct)
+        if self.history.due(self._view.distinct, self.searched):
+            self.add_history(self._view.distinct)
 
-    def note(self, distinct: int) -> None:
-        """Note the counts in the history."""
+    def add_history(self, distinct: int) -> None:
+        """Put the counts in the history."""
         limits = self._limits
         self.history.add(distinct, self.searched, limits.solves, limits.seconds)
-
-    def entry(self, found: int | Status) -> tuple[int, int]:
-        """The point and the status of a sample with this answer."""
-        if isinstance(found, Status):
-            return -1, UNBOUNDED if found is Status.UNBOUNDED else INFEASIBLE
-        return found, OPTIMAL if self.optimal else APPROXIMATE
 
     @contextmanager
     def collecting(self, samples: Callable[[], Samples]) -> Iterator[None]:

@@ -1,80 +1,105 @@
-"""The payoff table: the best point for each objective alone."""
+"""The ends of the front: the best plan for each objective alone, or a rough one."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from mcdm_wsm.errors import UnboundedError
 from mcdm_wsm.program import Floats
 from mcdm_wsm.scalariser import Scalariser, Subproblem
+from mcdm_wsm.scalariser.pivots import fits
 from mcdm_wsm.search.search import Found, Search
+from mcdm_wsm.search.sums import WeightedSums
 from mcdm_wsm.solvers import Status, Stopping
-from mcdm_wsm.weightspace import ranges
+from mcdm_wsm.tolerances import SAME_POINT_IN_NOISES
+from mcdm_wsm.weightspace import ranges, simplex
 
 # A first plan for an end may be off by this part of the relaxation's range, or of its optimum.
 _ROUGH_RANGE = 0.05
 _ROUGH_VALUE = 0.01
 
+# Pivoting across a large LP's front costs about the same with stops on the way. With this many,
+# both ends have their bounds after six solves.
+_STOPS = 2
 
-def payoff_table(search: Search, *, log: bool = False) -> list[int]:
-    """The store's numbers of the best point for each objective that has one.
+# A crossing takes up to about this many times the first solve. With less time, it makes no stop.
+_CROSSING_COST = 20
 
-    Where some have none, the points at the corners of the bounded weights stand in.
-    With `log`, the unit weights that the user allows count as samples.
+
+def payoff_table(
+    search: Search, *, log: bool = False, rough: bool = False, sums: WeightedSums | None = None
+) -> list[int]:
+    """The best plan for each objective that has one, to within the run's accuracy.
+
+    Where some have none, the plans at the corners of the bounded weights stand in. With `log`, the
+    weights that the user allows count as samples. With `rough`, any plans near the ends will do
+    where those are much quicker to find. `sums` may lend its compiled simplex method.
     """
-    if search.approximate:
-        return _approximate_table(search)
-    units = np.eye(search.program.p)
-    answers: dict[int, int | Status] = {}
-    proofs = search.proofs.rows
-    alone = proofs[np.count_nonzero(proofs[:, :-1], axis=1) == 1]
+    if search.integer and (rough or search.accuracy.approximate):
+        _rough_ends(search, log and rough)
+        return search.pool().tolist() if rough else _approximate_ends(search)
+    if rough and not fits(search.conditioned) and _cross(search, log):
+        return search.pool().tolist()
+    return _exact_ends(search, log, sums if sums and sums.pivots() else None)
+
+
+def _exact_ends(search: Search, log: bool, sums: WeightedSums | None) -> list[int]:
+    units, answers = np.eye(search.program.p), dict[int, int | Status]()
 
     def note(k: int, found: Found, solved: bool) -> None:
         assert found is not None
         answers[k] = found
-        if log and search.weights.allowed(units[k]) and (solved or found not in search.store.kept):
-            search.log(units[k].tolist(), found, solved)
+        new = solved or isinstance(found, Status) or found not in search.view
+        if log and new and search.weights.allowed(units[k]):
+            search.log(units[k], found, solved)
 
     def unknown() -> Iterator[Subproblem]:
-        for k, unit in enumerate(units):
-            if (found := _recalled(search, k, alone[alone[:, k] > 0])) is None:
-                yield Subproblem(unit, tag=k)
+        for k in sorted(set(range(len(units))) - set(answers)):
+            if (found := _recalled(search, k)) is None:
+                yield Subproblem(units[k], tag=k)
             else:
                 note(k, found, False)
 
+    for part in sums.solve(units, fall_back=False) if sums and not len(search.evidence) else ():
+        for k, plan, solved in zip(*(column.tolist() for column in part), strict=True):
+            note(k, plan if plan >= 0 else Status.UNBOUNDED, solved)
     for task, found in search.solve_each(unknown()):
         note(task.tag, found, True)
     table = [found for _, found in sorted(answers.items()) if isinstance(found, int)]
     if len(table) < len(units):
-        for corner in search.weights.bounded_corners(search.sizes):
-            found = search.solve(corner)
-            if isinstance(found, int):
-                table.append(found)
+        corners = search.weights.bounded_corners(search.sizes)
+        for _, plans, _ in (sums or WeightedSums(search)).solve(corners):
+            table += plans[plans >= 0].tolist()
     return table
 
 
-def payoff_ranges(search: Search) -> Floats:
-    """Each objective's range in the payoff table, or its largest cost where it has none."""
-    table = payoff_table(search)
-    return ranges(search.store.points[table], search.store.noise, search.sizes)
+def _recalled(search: Search, k: int) -> int | Status | None:
+    """The answer for objective k alone, if the run knows it already."""
+    if (search.weights.rays[:, k] < 0).any():
+        return Status.UNBOUNDED
+    evidence, rows = search.evidence, search.evidence.proofs.rows
+    rows = rows[(np.count_nonzero(rows[:, :-1], axis=1) == 1) & (rows[:, k] > 0)]
+    if not len(rows):
+        return None
+    least = (rows[:, -1] / rows[:, k]).max()
+    top = least + SAME_POINT_IN_NOISES * evidence.noise[k] + 4 * np.spacing(abs(least))
+    return evidence.best(search.weights.anchor, among=search.known & (evidence.points[:, k] <= top))
 
 
-def rough_ends(search: Search, *, log: bool = False) -> None:
+def _rough_ends(search: Search, log: bool) -> None:
     """Find a first plan for each end of an integer program's front, unless the run has some."""
-    p, spans, values = search.program.p, search.sizes, np.zeros(search.program.p)
+    p, evidence = search.program.p, search.evidence
     # Plans alone do not show that the ends were sought, since all may come from the first.
-    inner = int((search.proofs.rows[:, :-1] > 0).all(axis=1).sum())
-    if len(search.store) and max(inner, len(search.proven)) >= p:
+    inner = int((evidence.proofs.rows[:, :-1] > 0).all(axis=1).sum())
+    if len(evidence) and max(inner, int(evidence.proven().sum())) >= p:
         return
-    relaxed = []
+    relaxed, spans, values = [], search.sizes, np.zeros(p)
     for unit, point in search.map(Scalariser.relaxed, np.eye(p)):
-        relaxed.append(point)
-        if point is not None and search.exact:
-            search.proofs.extend(np.append(unit, unit.dot(point)))
-    if all(point is not None for point in relaxed):
-        table = np.array(relaxed)
+        if point is not None:
+            relaxed.append(point)
+            evidence.bound(np.append(unit, unit.dot(point)))
+    if len(table := np.array(relaxed)) == p:
         spans, values = ranges(table, 1e-12 * np.abs(table).max(axis=0), spans), table.min(axis=0)
 
     def tasks() -> Iterator[Subproblem]:
@@ -84,34 +109,47 @@ def rough_ends(search: Search, *, log: bool = False) -> None:
             seconds = search.limits.remaining / (2 * p - min(k, p))
             yield Subproblem(weight, until=Stopping(gap, seconds))
 
+    _solve(search, tasks(), log)
+    if not len(evidence):
+        # All were unbounded. The corners now lie within the rays that this has brought out.
+        _solve(search, tasks(), log)
+
+
+def _approximate_ends(search: Search) -> list[int]:
+    """Better plans can shrink the ranges, and so ask for more of the other ends."""
     while True:
-        for task, found in search.solve_each(tasks()):
-            assert found is not None
-            if log:
-                search.log(search.weights.shown(task.weight), found)
-        if not len(search.weights.corners(spans)):
-            raise UnboundedError("no weight within weight_bounds gives a finite optimum")
-        if len(search.store):
-            return
-
-
-def _approximate_table(search: Search) -> list[int]:
-    """The best plans for the corners of the bounded weights, to within the run's accuracy."""
-    rough_ends(search)
-    # Better plans can shrink the ranges, and so ask for more of the other ends.
-    for _ in range(3):
+        before = len(search.evidence), len(search.weights.rays)
         corners = search.weights.bounded_corners(search.sizes)
         table = [found for _, found in search.solve_each(map(Subproblem, corners))]
-    return [found for found in table if isinstance(found, int)]
+        if before == (len(search.evidence), len(search.weights.rays)):
+            return [found for found in table if isinstance(found, int)]
 
 
-def _recalled(search: Search, k: int, proofs: Floats) -> int | Status | None:
-    """The answer for objective k alone, if the run knows it already."""
-    if (search.weights.rays[:, k] < 0).any():
-        return Status.UNBOUNDED
-    if not len(proofs) or not len(search.store):
-        return None
-    least, points = (proofs[:, -1] / proofs[:, k]).max(), search.store.points
-    rounding = 100 * search.store.noise[k] + 4 * np.spacing(abs(least))
-    best = np.flatnonzero(points[:, k] <= least + rounding)
-    return int(best[(points[best] @ search.weights.anchor).argmin()]) if len(best) else None
+def _cross(search: Search, log: bool) -> bool:
+    """Pivot from one end of an LP's front to the other. False unless it has just two ends.
+
+    The far end gets a plan from beside it and a bound, but not its costly tie-break.
+    """
+    weights, limits = search.weights, search.limits
+    if search.program.p > 2 or len(search.evidence):
+        return search.program.p == 2 and search.view.distinct > 1
+    first: Floats = weights.corners(search.sizes)[0]
+    _solve(search, [Subproblem(first)], log)
+    if len(weights.rays):
+        return False
+    # The ranges are not known yet, and the objectives' own sizes are the best guess.
+    scale = np.abs(search.evidence.points).max(axis=0)
+    scale = np.where(scale > 0, scale, np.abs(search.conditioned.C).sum(axis=1) + (scale == 0))
+    ends = weights.corners(scale)
+    near, far = ends[np.argsort(-(ends * scale) @ simplex(first * scale))[[0, -1]]]
+    ample = limits.max_solves is None and limits.remaining > _CROSSING_COST * limits.seconds
+    path = np.linspace(near, far, _STOPS * ample + 2)[1:]
+    _solve(search, (Subproblem(weights.lifted(weight, scale)) for weight in path), log)
+    _solve(search, [Subproblem(far, bound_only=True)] * (not far.all()), log)
+    return not len(weights.rays)
+
+
+def _solve(search: Search, tasks: Iterable[Subproblem], log: bool) -> None:
+    for task, found in search.solve_each(tasks):
+        if log and found is not None:
+            search.log(task.weight, found, rough=search.integer)

@@ -12,6 +12,7 @@ import numpy as np
 
 from mcdm_wsm import options, solvers
 from mcdm_wsm.errors import InputError
+from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats, Program
 from mcdm_wsm.runtime.limits import Limits
 from mcdm_wsm.search.search import Search
@@ -69,7 +70,7 @@ class Request:
         return replace(program, units=tuple(units))
 
     def search(
-        self, program: Program, limits: Limits, *, tee: bool = False, scheduler: str | None = None
+        self, program: Program, *, tee: bool = False, scheduler: str | None = None
     ) -> Search:
         """A new search of the program under these options."""
         caps = np.full(program.p, np.inf) * program.signs
@@ -78,10 +79,10 @@ class Request:
         return Search(
             program,
             solvers.backend(self.solver_options, self.solver, tee=_flag("tee", tee)),
-            limits,
+            Limits(self.time_limit, self.max_solves),
             caps=program.from_user(caps),
             weight_bounds=self._weight_bounds(program),
-            accuracy=self.gap,
+            gap=self.gap,
             scheduler=scheduler,
             seed=self.seed,
             jobs=min(self.jobs, max(os.cpu_count() or 1, 2)),
@@ -104,6 +105,21 @@ class Request:
         if given is not None and not isinstance(given, Mapping):
             raise InputError(f"{option} is {given!r}; expected a dict by name")
         return [(str(name), value) for name, value in (given or {}).items()]
+
+
+def reopen(record: Record, time_limit: float | None) -> Search:
+    """A search for further exact solves on a saved front's problem, with all its evidence."""
+    search = Search(
+        record.program,
+        solvers.for_saved(record.program, record.options),
+        Limits(time_limit),
+        caps=record.caps,
+        weight_bounds=record.weight_bounds,
+        jobs=min(int(record.options.get("jobs", 1)), os.cpu_count() or 1),
+    )
+    search.weights.divisors = record.divisors
+    search.go_on_from(record)
+    return search
 
 
 def _flag(name: str, given: Any) -> bool:

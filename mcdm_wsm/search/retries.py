@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from mcdm_wsm.errors import InfeasibleError, SolverError
+from mcdm_wsm.errors import SolverError
+from mcdm_wsm.program import Floats
 from mcdm_wsm.scalariser import Result, Scalariser, Subproblem
+from mcdm_wsm.search.weights import Weights
 from mcdm_wsm.solvers import Status
 from mcdm_wsm.weightspace import bounded_weights
 
-if TYPE_CHECKING:
-    from mcdm_wsm.search.search import Search
+Call = Callable[[Callable[[Scalariser, Any], Any], Any], Any]
 
 # A weight on the edge of the bounded ones may be off it by rounding. This step takes it back in.
 _INWARD = 1e-9
@@ -24,49 +26,33 @@ _INWARD = 1e-9
 _GIVE = 1e-9
 
 
-def _again(search: Search, task: Subproblem, **changes: Any) -> Result:
-    return search.call(Scalariser.solve, replace(task, anchor=search.weights.anchor, **changes))
-
-
-def after_unbounded(search: Search, task: Subproblem) -> tuple[Subproblem, Result]:
+def after_unbounded(call: Call, weights: Weights, sizes: Floats, task: Subproblem) -> Result:
     """Learn all rays at the first unbounded solve, and try again if it was the tie-break's."""
-    weights, result = search.weights, Result(Status.UNBOUNDED)
+    result = Result(Status.UNBOUNDED)
     if not len(weights.rays):
-        find = partial(search.call, Scalariser.ray)
-        weights.rays, weights.anchor = bounded_weights(find, search.sizes)
+        weights.rays, weights.anchor = bounded_weights(partial(call, Scalariser.ray), sizes)
     if task.bounds is None and weights.unbounded(task.weight):
-        return task, result
+        return result
     if task.anchor is not weights.anchor:
-        result = _again(search, task)
+        result = call(Scalariser.solve, task := replace(task, anchor=weights.anchor))
     if result.status is Status.UNBOUNDED and task.bounds is None:
-        step = _INWARD * (task.weight @ search.sizes) / (weights.anchor @ search.sizes)
-        result = _again(search, task, weight=task.weight + step * weights.anchor, known=math.inf)
+        step = _INWARD * (task.weight @ sizes) / (weights.anchor @ sizes) * weights.anchor
+        result = call(Scalariser.solve, replace(task, weight=task.weight + step, known=math.inf))
         if result.status is Status.UNBOUNDED:
             raise SolverError(
                 "the solver found a weighted sum unbounded, but no direction in which it is; "
                 "check the scaling of the model"
             )
         if result.best is not None:
-            result = replace(
-                result, floor=result.floor - step * weights.anchor.dot(result.best.point)
-            )
-    return task, result
+            result = replace(result, floor=result.floor - step.dot(result.best.point))
+    return result
 
 
-def after_infeasible(search: Search, task: Subproblem, result: Result) -> Result:
-    """End the run if the problem is infeasible; try again if a known point shows otherwise."""
+def after_infeasible(call: Call, known: Floats, sizes: Floats, task: Subproblem) -> Result:
+    """Try again, since a known point meets the subproblem's bounds."""
     if task.bounds is None:
-        if len(search.store):
-            raise SolverError("the solver found the problem infeasible after it had solved it")
-        capped = np.array(search.program.objective_names)[np.isfinite(search.caps)]
-        raise InfeasibleError(
-            "the problem is infeasible: no solution satisfies the constraints"
-            + (f" and the caps on {', '.join(capped)}" if len(capped) else "")
-        )
-    if (best := search.store.best(task.weight, task.bounds)) is None:
-        return result
-    give = _GIVE * (np.abs(search.store.points[best]) + search.sizes)
-    result = _again(search, task, bounds=task.bounds + give)
-    if result.status is Status.INFEASIBLE:
+        raise SolverError("the solver found the problem infeasible after it had solved it")
+    bounds = task.bounds + _GIVE * (np.abs(known) + sizes)
+    if (result := call(Scalariser.solve, replace(task, bounds=bounds))).status is Status.INFEASIBLE:
         raise SolverError("the solver found no solution within bounds that a known one meets")
     return result

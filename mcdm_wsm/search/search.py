@@ -1,4 +1,4 @@
-"""One run: subproblems go to its workers, and their results into its store and its proofs."""
+"""One run: subproblems go to its workers, within its limits, and results into its evidence."""
 
 from __future__ import annotations
 
@@ -10,27 +10,29 @@ from typing import Any, Protocol, TypeVar, runtime_checkable
 
 import numpy as np
 
-from mcdm_wsm.errors import LimitReached
-from mcdm_wsm.frontier.record import Record
-from mcdm_wsm.frontier.store import Store
-from mcdm_wsm.program import Floats, Program
+from mcdm_wsm.errors import InfeasibleError, LimitReached
+from mcdm_wsm.frontier.evidence import Evidence
+from mcdm_wsm.frontier.record import APPROXIMATE, INFEASIBLE, OPTIMAL, UNBOUNDED, Record
+from mcdm_wsm.program import Bools, Floats, Ints, Program
 from mcdm_wsm.runtime.executor import workers_for
 from mcdm_wsm.runtime.limits import Limits
-from mcdm_wsm.scalariser import Outcome, Result, Scalariser, Subproblem, cost_sizes
+from mcdm_wsm.runtime.supervisor import supervised
+from mcdm_wsm.scalariser import Result, Scalariser, Subproblem, cost_sizes
 from mcdm_wsm.scalariser.conditioning import condition, dropped_entries
-from mcdm_wsm.search import plans, retries
-from mcdm_wsm.search.claims import Claims
+from mcdm_wsm.search import retries
+from mcdm_wsm.search.accuracy import Accuracy
+from mcdm_wsm.search.earlier import Rows, rows_of
 from mcdm_wsm.search.logbook import Logbook
-from mcdm_wsm.search.proofs import Proofs
+from mcdm_wsm.search.view import View
 from mcdm_wsm.search.weights import Weights
 from mcdm_wsm.solvers import EXACT, Backend, Status, Stopping
-from mcdm_wsm.weightspace import Frame, ranges
+from mcdm_wsm.weightspace import Frame, domain, ranges
 
 Item = TypeVar("Item")
 T = TypeVar("T")
 
 Found = int | Status | None
-"""A point's number in the store; why there is none; or None if no point beats `known`."""
+"""A plan's number in the evidence; why there is none; or None if no plan beats `known`."""
 
 
 @runtime_checkable
@@ -45,6 +47,14 @@ class Method(Protocol):
         """Search, and return why it ended. A limit ends it by `LimitReached`."""
 
 
+@runtime_checkable
+class Choosing(Protocol):
+    """A method that gives a set number of points, however early the run ends."""
+
+    def begin(self, search: Search) -> Method:
+        """Tell the search's view how to choose, before any solve, and give what searches."""
+
+
 class Search:
     """Points and weights here refer to ``program.C @ x``, unless they are called the user's."""
 
@@ -56,7 +66,7 @@ class Search:
         *,
         caps: Floats,
         weight_bounds: Floats,
-        accuracy: float | None = None,
+        gap: float | None = None,
         scheduler: str | None = None,
         seed: int = 0,
         jobs: int = 1,
@@ -66,34 +76,51 @@ class Search:
         self.conditioned = condition(program, caps)
         self.integer = bool(program.integer.any())
         loosened = backend.kind.loosening(backend, self.integer)
-        self.exact = not loosened
-        """Whether the solver's answers prove anything."""
-        self.accuracy = accuracy if self.exact else None
-        """The run's ``gap=``, or that of its present pass."""
-        self.approximate = self.integer and self.accuracy is not None
-        """Whether subproblems are solved only to the accuracy. An LP's are solved exactly."""
-        self.optimal = self.exact and not self.approximate
+        self.accuracy = Accuracy(None if loosened else gap, self.integer, trusted=not loosened)
         sizes = cost_sizes(self.conditioned)
         self.sizes = np.where(sizes > 0, sizes, 1.0)
         self.workers = workers_for(self.conditioned, backend, limits, jobs, scheduler)
         self.weights = Weights(weight_bounds, self.sizes)
-        self.store = Store(program.p, proven=self.optimal)
-        self.proven: set[int] = set()
-        """Where the store's points may be dominated, the numbers of those that are not."""
-        self.incumbents: list[Outcome] = []
-        """Otherwise, the plans of unfinished subproblems."""
-        self.logbook = Logbook(program.p, self.store, limits, optimal=self.optimal)
-        self.proofs = Proofs(program.p)
-        self.start: Record | None = None
-        self.claims = Claims()
-        self.notes = list(program.notes)
+        self.evidence = Evidence(program, trusted=not loosened)
+        self.view = View(self.evidence, proven=self.accuracy.optimal)
+        self.logbook = Logbook(program.p, self.view, limits, program.notes)
+        self._start: Record | None = None
+        self._same_draws = False
         if loosened:
-            self.notes.append(f"The solver ran with a loosened {' and '.join(loosened)}.")
+            self.logbook.note(f"The solver ran with a loosened {' and '.join(loosened)}.")
         if dropped := dropped_entries(self.conditioned):
             who = "HiGHS took" if backend.name == "highs" else "The solver may take"
-            self.notes.append(f"{who} {dropped:,} coefficients of 1e-12 or less for 0.")
-        if accuracy is not None and loosened:
-            self.notes.append("gap= had no effect, since it needs bounds that the solver proves.")
+            self.logbook.note(f"{who} {dropped:,} coefficients of 1e-12 or less for 0.")
+        if gap is not None and loosened:
+            self.logbook.note("gap= had no effect, since it needs bounds that the solver proves.")
+
+    def go_on_from(self, start: Record, *, interim: bool = True, same_draws: bool = False) -> None:
+        """Take a record's evidence and rays, and show those of its points that count here.
+
+        Without `interim`, the points that a whole run would not have shown are not.
+        """
+        self._start, self._same_draws = start, same_draws
+        self.evidence.take(start)
+        shown = self.known
+        if self.accuracy.optimal:
+            shown[len(start.points) :] = False
+        if not interim and start.interim is not None:
+            shown[: len(start.points)] &= ~start.interim
+        self.view.add(np.flatnonzero(shown))
+        if len(start.rays):
+            self.weights.rays = start.rays
+            self.weights.anchor = domain(start.rays, self.sizes).middle / self.sizes
+
+    def perform(self, work: Callable[[], T]) -> T | None:
+        """Do some work and free the workers. None if a limit is reached; Ctrl-C raises."""
+        try:
+            return supervised(work, self.limits)
+        except LimitReached:
+            if self.limits.interrupted:
+                raise KeyboardInterrupt from None
+            return None
+        finally:
+            self.workers.shutdown()
 
     @property
     def divisors(self) -> Floats:
@@ -101,41 +128,64 @@ class Search:
         return self.weights.divisors
 
     @property
-    def own_pivots(self) -> bool:
-        """Whether our kernels may solve an LP in the solver's place."""
-        return self.exact and not (self.backend.named or self.backend.tee or self.scheduler)
+    def known(self) -> Bools:
+        """Which plans may stand as answers at this run's accuracy."""
+        return self.evidence.proven() | (not self.accuracy.optimal)
+
+    def pool(self) -> Ints:
+        """Those of them that no other dominates, in lexicographic order."""
+        return self.evidence.nondominated(np.flatnonzero(self.known))[0]
+
+    def earlier(self, titles: Sequence[str] = (), *, drawn: bool = False) -> Rows:
+        """Samples of ``start=``. With `drawn`, only those of this method with this seed."""
+        start = self._start if self._same_draws or not drawn else None
+        return rows_of(start, self.program.p, titles, own=drawn)
 
     def frame(self) -> Frame:
-        """The frame of the points met so far."""
-        return Frame.around(self.store.points, self.store.noise, self.sizes)
+        """The frame of the known plans."""
+        return Frame.around(self.evidence.points[self.known], self.evidence.noise, self.sizes)
+
+    def ranges(self, plans: Ints | list[int]) -> Floats:
+        """The ranges of some plans, by which a subproblem weighs the objectives."""
+        return ranges(self.evidence.points[plans], self.evidence.noise, self.sizes)
 
     def spans(self) -> Floats:
-        """The objectives' ranges on the front. Where it has none, those of all points met serve."""
-        store = self.store
-        front = store.points[store.kept if store.proven else store.nondominated()[0]]
-        spans = ranges(store.points, store.noise, self.sizes)
-        return ranges(front, store.noise, spans) if len(front) else spans
+        """The ranges of the front as it stands, to which a gap refers."""
+        front = self.view.front
+        return self.evidence.spans(front if len(front) else np.arange(len(self.evidence)))
 
     def stopping(self, weight: Floats) -> Stopping:
         """When a solve of this weighted sum is as accurate as the run asks."""
-        if not (self.approximate and self.accuracy and len(self.store)):
+        if not (self.accuracy.slack and len(self.evidence)):
             return EXACT
-        return Stopping(self.accuracy * weight.dot(self.spans()))
+        return Stopping(self.accuracy.slack * weight.dot(self.spans()))
+
+    def entry(self, found: int | Status, *, rough: bool = False) -> tuple[int, int]:
+        """The plan and the status of a sample. A `rough` solve had its own rule for stopping."""
+        if isinstance(found, Status):
+            return -1, UNBOUNDED if found is Status.UNBOUNDED else INFEASIBLE
+        exact = self.accuracy.trusted and not (self.accuracy.slack or rough)
+        return found, OPTIMAL if exact else APPROXIMATE
 
     def log(
         self,
-        weight: Sequence[float] | None,
+        weight: Floats | None,
         found: int | Status,
         solved: bool = True,
         settings: dict[str, float] | None = None,
+        *,
+        show: bool = True,
+        rough: bool = False,
     ) -> None:
-        """Count one of the user's weights, or one setting, in D, and put its point on the front."""
-        if not isinstance(found, Status):
-            self.store.keep(found)
-        self.logbook.add(weight, found, solved, settings)
+        """Count a weight or a setting in D, and show its plan."""
+        if show and not isinstance(found, Status):
+            self.view.add(found)
+        given = None if weight is None else self.weights.shown(weight)
+        self.logbook.rows.add(given, *self.entry(found, rough=rough), solved, settings)
+        self.logbook.count(1)
 
     def solve(self, weight: Floats, **fields: Any) -> Found:
-        """Solve one `Subproblem`. Its point is not yet on the front, unless `approximate`."""
+        """Solve one `Subproblem`. Its plan is not yet shown, unless the run is approximate."""
         [(_, found)] = self.solve_each([Subproblem(weight, **fields)])
         return found
 
@@ -159,7 +209,7 @@ class Search:
             if limit or recalled or (task := propose()) is None:
                 return None
             task = self._prepared(task)
-            if self.approximate and (known := self._recalled(task)) is not None:
+            if self.accuracy.approximate and (known := self._recalled(task)) is not None:
                 recalled.append((task, known))
                 return None
             return task
@@ -197,52 +247,65 @@ class Search:
             return task
         changes: dict[str, Any] = {"anchor": self.weights.anchor}
         changes["until"] = task.until or self.stopping(task.weight)
-        if self.integer or task.bounds is not None:
-            best = self.store.best(task.weight, task.bounds)
-            if best is not None and self.integer:
-                changes["start"] = self.store.outcomes[best].solution(self.program.n)
-            if best is not None and task.bounds is not None and not self.approximate:
-                changes["known"] = task.weight @ self.store.points[best]
+        evidence = self.evidence
+        if self.integer and (best := evidence.best(task.weight, task.bounds)) is not None:
+            changes["start"] = evidence.outcomes[best].solution(self.program.n)
+        if task.bounds is not None and not self.accuracy.approximate:
+            best = evidence.best(task.weight, task.bounds, self.known)
+            changes["known"] = math.inf if best is None else task.weight @ evidence.points[best]
         return replace(task, **changes)
 
     def _recalled(self, task: Subproblem) -> Found:
         """The answer, if the plans and the proofs at hand are as close as the subproblem asks."""
-        if task.extension is not None or not len(self.store) or self.weights.unbounded(task.weight):
+        evidence = self.evidence
+        if task.extension is not None or not len(evidence) or self.weights.unbounded(task.weight):
             return None
-        frame, best = self.frame(), self.store.best(task.weight, task.bounds)
-        floor = self.proofs.floor(task.weight, task.bounds, frame)
+        frame, best = self.frame(), evidence.best(task.weight, task.bounds)
+        floor = evidence.proofs.floor(task.weight, task.bounds, frame)
         if best is None:
             return Status.INFEASIBLE if floor == math.inf else None
         allowed = (task.until or EXACT).gap
-        excess = task.weight.dot(self.store.points[best]) - floor
+        excess = task.weight.dot(evidence.points[best]) - floor
         close = excess <= allowed + frame.gain * task.weight.dot(frame.scale)
-        return best if close and (allowed or best in self.proven) else None
+        return best if close and (allowed or evidence.proven()[best]) else None
 
     def _found(self, task: Subproblem, result: Result) -> Found:
         """Take in a result."""
-        plain = task.bounds is None and task.extension is None
-        if task.extension is None and result.status is Status.UNBOUNDED:
-            task, result = retries.after_unbounded(self, task)
-        if task.extension is None and result.status is Status.INFEASIBLE:
-            result = retries.after_infeasible(self, task, result)
-        if task.extension is None and self.exact:
+        evidence = self.evidence
+        if task.extension is None:
+            result = self._confirmed(task, result)
             floor = math.inf if result.status is Status.INFEASIBLE else result.floor
-            if floor > -math.inf and (task.bounds is None or self.accuracy is not None):
+            if floor > -math.inf:
                 bounds = () if task.bounds is None else task.bounds
-                self.proofs.extend(np.concatenate([task.weight, [floor], bounds]))
-        found, stopped = None, result.status is Status.LIMIT
-        if result.best is not None and (self.approximate or not stopped):
-            found = self.store.add(result.best)
-        if self.approximate:
-            if found is not None:
-                self.store.keep(found)
-                if result.proven:
-                    self.proven.add(found)
-            plans.keep_new(self.store, result.met)
-        elif stopped:
-            self.incumbents += [plan for plan in (result.best, *result.met) if plan is not None]
-        if stopped:
+                evidence.bound(np.concatenate([task.weight, [floor], bounds]))
+        found, met = None, result.met
+        if result.status is Status.LIMIT:
+            met = [*filter(None, [result.best]), *met]
+        elif result.best is not None:
+            found = evidence.admit(result.best, result.proven)
+        if self.accuracy.approximate:
+            self.view.add(np.array([*evidence.meet(met), *[found] * (found is not None)], int))
+        if result.status is Status.LIMIT:
+            evidence.meet(met)
             raise LimitReached(result.limit)
         if result.status is not Status.OPTIMAL:
             return result.status
-        return self.store.best(task.weight, task.bounds) if found is None and not plain else found
+        if found is None and task.bounds is not None:
+            return evidence.best(task.weight, task.bounds, self.known)
+        return found
+
+    def _confirmed(self, task: Subproblem, result: Result) -> Result:
+        """The result, or that of a second try if it has no optimum where it should."""
+        if result.status is Status.UNBOUNDED:
+            result = retries.after_unbounded(self.call, self.weights, self.sizes, task)
+        if result.status is not Status.INFEASIBLE:
+            return result
+        if (best := self.evidence.best(task.weight, task.bounds)) is not None:
+            return retries.after_infeasible(self.call, self.evidence.points[best], self.sizes, task)
+        if task.bounds is not None:
+            return result
+        capped = np.array(self.program.objective_names)[np.isfinite(self.caps)]
+        raise InfeasibleError(
+            "the problem is infeasible: no solution satisfies the constraints"
+            + (f" and the caps on {', '.join(capped)}" if len(capped) else "")
+        )

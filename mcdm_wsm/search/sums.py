@@ -15,7 +15,8 @@ from mcdm_wsm.errors import LimitReached
 from mcdm_wsm.kernels import jit, loops
 from mcdm_wsm.program import Bools, Floats, Ints
 from mcdm_wsm.scalariser import Scalariser, Subproblem
-from mcdm_wsm.scalariser.pivots import MOST_ANSWERS, Findings, Pivots, fits, is_tiny
+from mcdm_wsm.scalariser.pivots import MOST_ANSWERS, Findings, Pivots
+from mcdm_wsm.search.route import pick_route
 from mcdm_wsm.search.search import Search
 from mcdm_wsm.weightspace import Frame, bounded_weights
 
@@ -29,8 +30,8 @@ Answers = tuple[Ints, Ints, Bools]
 class WeightedSums:
     """Solves lists of weights for one run, and keeps the last bases between them."""
 
-    def __init__(self, search: Search) -> None:
-        self._search = search
+    def __init__(self, search: Search, gap: float = 0.0) -> None:
+        self._search, self._gap = search, gap
         self._idle: list[Pivots] = []
         self._asked = False
 
@@ -39,7 +40,8 @@ class WeightedSums:
         search, program = self._search, self._search.conditioned
         if not self._asked:
             self._asked = True
-            if search.own_pivots and fits(program) and self._kernels_serve():
+            compiled, search.logbook.route = pick_route(search, weighted_sums=True, gap=self._gap)
+            if compiled:
                 self._idle.append(Pivots(program))
         return self._idle[-1] if self.pivoting else None
 
@@ -88,13 +90,11 @@ class WeightedSums:
         return findings
 
     def take(self, findings: Findings) -> Ints:
-        """Count the solves of a loop, and give the store's numbers of its solutions."""
+        """Count the solves of a loop, and give the numbers of its plans."""
         self._search.limits.count(int(np.count_nonzero(findings.solved)))
-        return self._search.store.extend(findings.images, findings.noise, findings.solutions)
-
-    def _kernels_serve(self) -> bool:
-        program, limits = self._search.conditioned, self._search.limits
-        return is_tiny(program) or jit.ready_in_time(limits.remaining, limits.check)
+        plans = self._search.evidence.extend(findings.images, findings.noise, findings.solutions)
+        self._search.evidence.prove(plans)
+        return plans
 
     def _pivot(self, weights: Floats, stretches: deque[Ints], fall_back: bool) -> Iterator[Answers]:
         """Work through the stretches, and leave in them what remains if the pivots give out."""
@@ -116,8 +116,10 @@ class WeightedSums:
             found, solved = self.take(findings)[findings.points], findings.solved
             # The optimum of one objective alone is kept in any case, for the payoff table.
             new = solved | (np.count_nonzero(findings.weights, axis=1) == 1)
-            optima = np.einsum("ij,ij->i", findings.weights[new], search.store.points[found[new]])
-            search.proofs.extend(np.column_stack([findings.weights[new], optima]))
+            optima = np.einsum(
+                "ij,ij->i", findings.weights[new], search.evidence.points[found[new]]
+            )
+            search.evidence.bound(np.column_stack([findings.weights[new], optima]))
             yield places[: len(found)], found, solved
             places = places[len(found) :]
             if findings.status == jit.FAILED:
@@ -178,11 +180,11 @@ def _unbounded(places: Ints, *, first_solved: bool) -> Answers:
 
 
 def count_answers(search: Search, found: Ints, solved: Bools, *, counted: bool = True) -> None:
-    """Put the points of many answers on the front, and count the answers in D and the history."""
+    """Show the plans of many answers, and count the answers in D and the history."""
     logbook, limits, first = search.logbook, search.limits, np.zeros(len(found), dtype=bool)
-    first[found >= 0] = search.store.keep_each(found[found >= 0])
-    if len(found) > 1 and counted and search.store.proven:
-        totals = (search.store.distinct, logbook.searched + len(found), limits.solves)
+    first[found >= 0] = search.view.add(found[found >= 0])
+    if len(found) > 1 and counted and search.accuracy.optimal:
+        totals = (search.view.distinct, logbook.searched + len(found), limits.solves)
         logbook.history.extend(
             totals, (first, np.ones(len(found), dtype=bool), solved), limits.seconds
         )

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from mcdm_wsm.errors import UnboundedError
 from mcdm_wsm.program import Floats
-from mcdm_wsm.weightspace import bound_limits, domain, simplex
+from mcdm_wsm.weightspace import bound_halfspaces, domain, simplex
 
 # A weight this close to one of its bounds is inside, as 0.1 + 0.2 is at most 0.3.
 _ON_BOUND = 1e-12
@@ -27,9 +28,14 @@ class Weights:
         """A positive weight with a finite optimum, as far as is known."""
 
     @property
-    def limits(self) -> Floats:
+    def halfspaces(self) -> Floats:
         """Rows h such that the weights v that may be used have ``h @ v >= 0``."""
-        return np.vstack([self.rays, bound_limits(self.bounds, self.divisors)])
+        return np.vstack([self.rays, self.wanted])
+
+    @property
+    def wanted(self) -> Floats:
+        """Those of them that the user's bounds give."""
+        return bound_halfspaces(self.bounds, self.divisors)
 
     @property
     def unrestricted(self) -> bool:
@@ -38,7 +44,9 @@ class Weights:
 
     def corners(self, scale: Floats) -> Floats:
         """The corners of the weights that may be used, such that `scale` weighs 1 in each."""
-        return _corners(self.limits, scale)
+        if not len(corners := _corners(self.halfspaces, scale)):
+            raise UnboundedError("no weight within weight_bounds gives a finite optimum")
+        return corners
 
     def bounded_corners(self, scale: Floats) -> Floats:
         """The same for all weights with a finite optimum, whatever the user's bounds."""
@@ -60,11 +68,11 @@ class Weights:
         return ((weights >= low - _ON_BOUND) & (weights <= high + _ON_BOUND)).all(axis=-1)
 
     def unbounded(self, weights: Floats) -> Any:
-        """Which weights fall for ever along a known ray."""
+        """The weights whose sum is unbounded along a known ray."""
         return (weights @ self.rays.T < -_ON_BOUND * (weights @ np.abs(self.rays.T))).any(axis=-1)
 
 
-def _corners(limits: Floats, scale: Floats) -> Floats:
-    if not len(limits):
+def _corners(halfspaces: Floats, scale: Floats) -> Floats:
+    if not len(halfspaces):
         return np.diag(1 / scale)
-    return domain(limits, scale).weights.reshape(-1, len(scale)) / scale
+    return domain(halfspaces, scale).weights.reshape(-1, len(scale)) / scale

@@ -1,6 +1,6 @@
 """The geometry of weights: regions, bounds and the gap. It needs no solver."""
 
-from mcdm_wsm.weightspace.admitted import bound_limits, bounded_weights, domain
+from mcdm_wsm.weightspace.admitted import bound_halfspaces, bounded_weights, domain
 from mcdm_wsm.weightspace.cells import Regions, Subdivision, regions
 from mcdm_wsm.weightspace.envelope import Envelope
 from mcdm_wsm.weightspace.frame import Frame, ranges, simplex
@@ -11,7 +11,7 @@ __all__ = [
     "Frame",
     "Regions",
     "Subdivision",
-    "bound_limits",
+    "bound_halfspaces",
     "bounded_weights",
     "domain",
     "matches",

@@ -1,6 +1,6 @@
 """The weights that may be used: inside the user's bounds, and with a finite optimum.
 
-A limit is a row h that admits the weights v with ``h @ v >= 0``. A ray of the front is one.
+A half-space is a row h that admits the weights v with ``h @ v >= 0``. A ray of the front is one.
 """
 
 from __future__ import annotations
@@ -11,22 +11,22 @@ import numpy as np
 
 from mcdm_wsm.errors import UnboundedError
 from mcdm_wsm.program import Floats
-from mcdm_wsm.weightspace.frame import TIE
+from mcdm_wsm.tolerances import TIE
 from mcdm_wsm.weightspace.polytope import Polytope
 
 
-def bound_limits(weight_bounds: Floats, divisors: Floats) -> Floats:
-    """The limits that keep each entry of the user's weight, ``v * divisors``, in its bounds."""
+def bound_halfspaces(weight_bounds: Floats, divisors: Floats) -> Floats:
+    """The half-spaces that keep the user's weight, ``v * divisors``, within its bounds."""
     low, high = weight_bounds.T
     unit = np.eye(len(divisors))
     return np.vstack([(unit - low[:, None])[low > 0], (high[:, None] - unit)[high < 1]]) * divisors
 
 
-def domain(limits: Floats, scale: Floats, tie: float = TIE) -> Polytope:
+def domain(halfspaces: Floats, scale: Floats, tie: float = TIE) -> Polytope:
     """The polytope of the admitted weights, for objectives divided by `scale`."""
     polytope = Polytope(len(scale), tie)
-    for limit in limits:
-        polytope.restrict(limit / scale)
+    for halfspace in halfspaces:
+        polytope.restrict(halfspace / scale)
     return polytope
 
 

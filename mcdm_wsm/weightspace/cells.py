@@ -11,7 +11,7 @@ from scipy import sparse
 
 from mcdm_wsm.errors import SolverError
 from mcdm_wsm.program import Bools, Floats, Ints
-from mcdm_wsm.weightspace.admitted import bound_limits, domain
+from mcdm_wsm.weightspace.admitted import bound_halfspaces, domain
 from mcdm_wsm.weightspace.envelope import Envelope
 from mcdm_wsm.weightspace.frame import Frame, simplex
 from mcdm_wsm.weightspace.order import neighbour_order
@@ -40,8 +40,8 @@ class Subdivision:
     `known` gives floors to the corners of the domain, which pass them on to all others.
     """
 
-    def __init__(self, frame: Frame, limits: Floats, known: Envelope | None = None) -> None:
-        self.frame, self._limits, self._known = frame, limits, known
+    def __init__(self, frame: Frame, halfspaces: Floats, known: Envelope | None = None) -> None:
+        self.frame, self._halfspaces, self._known = frame, halfspaces, known
         self.polytope = self._domain()
         self.keys: Ints = np.empty(0, dtype=np.intp)
         self._widenings = enumerate(_WIDENINGS)
@@ -77,7 +77,7 @@ class Subdivision:
         )
 
     def _domain(self) -> Polytope:
-        polytope = domain(self._limits, self.frame.scale, self.frame.tie)
+        polytope = domain(self._halfspaces, self.frame.scale, self.frame.tie)
         if self._known is not None:
             polytope.arrays.floors[polytope.corners] = self._known.floors(polytope.weights)
         return polytope
@@ -99,11 +99,11 @@ class Subdivision:
 class Regions:
     """The regions of a finished front, in the user's weights."""
 
-    def __init__(self, points: Floats, limits: Floats, divisors: Floats) -> None:
+    def __init__(self, points: Floats, halfspaces: Floats, divisors: Floats) -> None:
         self._points, self._divisors = points, divisors
         size = np.abs(points).max(axis=0)
         frame = Frame.around(points, _POINT_ROUNDING * size, np.where(size > 0, size, 1.0))
-        self._cells = Subdivision(frame, limits)
+        self._cells = Subdivision(frame, halfspaces)
         self._cells.extend(points, np.arange(len(points)))
         self._weights, self._table = self._cells.incidence(len(points))
 
@@ -154,7 +154,7 @@ class Regions:
 
 def regions(points: Floats, rays: Floats, weight_bounds: Floats, divisors: Floats) -> Regions:
     """The regions of one or more minimised points."""
-    return Regions(points, np.vstack([rays, bound_limits(weight_bounds, divisors)]), divisors)
+    return Regions(points, np.vstack([rays, bound_halfspaces(weight_bounds, divisors)]), divisors)
 
 
 def _rounds(points: Floats) -> Ints:

@@ -7,21 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcdm_wsm.program import Floats
-
-# Weighted sums this close are equal: some thousand times the rounding of numbers near 1.
-TIE = 2e-12
-
-# A point is new if it gains this many ties. Real vertices are rarely flatter than 1e-10.
-_TIES_IN_A_GAIN = 50
-
-# A range below this many times the rounding of its objective is no range.
-_NOISES_IN_A_RANGE = 1e4
+from mcdm_wsm.tolerances import GAIN_IN_TIES, LEAST_RANGE_IN_NOISES, TIE
 
 
 def ranges(points: Floats, noise: Floats | float, fallback: Floats) -> Floats:
     """Each objective's range over the points, or the fallback where it has none."""
     spans = np.ptp(points, axis=0)
-    return np.where(spans > _NOISES_IN_A_RANGE * noise, spans, fallback)
+    return np.where(spans > LEAST_RANGE_IN_NOISES * noise, spans, fallback)
 
 
 def simplex(weights: Floats) -> Floats:
@@ -46,7 +38,7 @@ class Frame:
     @property
     def gain(self) -> float:
         """The least improvement of a weighted sum that counts."""
-        return _TIES_IN_A_GAIN * self.tie
+        return GAIN_IN_TIES * self.tie
 
     def place(self, points: Floats) -> Floats:
         """Points in this frame."""

@@ -7,7 +7,7 @@ from oracles import assert_verified
 from small_integer import Listed
 
 import mcdm_wsm as mw
-from mcdm_wsm.frontier.accuracy import best_possible
+from mcdm_wsm.frontier.room import best_possible
 
 
 def test_a_plan_says_how_much_a_hole_may_hide():

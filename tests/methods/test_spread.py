@@ -13,14 +13,14 @@ from small_integer import Listed, as_set
 
 import mcdm_wsm as mw
 from mcdm_wsm.frontier import coverage
-from mcdm_wsm.frontier.accuracy import possible_gains, spans
+from mcdm_wsm.frontier.room import possible_gains
 
 SEEDS, OBJECTIVES = st.integers(0, 10**6), st.integers(2, 4)
 GAPS = st.sampled_from([None, 0, 0.01, 0.05, 0.2, 0.6])
 
 
 def true_coverage(front, truth):
-    misses = (minimised(front)[:, None] - truth) / spans(front.record)
+    misses = (minimised(front)[:, None] - truth) / front.record.spans
     return misses.max(axis=2).min(axis=0).max()
 
 
@@ -45,7 +45,7 @@ def assert_honest(front, listed):
     if len(front):
         points = minimised(front)
         assert not dominated(minimised(whole)).any()
-        gains = ((points[:, None] - truth) / spans(front.record)).min(axis=2).max(axis=1)
+        gains = ((points[:, None] - truth) / front.record.spans).min(axis=2).max(axis=1)
         assert (gains <= possible_gains(front.record) + 1e-7).all()
     if front.coverage is not None:
         assert true_coverage(front, truth) <= front.coverage + 1e-9
@@ -108,7 +108,7 @@ def test_lps_and_mixed_programs_against_plain_solves(seed, p, integer, gap, solv
     front = mw.solve(problem, mw.Spread(None if gap else 5), gap=gap, max_solves=solves)
     if not len(front):
         return
-    points, scale = minimised(front), spans(front.record)
+    points, scale = minimised(front), front.record.spans
     assert all(plain_gain(problem, y, scale) < 1e-5 for y in points[front.proven.to_numpy()])
     assert front.coverage is not None or front.status != "done"
     if front.coverage is not None:
@@ -143,7 +143,7 @@ def test_a_triangle_is_covered_nearly_as_well_as_by_a_lattice():
 def test_realistic_models_get_even_steps(family):
     problem = mw.generate(family, size={"capacity": 48, "commitment": 5, "facility": 10}[family])
     front = mw.solve(problem, "spread:n=6", gap=0.02)
-    program, placed = problem.program, minimised(front) / spans(front.record)
+    program, placed = problem.program, minimised(front) / front.record.spans
     rows = front.record.solutions.toarray() @ program.A.T
     assert (rows >= program.row_lower - 1e-5).all() and (rows <= program.row_upper + 1e-5).all()
     steps = np.abs(np.diff(placed, axis=0)).sum(axis=1)

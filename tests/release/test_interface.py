@@ -7,7 +7,8 @@ import pytest
 from release import interface
 
 RELEASES = {
-    file.stem: json.loads(file.read_text()) for file in sorted(Path(__file__).parent.glob("0.*.json"))
+    file.stem: json.loads(file.read_text())
+    for file in sorted(Path(__file__).parent.glob("0.*.json"))
 }
 BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 

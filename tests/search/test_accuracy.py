@@ -12,7 +12,7 @@ from plain_solves import cut_off
 from small_integer import Listed, as_set, market_split
 
 import mcdm_wsm as mw
-from mcdm_wsm.frontier.accuracy import possible_gains, spans
+from mcdm_wsm.frontier.room import possible_gains
 
 SEEDS, OBJECTIVES = st.integers(0, 10**6), st.integers(2, 4)
 GAPS = st.sampled_from([0, 0.01, 0.05, 0.2, 0.6])
@@ -28,7 +28,7 @@ def assert_honest(front, listed):
     if not len(points):
         return
     assert not dominated(points).any()
-    gains = ((points[:, None] - truth) / spans(front.record)).min(axis=2).max(axis=1)
+    gains = ((points[:, None] - truth) / front.record.spans).min(axis=2).max(axis=1)
     assert (gains <= possible_gains(front.record) + 1e-7).all()
     if front.gap is not None and np.ptp(points, axis=0).all():
         assert true_gap(points, truth) <= front.gap + 1e-7
@@ -67,7 +67,7 @@ def test_a_sampler_solves_each_weight_to_within_the_gap(seed, p, gap, time_limit
     assert len(weights) == front.stats.searched == len(mw.UniformIncrement(3).weights(p))
     excess = (weights * points[front.samples.point]).sum(axis=1)
     excess -= (weights @ listed.front.T).min(axis=1)
-    assert (excess <= gap * (weights @ spans(front.record)) + 1e-6).all()
+    assert (excess <= gap * (weights @ front.record.spans) + 1e-6).all()
     assert_verified(front)
 
 

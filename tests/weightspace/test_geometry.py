@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from oracles import assert_same_points, dominated, extreme_points
 from scipy.optimize import linprog
 
+from mcdm_wsm.tolerances import TIE
 from mcdm_wsm.weightspace import Envelope, Frame, Subdivision, neighbour_order, regions, winners
-from mcdm_wsm.weightspace.frame import TIE
 
 seeds, objectives = st.integers(0, 10**6), st.integers(2, 5)
 

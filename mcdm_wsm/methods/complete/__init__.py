@@ -6,6 +6,7 @@ two polylines of `bound_sets`. An LP's front is spanned by the points of `extrem
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
@@ -13,12 +14,14 @@ from typing import ClassVar
 import numpy as np
 
 from mcdm_wsm import options
-from mcdm_wsm.errors import InputError, UnboundedError
+from mcdm_wsm.errors import InputError
 from mcdm_wsm.methods.complete import discrete, mixed
 from mcdm_wsm.program import Bools
 from mcdm_wsm.scalariser.steps import objective_steps
 from mcdm_wsm.search import Search, bounded
 from mcdm_wsm.search.payoff import payoff_table
+from mcdm_wsm.solvers import Status, Stopping
+from mcdm_wsm.tolerances import BOUND_ROOM_IN_NOISES
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class Complete:
     def run(self, search: Search) -> str:
         """Search until no point can be missing."""
         bounded.refuse_weight_bounds(search, self.name)
-        if search.accuracy is not None:
+        if search.accuracy.gap is not None:
             raise InputError(
                 "the method 'complete' proves every point, so it takes no gap; use the method "
                 "'spread' for points that cover the front to within a gap"
@@ -56,16 +59,20 @@ class Complete:
         asked = np.array(0.0 if self.step is None else self.step, dtype=float)
         if asked.shape not in ((), (p,)):
             raise InputError(f"step has {asked.size} entries; expected one number or {p}")
-        if search.start is not None and search.start.complete:
-            search.claims.coverage = 0.0
-            return "exhausted"
+        for claim in search.evidence.claims_on():
+            if claim.weights is None and not claim.slack.any():
+                search.view.add(claim.plans)
+                return "exhausted"
         asked, own = np.broadcast_to(asked, p), objective_steps(search.conditioned)
-        search.store.keep_apart(np.where(own > 0, own / 8, np.inf))
-        table = payoff_table(search, log=True)
-        _check_bounded(search)
+        search.evidence.keep_apart(np.where(own > 0, own / 8, np.inf))
         stepless = (own == 0) & (asked == 0)
         # The search of zones never bounds its main objective, so that one needs no step.
-        if np.count_nonzero(stepless) <= 1 or len(set(table)) == 1:
+        listed = np.count_nonzero(stepless) <= 1
+        if not listed and p > 2 and search.integer and _has_trade_off(search):
+            _check_segments(search, stepless)
+        table = payoff_table(search, log=True)
+        bounded.refuse_rays(search, "it has no complete list")
+        if listed or len(set(table)) == 1:
             discrete.find_points(search, table, own, asked)
         else:
             _check_segments(search, stepless)
@@ -73,13 +80,13 @@ class Complete:
         return "exhausted"
 
 
-def _check_bounded(search: Search) -> None:
-    if len(search.weights.rays):
-        names = np.array(search.program.objective_names)[(search.weights.rays > 0).any(axis=0)]
-        raise UnboundedError(
-            "the front goes on without end, so it has no complete list; "
-            f"set caps on {', '.join(names)}, or use the method 'extreme'"
-        )
+def _has_trade_off(search: Search) -> bool:
+    """Whether rough solves show that no plan is best in all objectives at once."""
+    payoff_table(search, rough=True)
+    best, until = search.evidence.points.min(axis=0), Stopping(math.inf)
+    bounds = best + BOUND_ROOM_IN_NOISES * search.evidence.noise
+    found = search.solve(search.weights.anchor, bounds=bounds, until=until)
+    return found is Status.INFEASIBLE and not len(search.weights.rays)
 
 
 def _check_segments(search: Search, stepless: Bools) -> None:

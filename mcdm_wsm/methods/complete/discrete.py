@@ -11,12 +11,13 @@ import numpy as np
 
 from mcdm_wsm.errors import SolverError
 from mcdm_wsm.frontier.coverage import proven_depths
+from mcdm_wsm.frontier.evidence import Claim
 from mcdm_wsm.frontier.zones import Zones
 from mcdm_wsm.program import Floats
 from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search import Search, bounded
 from mcdm_wsm.solvers import Status
-from mcdm_wsm.weightspace import ranges, simplex
+from mcdm_wsm.tolerances import STEP_ROUNDING
 
 # Of the first s subproblems, this times the root of s aim at the middle of a zone. They spread a
 # run that is cut short, and each costs about one solve more than the plain search.
@@ -28,51 +29,46 @@ _LEAST_GAIN = 1e-9
 # A bound on such an objective keeps this part of a zone clear, to stay out of HiGHS's tolerances.
 _CLEARANCE = 1e-3
 
-# A step that the user asks for may be off a multiple of the objective's own by this part.
-_STEP_ROUNDING = 1e-9
-
 # The coverage of a run cut short compares at most so many zones times proofs: about 0.3 seconds.
 _COMPARISONS = 10_000_000
 
 
 def find_points(search: Search, table: list[int], own: Floats, asked: Floats) -> None:
     """Search from a payoff table on. `own` has the objectives' steps, and `asked` the user's."""
-    store, coarse = search.store, np.zeros(len(own), dtype=bool)
+    evidence, explorer = search.evidence, None
     if len(set(table)) > 1:
         # A step within the rounding of its objective cannot be told from none.
-        asked = np.where(own > 0, np.maximum(asked, 4 * store.tolerance), asked)
-        explorer = _Explorer(search, store.points[table], own, asked)
+        asked = np.where(own > 0, np.maximum(asked, 4 * evidence.tolerance), asked)
+        explorer = _Explorer(search, table, own, asked)
         try:
             explorer.explore()
-        finally:
-            search.claims.coverage = explorer.coverage() if search.exact else None
-        coarse = asked > own * (1 + _STEP_ROUNDING)
-    if not search.exact:
-        return
-    if not (coarse | ((own > 0) & (own <= 2 * store.tolerance))).any():
-        search.claims.complete, search.claims.gap, search.claims.coverage = True, 0.0, 0.0
-        return
-    steps = np.maximum(np.maximum(asked, 2 * store.tolerance), own)
-    if not search.claims.coverage:
-        search.claims.coverage = float((2 * store.tolerance / search.spans()).max())
-    named = zip(search.program.objective_names, steps, strict=True)
-    search.notes.append(
-        "The front is complete to a resolution: each feasible point is matched by one here that "
-        f"is worse by at most {', '.join(f'{step:g} in {name}' for name, step in named)}."
-    )
+        except BaseException:
+            evidence.claim(Claim(search.view.plans, explorer.slack()))
+            raise
+    slack = 2 * evidence.tolerance * ((own > 0) & (own <= 2 * evidence.tolerance))
+    if explorer and explorer.coarse:
+        slack = np.maximum(slack, explorer.slack())
+    evidence.claim(Claim(search.view.plans, slack))
+    if slack.any() and search.accuracy.trusted:
+        steps = np.maximum(np.maximum(asked, 2 * evidence.tolerance), own)
+        named = zip(search.program.objective_names, steps, strict=True)
+        search.logbook.note(
+            "The front is complete to a resolution: each feasible point is matched by one here "
+            f"that is worse by at most {', '.join(f'{step:g} in {name}' for name, step in named)}."
+        )
 
 
 class _Explorer:
     """The search of the zones. `own` has the objectives' steps, and `asked` the user's."""
 
-    def __init__(self, search: Search, table: Floats, own: Floats, asked: Floats) -> None:
-        self._search, self._own, self._ideal = search, own, table.min(axis=0)
-        store = search.store
+    def __init__(self, search: Search, table: list[int], own: Floats, asked: Floats) -> None:
+        evidence = search.evidence
+        self._search, self._own, self._ideal = search, own, evidence.points[table].min(axis=0)
         self._unit = np.where(own > 0, own, 1.0)
-        spans = ranges(table, store.noise, search.sizes)
+        spans = search.ranges(table)
         # Bounds lie halfway between two steps, as far as can be from the solver's tolerances.
-        steps = np.maximum(np.ceil(asked / self._unit * (1 - _STEP_ROUNDING)), 1) - 0.5
-        least = np.maximum(_LEAST_GAIN * spans, 2 * store.tolerance)
+        steps = np.maximum(np.ceil(asked / self._unit * (1 - STEP_ROUNDING)), 1) - 0.5
+        least = np.maximum(_LEAST_GAIN * spans, 2 * evidence.tolerance)
         self._margin = np.where(own > 0, steps * own, np.maximum(asked, least))
         # The objective with the finest steps is the hardest to bound.
         fineness = np.where(own > 0, search.sizes / self._unit, np.inf)
@@ -80,9 +76,9 @@ class _Explorer:
         self._zones = Zones(self._ideal, lambda bound: float(np.log(self._widths(bound)).sum()))
         self._busy: dict[bytes, Floats] = {}
         self._aimed_at: list[Floats] = []
-        self._coarse = bool((asked > own * (1 + _STEP_ROUNDING)).any())
+        self.coarse = bool((asked > own * (1 + STEP_ROUNDING)).any())
         self._solves, self._spreading = search.logbook.searched, 0
-        self._met = set(range(len(store)))
+        self._met = set(np.flatnonzero(search.known).tolist())
 
     def explore(self) -> None:
         """Take in what is known, and search until no zone is open."""
@@ -92,27 +88,25 @@ class _Explorer:
             if (blur < self._margin / 100).all():
                 self._close(bounds + 2 * blur, found)
         self._spreading = int(_SPREADING * self._solves**0.5) if self._solves > len(unit) else 0
-        for number in range(len(search.store)):
+        for number in sorted(self._met):
             search.limits.check()
-            search.store.keep(number)
+            search.view.add(number)
             self._zones.cut(self._snapped(number) - self._margin)
         for task, answer in search.solve_while(self._next):
             assert answer is not None
             self._learn(task, answer)
 
-    def coverage(self) -> float | None:
+    def slack(self) -> Floats:
         """The most by which the front may miss a point: within a step, or in an open zone."""
-        proofs, spans = self._search.proofs, self._search.spans()
+        proofs, spans = self._search.evidence.proofs, self._search.spans()
         within = np.where(self._own > 0, self._margin - self._own / 2, self._margin)
-        coverage, corners = float((within / spans).max()), self._zones.bounds + self._margin
-        limited = proofs.bounded
+        corners, limited = self._zones.bounds + self._margin, proofs.bounded
         rows = np.vstack([proofs.rows, np.column_stack([np.eye(len(spans)), self._ideal])])
         # The ideal point alone bounds every zone. The deepest by that get all the proofs.
         depths = ((corners - self._ideal) / spans).min(axis=1)
         deepest = np.argsort(-depths)[: _COMPARISONS // (len(rows) + len(limited))]
         depths[deepest] = proven_depths(corners[deepest], rows, limited, spans)
-        coverage = float(depths.max(initial=coverage))
-        return coverage if coverage < np.inf else None
+        return np.maximum(within, depths.max(initial=0.0) * spans)
 
     def _next(self) -> Subproblem | None:
         """A subproblem for the largest zone that no other is under way in."""
@@ -151,18 +145,13 @@ class _Explorer:
             self._close(bounds, found)
         if not isinstance(found, Status) and found not in self._met:
             if exhausting and zone not in self._zones and self._is_matched(found):
-                search.store.discard(found)
+                search.view.leave_out(found)
             else:
                 self._met.add(found)
-                search.store.keep(found)
+                search.view.add(found)
                 self._zones.cut(self._snapped(found) - self._margin)
-        if search.exact:
-            floor = (
-                np.inf if isinstance(found, Status) else task.weight @ search.store.points[found]
-            )
-            search.proofs.extend(np.concatenate([task.weight, [floor], bounds]))
         settings = bounded.as_settings(search.program, bounded.BOUND, bounds)
-        search.logbook.add(simplex(task.weight * search.divisors).tolist(), found, True, settings)
+        search.log(task.weight, found, True, settings, show=False)
         if not exhausting:
             self._aimed_at.append(zone)
         elif zone in self._zones:
@@ -173,10 +162,8 @@ class _Explorer:
 
     def _is_matched(self, number: int) -> bool:
         """Whether a point on the front is within the user's step of this one."""
-        store = self._search.store
-        return self._coarse and bool(
-            (store.points[store.kept] - self._margin < store.points[number]).all(axis=1).any()
-        )
+        points, shown = self._search.evidence.points, self._search.view.plans
+        return self.coarse and bool((points[shown] - self._margin < points[number]).all(1).any())
 
     def _close(self, bounds: Floats, found: int | Status) -> None:
         """Learn that a point is the best in the main objective within the bounds, or none is."""
@@ -188,13 +175,13 @@ class _Explorer:
 
     def _snapped(self, number: int) -> Floats:
         """A point without its rounding, so that equal values are the same floats."""
-        point = self._search.store.points[number]
+        point = self._search.evidence.points[number]
         steps = np.round((point - self._ideal) / self._unit)
         return np.where(self._own > 0, self._ideal + steps * self._own, point)
 
     def _widths(self, bound: Floats) -> Floats:
         """The sides of the box around the known points that hem a zone in."""
-        points = self._search.store.points.T
+        points = self._search.evidence.points.T
         near = points[:, (points <= (bound + 1.5 * self._margin)[:, None]).all(axis=0)]
         top = np.minimum(bound, points.max(axis=1))
         low = near.min(axis=1, initial=np.inf)

@@ -13,6 +13,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from mcdm_wsm.errors import LimitReached, SolverError
+from mcdm_wsm.frontier.evidence import Claim
+from mcdm_wsm.frontier.record import Segments
 from mcdm_wsm.methods.complete.bound_sets import LowerBound, UpperBound
 from mcdm_wsm.methods.complete.proven import ProvenFront, staircase
 from mcdm_wsm.methods.extreme import Extreme
@@ -21,14 +23,10 @@ from mcdm_wsm.scalariser import Evaluator
 from mcdm_wsm.scalariser.gain import Gain, Stretch, largest_gain
 from mcdm_wsm.scalariser.slices import Plane, Seed, position, slice_through
 from mcdm_wsm.search import Search, bounded
-from mcdm_wsm.weightspace import ranges, simplex
+from mcdm_wsm.tolerances import SEGMENT_GAIN
 
 # Values within this part of the ranges are one: it is the solver's tolerance on a stretch's rows.
 _TIE = 1e-9
-
-# A piece is proven if no plan gains more on it than this part of the ranges. It leaves room for
-# what the solver seems to gain by its tolerances on the model's own rows.
-_PROVEN = 1e-7
 
 # A stretch has at most so many pieces. Longer ones take fewer solves, but each is harder.
 _PIECES = 12
@@ -45,71 +43,66 @@ _INTEGRALITY = (1e-8, 1e-9, 1e-10)
 
 def find_segments(search: Search, table: list[int]) -> None:
     """Find the front between the two points of the payoff table."""
-    store = search.store
-    spans = ranges(store.points[table], store.noise, search.sizes)
-    tie = max(_TIE, float((store.tolerance / spans).max()))
-    plane = Plane(store.points[table].min(axis=0), spans, tie)
-    start = search.start
-    proven = np.union1d(np.arange(len(start.points) if start and start.exact else 0), table)
+    evidence, spans = search.evidence, search.ranges(table)
+    tie = max(_TIE, float((evidence.tolerance / spans).max()))
+    plane = Plane(evidence.points[table].min(axis=0), spans, tie)
     if not search.integer:
-        _find_edges(search, plane, proven)
+        _find_edges(search, plane)
         return
-    if search.exact and not (start and start.segments):
-        proven = _first_points(search, plane, proven)
-    _MixedSearch(search, plane, proven).run()
+    earlier = evidence.segments(np.arange(len(evidence)))
+    if search.accuracy.trusted and earlier is None:
+        _first_points(search, plane)
+    _MixedSearch(search, plane).run(earlier)
 
 
-def _find_edges(search: Search, plane: Plane, proven: Ints) -> None:
+def _find_edges(search: Search, plane: Plane) -> None:
     """An LP has one slice, whose corners are its extreme points."""
+    before, whole = search.view.plans, False
     try:
-        Extreme().run(search)
+        whole = Extreme().run(search) == "exhausted"
     finally:
-        search.store.keep_each(proven)
-        if search.claims.gap == 0:
-            search.claims.complete, search.claims.coverage = True, 0.0
-        elif search.exact:
-            points = plane.place(search.store.points[search.store.kept])
-            search.claims.coverage = LowerBound(_placed_proofs(search, plane)).coverage(
-                staircase(points)
-            )
+        search.view.add(before)
+        if whole:
+            search.evidence.claim(Claim(search.view.plans, 0 * plane.spans))
+        else:
+            _claim_points(search, plane)
 
 
-def _first_points(search: Search, plane: Plane, proven: Ints) -> Ints:
-    """Add single points to the proven ones. Each subproblem halves the most that these can miss."""
+def _claim_points(search: Search, plane: Plane) -> tuple[float, Floats]:
+    """Enter the coverage of the points alone. Gives it, and the middle of their deepest hole."""
+    lower, plans = LowerBound(_placed_proofs(search, plane)), search.view.plans
+    polyline = staircase(plane.place(search.evidence.points[plans]))
+    search.evidence.claim(Claim(plans, (coverage := lower.coverage(polyline)) * plane.spans))
+    return coverage, lower.middle(polyline)
+
+
+def _first_points(search: Search, plane: Plane) -> None:
+    """Find single points. Each subproblem halves the most that these can miss."""
     weight = np.array([1.0, _AUGMENTATION]) / plane.spans
-    while True:
-        lower = LowerBound(_placed_proofs(search, plane))
-        polyline = staircase(plane.place(search.store.points[proven]))
-        search.claims.coverage = lower.coverage(polyline)
-        if search.claims.coverage <= _FIRST_COVERAGE:
-            return proven
-        bounds = np.array([np.inf, plane.ideal[1] + plane.spans[1] * lower.middle(polyline)[1]])
+    while (hole := _claim_points(search, plane))[0] > _FIRST_COVERAGE:
+        bounds = np.array([np.inf, plane.ideal[1] + plane.spans[1] * hole[1][1]])
         found = search.solve(weight, bounds=bounds)
         assert isinstance(found, int)
-        settings = bounded.as_settings(search.program, bounded.BOUND, bounds)
-        search.log(simplex(weight * search.divisors).tolist(), found, True, settings)
-        floor = weight @ search.store.points[found]
-        search.proofs.extend(np.concatenate([weight, [floor], bounds]))
-        proven = np.union1d(proven, found)
+        search.log(weight, found, True, bounded.as_settings(search.program, bounded.BOUND, bounds))
 
 
 class _MixedSearch:
     """The two bound sets of a run, and the subproblems that close the room between them."""
 
-    def __init__(self, search: Search, plane: Plane, proven: Ints) -> None:
+    def __init__(self, search: Search, plane: Plane) -> None:
         self._search, self._plane = search, plane
-        self._tolerance = max(_PROVEN, 10 * plane.tie)
+        self._tolerance = max(SEGMENT_GAIN, 10 * plane.tie)
         self._upper, self._lower = UpperBound(plane), LowerBound(_placed_proofs(search, plane))
-        self._front = ProvenFront(search, self._upper, proven)
+        self._front = ProvenFront(search, self._upper)
         self._busy: set[Stretch] = set()
         self._unfinished: list[float] = []
         self._strictness = 0
         self._limit: str | None = None
 
-    def run(self) -> None:
+    def run(self, earlier: Segments | None) -> None:
         """Search until every piece of the upper bound is proven."""
         search = self._search
-        for seed, found in search.map(slice_through, self._seeds()):
+        for seed, found in search.map(slice_through, self._seeds(earlier)):
             self._upper.add(found or [seed.plan])
         # Slices that a limit cut short must not replace the segments of the start.
         search.limits.check()
@@ -119,19 +112,18 @@ class _MixedSearch:
             self._learn(stretch, gain)
         if self._limit and not self._upper.proven.all():
             raise LimitReached(self._limit)
-        if search.exact:
-            search.claims.complete, search.claims.gap, search.claims.coverage = True, 0.0, 0.0
-        if (tolerance := self._tolerance) > _PROVEN:
-            search.notes.append(
+        self._front.claim(0.0)
+        if (tolerance := self._tolerance) > SEGMENT_GAIN:
+            search.logbook.note(
                 f"Rounding hides gains of less than {tolerance:.0e} of the objectives' ranges."
             )
 
-    def _seeds(self) -> Iterator[Seed]:
+    def _seeds(self, earlier: Segments | None) -> Iterator[Seed]:
         """One plan for each assignment of the integers that the run has at its start."""
         search, program = self._search, self._search.conditioned
-        plans = [search.store.outcomes[k] for k in range(len(search.store))] + search.incumbents
-        if search.start is not None and (segments := search.start.segments) is not None:
-            evaluate, starts = Evaluator(program), segments.solutions[::2]
+        plans = [search.evidence.outcomes[k] for k in range(len(search.evidence))]
+        if earlier is not None:
+            evaluate, starts = Evaluator(program), earlier.solutions[::2]
             plans += [evaluate(starts[[k]].toarray()[0]) for k in range(starts.shape[0])]
         ceiling, met = staircase(self._plane.place(np.array([each.point for each in plans]))), set()
         for plan in plans:
@@ -184,13 +176,12 @@ class _MixedSearch:
             rows = _lowered(stretch, gain.bound + plane.tie)
             self._lower.add(rows)
             self._upper.prove(rows, self._tolerance)
-            if search.exact:
-                search.proofs.extend(plane.restore_proofs(rows))
+            search.evidence.bound(plane.restore_proofs(rows))
         if not gain.limit:
             box = plane.ideal + plane.spans * corners.max(axis=0)
             settings = bounded.as_settings(search.program, bounded.BOUND, box)
-            # The answer is a stretch, and so no point of the store.
-            search.logbook.add(None, -1, True, settings)
+            # The answer is a stretch, and so no plan of the evidence.
+            search.log(None, -1, True, settings, show=False)
         self._report()
         middles = position(corners[:-1] + corners[1:]) / 2
         pieces = np.searchsorted(self._upper.breaks, middles) - 1
@@ -210,8 +201,7 @@ class _MixedSearch:
 
     def _report(self) -> None:
         self._front.update()
-        if self._search.exact:
-            self._search.claims.coverage = self._lower.coverage(self._front.polyline)
+        self._front.claim(self._lower.coverage(self._front.polyline))
 
 
 def _lowered(stretch: Stretch, depth: float) -> Floats:
@@ -224,5 +214,7 @@ def _lowered(stretch: Stretch, depth: float) -> Floats:
 def _placed_proofs(search: Search, plane: Plane) -> Floats:
     """All that the run has proven so far, the ideal point included."""
     ideal = np.column_stack([np.eye(2), plane.ideal])
-    rows = np.pad(np.vstack([ideal, search.proofs.rows]), ((0, 0), (0, 2)), constant_values=np.inf)
-    return plane.place_proofs(np.vstack([rows, search.proofs.bounded]))
+    rows = np.pad(
+        np.vstack([ideal, search.evidence.proofs.rows]), ((0, 0), (0, 2)), constant_values=np.inf
+    )
+    return plane.place_proofs(np.vstack([rows, search.evidence.proofs.bounded]))

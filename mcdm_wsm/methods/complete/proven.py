@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from mcdm_wsm.frontier.evidence import Claim
 from mcdm_wsm.frontier.record import Segments
 from mcdm_wsm.frontier.store import Store
 from mcdm_wsm.methods.complete.bound_sets import UpperBound
@@ -21,22 +22,22 @@ class ProvenFront:
 
     No plan lies below a proven piece, but one may still tie with its end in one objective. So a
     corner is proven only once the pieces on both its sides are, and a segment once each of its
-    ends is proven or dominated. `single` has the points that other subproblems have proven.
+    ends is proven or dominated. Points that other subproblems have proven are shown until a
+    segment holds them.
     """
 
-    def __init__(self, search: Search, upper: UpperBound, single: Ints) -> None:
-        self._search, self._upper, self._single, start = search, upper, single, search.start
-        # The points of another method stay. Our own give way to the segments that they lie on.
-        foreign = len(start.points) if start and start.method != "complete" else 0
-        self._staying = single[single < foreign]
+    def __init__(self, search: Search, upper: UpperBound) -> None:
+        self._search, self._upper, self._single = search, upper, search.view.plans
         self._numbers: dict[float, int] = {}
         self._pieces: Ints = np.empty(0, dtype=np.intp)
+        self._unproven: list[Outcome] = []
         self.polyline: Floats = np.empty((0, 2))
         """The placed boundary of all that the points and segments dominate."""
+        search.view.follow(self._choice)
 
     def update(self) -> None:
         """Follow a change of the upper bound."""
-        search, upper, store = self._search, self._upper, self._search.store
+        search, upper = self._search, self._upper
         nondominated, sloped = upper.nondominated, upper.sloped
         closed = nondominated & np.pad(upper.proven[:-1] & upper.proven[1:], 1)
         decided = closed | ~nondominated
@@ -44,39 +45,48 @@ class ProvenFront:
         self._pieces = np.flatnonzero(shown)
         points = np.array([self._number(k) for k in np.flatnonzero(closed).tolist()], dtype=np.intp)
         self._single = self._single[~self._held(self._single, shown, upper.breaks[closed])]
-        points = np.concatenate([points, self._single, self._staying])
-        store.keep_only(points)
-        search.claims.segments = self._segments
+        search.view.replace(points := np.append(points, self._single))
         # A segment with no closed start may have no corner among the incumbents.
         middles = np.flatnonzero(sloped & ~shown & ~nondominated[:-1]).tolist()
-        search.incumbents = [*map(upper.corner_plan, np.flatnonzero(~decided).tolist())]
-        search.incumbents += [upper.plan(k, 0.5) for k in middles]
+        self._unproven = [*map(upper.corner_plan, np.flatnonzero(~decided).tolist())]
+        self._unproven += [upper.plan(k, 0.5) for k in middles]
         ends = upper.corners[np.pad(shown, (0, 1)) | np.pad(shown, (1, 0))]
         spans = upper.breaks[self._pieces[:, None] + (0, 1)]
-        self.polyline = _joined(np.vstack([upper.plane.place(store.points[points]), ends]), spans)
+        placed = upper.plane.place(search.evidence.points[points])
+        self.polyline = _joined(np.vstack([placed, ends]), spans)
+
+    def claim(self, coverage: float) -> None:
+        """Enter the coverage of the points and segments."""
+        search, slack = self._search, coverage * self._upper.plane.spans
+        search.evidence.claim(Claim(search.view.plans, slack, segments=self._segments))
+
+    def _choice(self) -> Ints:
+        """The points for a record. Only then do the unproven corners join the evidence."""
+        self._search.evidence.meet(self._unproven)
+        return self._search.view.plans
 
     def _number(self, corner: int) -> int:
-        """The store's number of a proven corner."""
+        """The number of a proven corner."""
         if (at := float(self._upper.breaks[corner])) not in self._numbers:
-            self._numbers[at] = self._search.store.add(self._upper.corner_plan(corner))
+            self._numbers[at] = self._search.evidence.admit(self._upper.corner_plan(corner), True)
         return self._numbers[at]
 
     def _held(self, numbers: Ints, shown: Bools, corners: Floats) -> Bools:
         """Which points lie on the pieces that are shown, or at the positions of these corners."""
         upper = self._upper
-        at = position(upper.plane.place(self._search.store.points[numbers]))
+        at = position(upper.plane.place(self._search.evidence.points[numbers]))
         after = np.searchsorted(corners, at - _SAME_CORNER)
         near = np.append(corners, np.inf)[after] <= at + _SAME_CORNER
         return near | shown[np.searchsorted(upper.breaks[1:-1], at)] | upper.proven.all()
 
     def _segments(self) -> Segments:
-        upper, store = self._upper, self._search.store
+        upper, evidence = self._upper, self._search.evidence
         corners = self._pieces[:, None] + (0, 1)
         plans = [upper.plan(k, side) for k in self._pieces.tolist() for side in (0, 1)]
         ends, closed = _stored(plans), upper.nondominated[corners]
         points = ends.points.reshape(-1, 2, 2).copy()
         # A closed end is a row of the points, to the last digit.
-        points[closed] = store.points[[self._number(k) for k in corners[closed].tolist()]]
+        points[closed] = evidence.points[[self._number(k) for k in corners[closed].tolist()]]
         return Segments(points, closed, ends.solutions(range(len(plans)), self._search.program.n))
 
 

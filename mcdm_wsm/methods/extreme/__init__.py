@@ -15,15 +15,12 @@ from typing import ClassVar
 import numpy as np
 
 from mcdm_wsm import options
+from mcdm_wsm.frontier.evidence import EXTREME, NONDOMINATED, Claim
 from mcdm_wsm.methods.extreme import pivoting, solving
 from mcdm_wsm.methods.extreme.outer import Outer
 from mcdm_wsm.search import Search
 from mcdm_wsm.search.payoff import payoff_table
 from mcdm_wsm.search.sums import WeightedSums
-from mcdm_wsm.solvers import Status
-
-# With no more solves than this, choosing each one well is worth more than a quick order.
-_FEW_SOLVES = 2000
 
 # A tolerance wider than this is worth telling the user.
 _NOTABLE_GAIN = 1e-7
@@ -36,6 +33,7 @@ class Extreme:
     name: ClassVar[str] = "extreme"
     random: ClassVar[bool] = False
     resumes: ClassVar[bool] = True
+    refines: ClassVar[bool] = True
 
     gap: float = 0.0
 
@@ -43,58 +41,51 @@ class Extreme:
         options.number("gap", self.gap, 0)
 
     def run(self, search: Search) -> str:
-        """Search until no corner, or no corner above the gap, is in doubt."""
-        sums = WeightedSums(search)
-        if not (sums.pivots() and not len(search.store) and _pivot_to_ends(search, sums)):
-            payoff_table(search, log=True)
-        outers = [Outer(search, search.weights.limits, search.store.kept, log=True)]
+        """Search until no corner has a gap above the target."""
+        asked = search.accuracy.gap
+        target = self.gap if asked is None else min(asked, self.gap or 1.0)
+        sums = WeightedSums(search, target)
+        pivots = sums.pivots()
+        rough = asked is not None and bool(search.integer or target or search.limits.limited)
+        payoff_table(search, log=True, rough=rough, sums=sums)
+        outers = [Outer(search, search.weights.halfspaces, search.view.front, log=True)]
         try:
-            if pivots := sums.pivots():
-                pivoting.refine(outers, sums, pivots, self.gap)
+            if pivots and pivots.usable:
+                pivoting.refine(outers, sums, pivots, target)
             for outer in outers[1:] or outers:
-                self._solve_rest(outer)
+                solving.refine(outer, target)
+            while target and _drop_ties(search, outers[0]):
+                solving.refine(outers[0], target)
         finally:
-            _conclude(search, outers)
-        return "gap" if search.claims.gap else "exhausted"
-
-    def _solve_rest(self, outer: Outer) -> None:
-        search = outer.search
-        few = (search.limits.max_solves or _FEW_SOLVES + 1) <= _FEW_SOLVES
-        if not (self.gap or few or search.integer):
-            solving.sweep(outer)
-            return
-        solving.narrow(outer, self.gap)
-        if self.gap:
-            # Dropping a point that is not extreme can shrink a range, and so widen the gap.
-            while len(extreme := outer.extreme) < len(search.store.kept):
-                search.store.keep_only(extreme)
-                solving.narrow(outer, self.gap)
+            gap = _conclude(search, outers)
+        return "gap" if gap else "exhausted"
 
 
-def _pivot_to_ends(search: Search, sums: WeightedSums) -> bool:
-    """Do the work of the payoff table. False if some of it is left for the solver."""
-    units, count = np.eye(search.program.p), 0
-    for answers in sums.solve(units, fall_back=False):
-        for k, number, solved in zip(*(column.tolist() for column in answers), strict=True):
-            count += 1
-            if search.weights.allowed(units[k]):
-                search.log(units[k].tolist(), number if number >= 0 else Status.UNBOUNDED, solved)
-    if len(search.weights.rays):
-        list(sums.solve(search.weights.bounded_corners(1 / search.weights.anchor)))
-    return count == len(units)
+def _drop_ties(search: Search, outer: Outer) -> bool:
+    """Show only the extreme points. True if that can shrink a range, and so widen the gap."""
+    if search.accuracy.approximate or len(extreme := outer.extreme) >= search.view.distinct:
+        return False
+    search.view.replace(extreme)
+    return True
 
 
-def _conclude(search: Search, outers: list[Outer]) -> None:
+def _conclude(search: Search, outers: list[Outer]) -> float:
     """Leave the run its extreme points and its gap. Any outers after the first are its boxes."""
-    boxes = outers[1:] or outers
+    boxes, weights = outers[1:] or outers, search.weights
     if not all(outer.cells.polytope.consistent for outer in boxes):
-        return
-    search.store.keep_only(np.concatenate([outer.extreme for outer in boxes]))
-    if search.exact:
-        gap = max(outer.gap() for outer in boxes)
-        gap = min(gap, outers[0].gap()) if gap and len(outers) > 1 else gap
-        search.claims.gap = None if gap == np.inf else gap
+        return np.inf
+    extreme = np.unique(np.concatenate([outer.extreme for outer in boxes]))
+    if not search.accuracy.approximate:
+        search.view.replace(extreme)
+    spans = search.spans()
+    gap = max(outer.gap(spans) for outer in boxes)
+    gap = min(gap, outers[0].gap(spans)) if gap and len(outers) > 1 else gap
+    search.evidence.claim(Claim(extreme, gap * spans, weights.wanted))
+    if gap == 0 and (weights.bounds[:, 1] > 0).all() and weights.bounds[:, 0].sum() < 1:
+        # Each of them is the only optimum for some positive weight.
+        search.evidence.prove(extreme, EXTREME if weights.unrestricted else NONDOMINATED)
     if (gain := max(outer.cells.frame.gain for outer in boxes)) > _NOTABLE_GAIN:
-        search.notes.append(
+        search.logbook.note(
             f"Rounding hides gains of less than {gain:.0e} of the objectives' ranges."
         )
+    return gap

@@ -1,9 +1,4 @@
-"""The outer approximation in weight space: the known points' regions, and what is proven of them.
-
-The weighted optimum is concave, so on a region it falls furthest below the region's point at a
-corner. Each corner has a value, the best known sum, and a floor, a proven bound on the optimum.
-Their difference is its doubt. If no corner is in doubt, no extreme point is missing.
-"""
+"""The outer approximation in weight space: regions whose corners a search can solve at."""
 
 from __future__ import annotations
 
@@ -12,21 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcdm_wsm.errors import SolverError, UnboundedError
+from mcdm_wsm.errors import SolverError
+from mcdm_wsm.frontier.gap import Sandwich
 from mcdm_wsm.frontier.record import Samples
 from mcdm_wsm.kernels import jit
 from mcdm_wsm.program import Bools, Floats, Ints
 from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search import Found, Search
-from mcdm_wsm.search.sums import count_answers
+from mcdm_wsm.search.sums import WeightedSums, count_answers
 from mcdm_wsm.solvers import Status
-from mcdm_wsm.weightspace import Envelope, Subdivision, matches, neighbour_order, simplex
-
-# At the end, floors are raised for this many shares of work, which take a few tenths of a second.
-_CONCLUDING_SHARES = 6
+from mcdm_wsm.weightspace import neighbour_order, simplex
 
 # So few corners have no neighbours to speak of.
 _FEW_CORNERS = 12
+
+# The regions of rough plans are made anew once a range has changed by this factor.
+_RESCALE = 10.0
 
 
 class Corner(NamedTuple):
@@ -37,118 +33,39 @@ class Corner(NamedTuple):
     value: float
 
 
-class Outer:
-    """The regions of some of the store's points, within some limits on the weights.
+class Outer(Sandwich):
+    """With `log`, the weights that are solved count as samples, and their plans are shown."""
 
-    With `log`, its weights count as samples and its points go on the front.
-    """
-
-    def __init__(self, search: Search, limits: Floats, points: Ints, *, log: bool) -> None:
-        self.search, self.limits, self._log = search, limits, log
-        self.begin(points)
-
-    def begin(self, points: Ints) -> None:
-        """Make the regions anew, from some points and the run's proofs."""
-        search, limits, frame = self.search, self.limits, self.search.frame()
-        self._envelope: Envelope | None = Envelope(*frame.place_proofs(search.proofs.rows))
-        self.cells = cells = Subdivision(frame, limits, self._envelope)
-        if not len(cells.polytope.corners):
-            raise UnboundedError("no weight within weight_bounds gives a finite optimum")
-        if not len(points):
-            middle = cells.polytope.middle
-            points = np.array([_point(search.solve(middle / frame.scale))])
-            self.note(middle[None], points, np.ones(1, dtype=bool))
-        cells.extend(search.store.points[points], points, search.limits.check)
-        self.recall()
+    def __init__(self, search: Search, halfspaces: Floats, plans: Ints, *, log: bool) -> None:
+        self.search, self._log, evidence = search, log, search.evidence
+        if not len(plans):
+            middle = search.weights.corners(search.sizes).mean(axis=0)
+            plans = np.array([_plan(search.solve(middle))])
+            search.log(middle, int(plans[0]))
+        self._taken = len(evidence)
+        check = search.limits.check
+        super().__init__(evidence, evidence.proofs, search.frame(), halfspaces, plans, check)
 
     @property
-    def extreme(self) -> Ints:
-        """The store's numbers of the points that beat all others somewhere."""
-        return np.flatnonzero(self.cells.extreme(self.search.store.points))
-
-    @property
-    def envelope(self) -> Envelope:
-        """The lower bounds that all solves so far give."""
-        if self._envelope is None:
-            self._envelope = Envelope(*self.cells.frame.place_proofs(self.search.proofs.rows))
-        return self._envelope
-
-    @property
-    def share(self) -> int:
-        """A short while's work. Only a run in haste lets it depend on whether that is compiled."""
+    def slice_of_work(self) -> int:
+        """Only a run that has a time limit lets it depend on whether the kernels are compiled."""
         limits = self.search.limits
-        return jit.work() if limits.interrupted or limits.remaining < np.inf else jit.COMPILED_WORK
-
-    def spans(self) -> Floats:
-        """The front's ranges in the frame."""
-        return self.search.spans() / self.cells.frame.scale
-
-    def in_doubt(self, corners: Ints | int) -> Bools:
-        """Which of some corners still exist, and may have a better point."""
-        arrays = self.cells.polytope.arrays
-        doubts = arrays.values[corners] - arrays.floors[corners]
-        return arrays.alive[corners] & (doubts > self.cells.frame.gain)
-
-    def open_corners(self) -> Ints:
-        """The corners that are in doubt."""
-        corners = self.cells.polytope.corners
-        return corners[self.in_doubt(corners)]
+        return jit.work() if limits.interrupted or limits.timed else jit.COMPILED_WORK
 
     def in_turn(self, corners: Ints) -> Ints:
         """Some corners, with neighbours together."""
-        if len(corners) <= _FEW_CORNERS:
+        if len(corners) <= _FEW_CORNERS and self.search.program.p > 2:
             return corners
         return corners[neighbour_order(self.cells.polytope.arrays.weights[corners])]
 
-    def doubts(self, corners: Ints, spans: Floats) -> Floats:
-        """The doubts of some corners, with each objective divided by its span."""
+    def corner(self, number: int) -> Corner:
+        """A corner as it is now."""
         arrays = self.cells.polytope.arrays
-        doubts = arrays.values[corners] - arrays.floors[corners]
-        return np.where(
-            doubts > self.cells.frame.gain, doubts / (arrays.weights[corners] @ spans), 0
-        )
+        return Corner(number, arrays.weights[number].copy(), float(arrays.values[number]))
 
-    def raise_floors(self, corners: Ints, floors: Floats | None = None) -> None:
-        """Give corners these floors, or else the envelope's, where they are better."""
-        arrays = self.cells.polytope.arrays
-        if floors is None:
-            floors = self.envelope.floors(arrays.weights[corners])
-        arrays.floors[corners] = np.maximum(arrays.floors[corners], floors)
-
-    def least_certain(
-        self, corners: Ints, spans: Floats, enough: float, work: float = np.inf
-    ) -> tuple[int, float]:
-        """The corner with the largest doubt, and that doubt; (-1, 0) if there is none.
-
-        Floors only rise, so only the top ones are raised: until the top doubt stands, is at most
-        `enough`, or has taken so much work.
-        """
-        doubts, raised, count = self.doubts(corners, spans), np.zeros(len(corners), dtype=bool), 1
-        while len(corners) and doubts[top := doubts.argmax()] > enough and not raised[top]:
-            most = min(work, self.share + self.envelope.work) // self.envelope.work
-            count = int(min(2 * count, most))
-            if not count:
-                break
-            stale = np.flatnonzero(~raised & (doubts > doubts[raised].max(initial=enough)))
-            if len(stale) > count:
-                stale = stale[np.argpartition(-doubts[stale], count)[:count]]
-            self.raise_floors(corners[stale])
-            doubts[stale], raised[stale] = self.doubts(corners[stale], spans), True
-            work -= len(stale) * self.envelope.work
-            if work == np.inf:
-                self.search.limits.check()
-        return (int(corners[top]), float(doubts[top])) if doubts.any() else (-1, 0.0)
-
-    def gap(self) -> float:
-        """The proven gap in the ranges of the front; infinite if some corner has no floor."""
-        if not len(corners := self.open_corners()):
-            return 0.0
-        return self.least_certain(corners, self.spans(), 0.0, _CONCLUDING_SHARES * self.share)[1]
-
-    def pose(self, number: int) -> Subproblem:
-        """The weighted sum at a corner, with the `Corner` as its tag."""
-        arrays, frame = self.cells.polytope.arrays, self.cells.frame
-        corner = Corner(number, arrays.weights[number].copy(), float(arrays.values[number]))
+    def pose(self, corner: Corner) -> Subproblem:
+        """The exact weighted sum at a corner, which is its tag."""
+        frame = self.cells.frame
         weight = corner.weight / frame.scale
         known = corner.value - frame.gain / 2 + weight.dot(frame.origin)
         return Subproblem(weight, known=known, tag=corner)
@@ -167,22 +84,22 @@ class Outer:
     def learn(self, corner: Corner, found: Found) -> bool:
         """Make the optimum at a corner its floor. True if that is a gain on the known points."""
         floor, frame = corner.value, self.cells.frame
-        if (number := _point(found)) is not None:
-            floor = min(floor, float(corner.weight @ frame.place(self.search.store.points[number])))
+        if (number := _plan(found)) is not None:
+            floor = min(floor, float(corner.weight @ frame.place(self._store.points[number])))
         self.cells.polytope.arrays.floors[self.existing([corner])] = floor
         if self._envelope is not None:
             self._envelope.extend(corner.weight[None], np.array([floor]))
         return corner.value - floor > frame.gain
 
     def examine(self, corner: Corner, found: Found) -> Ints:
-        """Settle a corner or cut it off, and give the corners that may be new."""
+        """After an exact solve, close a corner or cut it off. Gives the corners that may be new."""
         cells, before = self.cells, self.cells.polytope
         new: Ints = np.empty(0, dtype=np.intp)
-        count, points = len(cells.keys), self.search.store.points
+        count = len(cells.keys)
         if self.learn(corner, found):
             assert isinstance(found, int)
             cells.polytope.begin_at(self.existing([corner]))
-            cells.extend(points[[found]], np.array([found]))
+            cells.extend(self._store.points[[found]], np.array([found]))
             if cells.polytope is not before:
                 self.recall()
                 new = self.open_corners()
@@ -195,29 +112,61 @@ class Outer:
         self.note(corner.weight[None], np.array([found]), np.ones(1, dtype=bool))
         return new
 
+    def visit(self, corners: Ints) -> None:
+        """Examine each of some corners, unless the answer at another has closed it."""
+        posed = [*map(self.corner, corners.tolist())]
+        due = (each for each in posed if self.existing([each]) and self.is_open(each.number))
+        for task, found in self.search.solve_each(map(self.pose, due)):
+            self.examine(task.tag, found)
+
+    def measure(self, corners: Ints, sums: WeightedSums) -> Ints:
+        """Make the floors of some corners exact, but cut none off. Gives the plans that would."""
+        cells, better, corners = self.cells, list[int](), self.in_turn(corners).copy()
+        if len(corners) and sums.pivots():
+            weights = cells.polytope.arrays.weights[corners]
+            for places, found, _ in sums.solve(weights / cells.frame.scale, fall_back=False):
+                placed = cells.frame.place(self._store.points[found])
+                self.raise_floors(corners[places], np.einsum("ij,ij->i", weights[places], placed))
+                better += found[self.is_open(corners[places])].tolist()
+                corners[places] = -1
+
+        def is_open(corner: int) -> bool:
+            if self.search.integer:
+                self.raise_floors(np.array([corner]))
+            return bool(self.is_open(corner))
+
+        due = map(self.corner, filter(is_open, corners[corners >= 0].tolist()))
+        for task, answer in self.search.solve_each(map(self.pose, due)):
+            if self.learn(task.tag, answer) and isinstance(answer, int):
+                better.append(answer)
+        return np.unique(np.array(better, dtype=np.intp))
+
+    def catch_up(self) -> None:
+        """After a rough solve, take in all plans and proofs that the evidence has gained."""
+        frame, new = self.search.frame(), np.arange(self._taken, len(self._store))
+        self._taken, self._envelope = len(self._store), None
+        if np.abs(np.log(frame.scale / self.cells.frame.scale)).max() > np.log(_RESCALE):
+            self.rebuild(frame, self.search.view.front)
+        else:
+            self.cells.extend(self._store.points[new], new)
+            self.recall()
+
     def prove(self, weights: Floats, floors: Floats) -> None:
-        """Add optima that did not pass through the solver to the run's proofs."""
-        self.search.proofs.extend(self.cells.frame.proofs(weights, floors))
+        """Add optima that did not pass through the solver to the evidence."""
+        self.search.evidence.bound(self.cells.frame.proofs(weights, floors))
         self._envelope = None
 
-    def recall(self) -> None:
-        """Give their floors to the corners at which the run has a proof."""
-        weights, floors = self.cells.frame.place_proofs(self.search.proofs.rows)
-        polytope = self.cells.polytope
-        found = matches(polytope.weights, weights)
-        self.raise_floors(polytope.corners[found >= 0], floors[found[found >= 0]])
-
     def note(self, weights: Floats, found: Ints, solved: Bools) -> None:
-        """Count the weights of some corners as samples, and put their points on the front."""
+        """Count the weights of some corners as samples, and show their plans."""
         if self._log:
             search = self.search
             weights = simplex(weights * (search.divisors / self.cells.frame.scale))
-            status = np.full(len(found), search.logbook.entry(0)[1], dtype=np.int8)
+            status = np.full(len(found), search.entry(0)[1], dtype=np.int8)
             search.logbook.rows.extend(Samples(weights, found, status, solved))
             count_answers(search, found, solved)
 
 
-def _point(found: Found) -> int | None:
+def _plan(found: Found) -> int | None:
     if isinstance(found, Status):
         raise SolverError("a weight inside the bounded ones is unbounded; check the scaling")
     return found

@@ -17,7 +17,7 @@ import numpy as np
 from mcdm_wsm.errors import LimitReached, SolverError
 from mcdm_wsm.kernels import jit, loops
 from mcdm_wsm.methods.extreme.outer import Outer
-from mcdm_wsm.methods.extreme.solving import DEPTH_FIRST_SHARE, next_round, spent
+from mcdm_wsm.methods.extreme.solving import DEPTH_FIRST_SHARE, next_round
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Scalariser
 from mcdm_wsm.scalariser.pivots import REFUSED, Findings, Pivots
@@ -44,11 +44,11 @@ class Box:
         self._last = outer.cells.polytope.middle
 
     def aim(self, corners: Ints, target: float, *, deep: bool) -> None:
-        """Set out to bring the doubts of some corners, and with `deep` of new ones, to a target.
+        """Set out to bring the gaps of some corners, and with `deep` of new ones, to a target.
 
         A point that gains less than the target is left out.
         """
-        self._allowed = target * self.outer.spans() if target else np.zeros_like(self._last)
+        self._allowed = target * self.outer.search.spans() / self.outer.cells.frame.scale
         self._deep = deep
         self._stack(self.outer.in_turn(corners))
 
@@ -63,7 +63,7 @@ class Box:
                 corners = self._waiting
                 if len(corners) + len(polytope.arrays.alive) <= len(self._agenda.stack):
                     polytope.make_room()
-                self._stack(corners[self.outer.in_doubt(corners)])
+                self._stack(corners[self.outer.is_open(corners)])
             return status
 
         return self.sums.run(self.pivots, loop, work, solves, self.outer.cells.frame)
@@ -77,7 +77,7 @@ class Box:
         if refused or (np.abs(faces - placed) > 100 * cells.frame.gain).any():
             # The regions now hold points or floors that failed their checks.
             self.pivots.give_up()
-            outer.begin(cells.keys)
+            outer.rebuild(cells.frame, cells.keys)
             return
         if len(findings.points):
             cells.keys = np.append(cells.keys, self.sums.take(findings))
@@ -91,9 +91,7 @@ class Box:
             cells.rebuild(outer.search.limits.check)
             outer.recall()
         elif findings.status == jit.FAILED:
-            top = self._waiting[-1:]
-            for task, found in outer.search.solve_each(map(outer.pose, top[outer.in_doubt(top)])):
-                outer.examine(task.tag, found)
+            outer.visit(self._waiting[-1:])
         else:
             return
         self._stack(outer.in_turn(outer.open_corners()) if self._deep else self._waiting[:0])
@@ -135,7 +133,7 @@ def refine(outers: list[Outer], sums: WeightedSums, pivots: Pivots, gap: float) 
         for box in boxes:
             box.aim(box.outer.open_corners(), target, deep=True)
         solves = share - search.limits.solves
-        return settle(boxes, work, solves, lambda: spent(search) < DEPTH_FIRST_SHARE)
+        return settle(boxes, work, solves, lambda: search.limits.spent < DEPTH_FIRST_SHARE)
 
     if share >= _SHORTEST_DIVE:
         if dive(gap, _SHORT_RUN):
@@ -151,7 +149,7 @@ def refine(outers: list[Outer], sums: WeightedSums, pivots: Pivots, gap: float) 
 
 
 def _aim_at_round(box: Box, gap: float) -> bool:
-    corners = next_round(box.outer, gap)
+    corners = next_round(box.outer, gap, box.outer.search.spans())
     box.aim(corners, 0.0, deep=False)
     return len(corners) > 0
 
@@ -197,20 +195,20 @@ def _split(outer: Outer, count: int) -> list[Outer]:
     """Outer approximations for boxes that hold about equal parts of what is still to do."""
     search, cells = outer.search, outer.cells
     boxes = _boxes(cells.polytope.arrays.weights[outer.open_corners()], count)
-    limits = [np.vstack([outer.limits, box * cells.frame.scale]) for box in boxes]
-    return [Outer(search, each, cells.keys, log=True) for each in limits]
+    halfspaces = [np.vstack([outer.halfspaces, box * cells.frame.scale]) for box in boxes]
+    return [Outer(search, each, cells.keys, log=True) for each in halfspaces]
 
 
 def _boxes(weights: Floats, count: int) -> list[Floats]:
-    """The limits of boxes that each hold about as many of the weights."""
+    """The half-spaces of boxes that each hold about as many of the weights."""
     p = weights.shape[1]
     if count == 1 or len(weights) < 2:
         return [np.empty((0, p))]
     k, first = int(weights.std(axis=0).argmax()), count // 2
     # Slightly off the quantile, so that the side passes through no corner.
     side = np.quantile(weights[:, k], first / count) * (1 + 1e-4 / np.pi)
-    limit, below = np.eye(p)[k] - side, weights[:, k] < side
+    row, below = np.eye(p)[k] - side, weights[:, k] < side
     if below.all() or not below.any():
         return _boxes(weights, 1)
-    halves = ((-limit, weights[below], first), (limit, weights[~below], count - first))
+    halves = ((-row, weights[below], first), (row, weights[~below], count - first))
     return [np.vstack([row, box]) for row, part, share in halves for box in _boxes(part, share)]

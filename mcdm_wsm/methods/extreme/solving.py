@@ -1,159 +1,200 @@
-"""The orders in which the solver takes the corners."""
+"""The search of the weights with a solver: solve where the gap is widest, until it is narrow.
+
+Each solve cuts its corner off, or closes the gap there. A rough one that does neither is followed
+by an exact one, so the search always ends.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from mcdm_wsm.frontier.evidence import Claim
 from mcdm_wsm.methods.extreme.outer import Corner, Outer
-from mcdm_wsm.program import Ints
+from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Subproblem
-from mcdm_wsm.search import Found, Search
-from mcdm_wsm.search.sums import WeightedSums
+from mcdm_wsm.search import Found
+from mcdm_wsm.solvers import Stopping
+from mcdm_wsm.tolerances import LEAST_SLACK
+
+# With no more solves than this, choosing each one well is worth more than a quick order.
+_FEW_SOLVES = 2000
 
 # Depth-first search begins at this many points for each objective after the first, squared.
 # The rounds before it spread a run that is cut short.
 _COARSE = 8
 
-# A round takes the doubts within this factor of the largest, and at least one in its square of all.
+# A round takes the gaps within this factor of the widest, and at least one in its square of all.
 _ROUND_RANGE = 4
 
 # A run goes depth first only until it has spent this part of its limit.
 DEPTH_FIRST_SHARE = 0.4
 
+# A rough solve may use this part of the target gap. The rest is for the weights in between.
+_PART_OF_TARGET = 0.6
 
-def spent(search: Search) -> float:
-    """The larger of the parts of its time and of its solves that a run has used."""
-    limits = search.limits
-    solves = limits.solves / (limits.max_solves or math.inf)
-    return max(solves, limits.seconds / max(limits.seconds + limits.remaining, 1e-9))
+# Until then it uses this part of the present gap, of which no more than the second number counts.
+_PART_OF_PRESENT, _WIDEST = 0.1, 0.2
 
-
-def narrow(outer: Outer, target: float) -> None:
-    """Settle the least certain corner, until none is less certain than the target gap."""
-    search, ahead = outer.search, dict[bytes, tuple[Corner, Found]]()
-
-    def choose(but: list[int]) -> int | None:
-        corners = outer.open_corners()
-        corners = corners[~np.isin(corners, but)] if but else corners
-        corner, doubt = outer.least_certain(corners, outer.spans(), target)
-        return corner if doubt > target else None
-
-    if not target:
-        return examine_all(outer, choose)
-    # Where to stop depends on the order, so further workers only solve ahead.
-    while (corner := choose([])) is not None:
-        key = (task := outer.pose(corner)).tag.weight.tobytes()
-        if key not in ahead:
-            solved = outer.existing(each for each, _ in ahead.values())
-            others = np.setdiff1d(outer.open_corners(), [corner, *solved])
-            likely = others[np.argsort(-outer.doubts(others, outer.spans()))]
-            tasks = [task, *map(outer.pose, likely[: search.workers.jobs - 1])]
-            for task, found in search.solve_each(tasks):
-                ahead[task.tag.weight.tobytes()] = (task.tag, found)
-        outer.examine(outer.pose(corner).tag, ahead.pop(key)[1])
-    return None
+# It may take this part of the time that is left.
+_PART_OF_TIME = 1 / 3
 
 
-def sweep(outer: Outer, budget: float = math.inf) -> bool:
-    """Settle every corner with neighbours in turn, unless that exceeds `budget` solves.
+def refine(outer: Outer, target: float = 0.0, budget: float = math.inf) -> bool:
+    """Bring the gap of every corner to the target. False if that would exceed `budget` solves."""
+    search, agenda = outer.search, _Agenda(outer, target, budget)
+    rough = _RoughSolves(outer, target) if search.accuracy.approximate else None
+    # Which points prove a gap depends on their order, so further workers only solve ahead.
+    ordered, running, answers = target > 0 and rough is None, set[bytes](), dict[bytes, Found]()
 
-    Going deep at each takes half the pivots of rounds, so a run that has the time soon does so.
-    """
-    search, end = outer.search, outer.search.limits.solves + budget
+    def propose() -> Subproblem | None:
+        while (first := agenda.first()) and (key := first.weight.tobytes()) in answers:
+            agenda.follow(first, outer.examine(outer.corner(first.number), answers.pop(key)))
+        for corner in agenda.upcoming() if first else ():
+            if (key := corner.weight.tobytes()) not in running and key not in answers:
+                running.add(key)
+                return rough.pose(corner, agenda.gap, agenda.spans) if rough else outer.pose(corner)
+        return None
 
-    def affordable() -> bool:
-        return search.limits.solves < end
-
-    def early() -> bool:
-        return affordable() and spent(search) < DEPTH_FIRST_SHARE
-
-    while len(corners := outer.open_corners()):
-        if search.limits.solves + len(corners) / 2 > end:
-            return False
-        if len(outer.cells.keys) >= _COARSE * (search.program.p - 1) ** 2 and early():
-            visit(outer, corners, early, deep=True)
+    for task, found in search.solve_while(propose):
+        running.remove(key := task.tag.weight.tobytes())
+        if ordered:
+            answers[key] = found
+        elif rough:
+            rough.examine(task, found)
         else:
-            visit(outer, next_round(outer, 0.0), affordable)
-    return True
+            agenda.follow(task.tag, outer.examine(task.tag, found))
+    return not agenda.too_long
 
 
-def next_round(outer: Outer, target: float) -> Ints:
-    """Of the corners above a target, the least certain: up to one for every three points."""
-    corners, spans, count = outer.open_corners(), outer.spans(), len(outer.cells.keys) // 3 + 1
+def next_round(outer: Outer, target: float, spans: Floats) -> Ints:
+    """Of the corners above a target, the widest: up to one for every three points."""
+    corners, count = outer.open_corners(), len(outer.cells.keys) // 3 + 1
     # Raising a few floors only would put the others first.
-    if len(corners) and (affordable := outer.share // outer.envelope.work) >= len(corners) // 8:
-        top = np.argsort(-outer.doubts(corners, spans), kind="stable")[:affordable]
+    affordable = outer.slice_of_work // outer.envelope.work
+    if len(corners) and affordable >= len(corners) // 8:
+        top = np.argsort(-outer.gaps(corners, spans), kind="stable")[:affordable]
         outer.raise_floors(corners[top])
-    doubts = outer.doubts(corners, spans)
-    order = np.argsort(-doubts, kind="stable")[: np.count_nonzero(doubts > target)]
-    count = min(count, int((doubts >= doubts.max(initial=0.0) / _ROUND_RANGE).sum()))
+    gaps = outer.gaps(corners, spans)
+    order = np.argsort(-gaps, kind="stable")[: np.count_nonzero(gaps > target)]
+    count = min(count, int((gaps >= gaps.max(initial=0.0) / _ROUND_RANGE).sum()))
     return corners[order[: max(count, len(corners) // _ROUND_RANGE**2)]]
 
 
-def visit(
-    outer: Outer, corners: Ints, go_on: Callable[[], bool] = lambda: True, *, deep: bool = False
-) -> None:
-    """Examine some corners, neighbours in turn. With `deep`, the new ones come next."""
-    stack = [outer.pose(corner).tag for corner in outer.in_turn(corners)[::-1]]
+class _Agenda:
+    """The corners that are worth a solve, round by round.
 
-    def choose(but: list[int]) -> int | None:
-        while stack and go_on():
-            for corner in outer.existing([stack.pop()]):
-                if corner not in but and outer.in_doubt(corner):
-                    return corner
+    A round is the widest gap alone, unless an LP gains from warm starts. Then it takes several
+    wide ones with neighbours in turn, or goes depth first, which takes half the pivots.
+    """
+
+    def __init__(self, outer: Outer, target: float, budget: float) -> None:
+        search = self._search = outer.search
+        self._outer, self._target, self._end = outer, target, search.limits.solves + budget
+        counted = (search.limits.max_solves or math.inf) <= _FEW_SOLVES
+        # With two objectives, which weights a gap needs does not depend on their order.
+        warm = not (search.integer or counted or (target and search.program.p > 2))
+        self._warm, self._deep, self._stack = warm or budget < math.inf, False, list[Corner]()
+        self._last = outer.cells.frame.place_proofs(search.evidence.proofs.rows[-1:])[0].sum(0)
+        self.gap, self.spans, self.too_long = math.inf, search.spans(), False
+
+    def first(self) -> Corner | None:
+        """The corner whose turn it is, or None if the search is over."""
+        if self._deep and self._search.limits.spent >= DEPTH_FIRST_SHARE:
+            self._stack.clear()
+        self.too_long |= self._search.limits.solves >= self._end
+        while not self.too_long and (self._stack or self._fill()):
+            if self._is_due(self._stack[-1]):
+                return self._stack[-1]
+            self._stack.pop()
         return None
 
-    def push(last: Corner, new: Ints) -> None:
-        distances = np.abs(outer.cells.polytope.arrays.weights[new] - last.weight).sum(axis=1)
-        stack.extend(outer.pose(corner).tag for corner in new[np.argsort(-distances)])
+    def upcoming(self) -> Iterator[Corner]:
+        """The first corner, and then those that are likely to follow."""
+        yield self._stack[-1]
+        yield from filter(self._is_due, reversed(self._stack))
+        outer, corners = self._outer, self._outer.open_corners()
+        widest = corners[np.argsort(-outer.gaps(corners, self.spans), kind="stable")]
+        yield from filter(self._is_due, map(outer.corner, widest.tolist()))
 
-    examine_all(outer, choose, push if deep else None)
+    def follow(self, last: Corner, new: Ints) -> None:
+        """After a solve. Depth first, the corners that it made come next, the nearest first."""
+        self._last = last.weight
+        if self._deep:
+            distances = self._distance(self._outer.cells.polytope.arrays.weights[new])
+            self._stack += map(self._outer.corner, new[np.argsort(-distances)].tolist())
+
+    def _is_due(self, corner: Corner) -> bool:
+        outer, number = self._outer, np.array([corner.number])
+        if not (outer.existing([corner]) and outer.is_open(corner.number)):
+            return False
+        if self._target or self._search.integer:
+            outer.raise_floors(number)
+            return bool(outer.gaps(number, self.spans)[0] > self._target)
+        return True
+
+    def _fill(self) -> bool:
+        outer, search, target = self._outer, self._search, self._target
+        self.spans, corners, p = search.spans(), outer.open_corners(), search.program.p
+        if search.limits.solves + len(corners) / 2 > self._end:
+            self.too_long = True
+            return False
+        spread = bool(target) or len(outer.cells.keys) >= _COARSE * (p - 1) ** 2
+        self._deep = self._warm and spread and search.limits.spent < DEPTH_FIRST_SHARE
+        if target or not self._warm:
+            widest, self.gap = outer.widest(self.spans, target)
+            slack = self.gap * self.spans
+            search.evidence.claim(Claim(outer.cells.keys, slack, search.weights.wanted))
+            if self.gap <= target:
+                return False
+        if not self._warm:
+            corners = np.array([widest])
+        elif not self._deep:
+            corners = next_round(outer, target, self.spans)
+        stack = self._stack = [*map(outer.corner, outer.in_turn(corners).tolist())]
+        if stack and self._distance(stack[0].weight) < self._distance(stack[-1].weight):
+            stack.reverse()
+        return bool(stack)
+
+    def _distance(self, weights: Floats) -> Floats:
+        return np.abs(weights - self._last).sum(axis=-1)
 
 
-def measure_floors(outer: Outer, corners: Ints, sums: WeightedSums) -> Ints:
-    """Make the floors of some corners exact, but cut none off. Gives the points that would."""
-    search, cells = outer.search, outer.cells
-    better: list[Ints] = [np.empty(0, dtype=np.intp)]
-    corners = outer.in_turn(corners)
-    if len(corners) and sums.pivots():
-        weights = cells.polytope.arrays.weights[corners]
-        for places, found, _ in sums.solve(weights / cells.frame.scale, fall_back=False):
-            placed = cells.frame.place(search.store.points[found])
-            outer.raise_floors(corners[places], np.einsum("ij,ij->i", weights[places], placed))
-            better.append(found[outer.in_doubt(corners[places])])
-            corners[places] = -1
+class _RoughSolves:
+    """Under ``gap=``, an integer program is solved only as well as the gap needs (Rote, 1992)."""
 
-    def in_doubt(corner: int) -> bool:
-        if search.integer:
-            outer.raise_floors(np.array([corner]))
-        return bool(outer.in_doubt(corner))
+    def __init__(self, outer: Outer, target: float) -> None:
+        self._outer, self._target = outer, target
+        self._due: dict[bytes, tuple[float, float]] = {}
+        self._reached: dict[bytes, float] = {}
 
-    tasks = map(outer.pose, filter(in_doubt, corners[corners >= 0].tolist()))
-    for task, answer in search.solve_each(tasks):
-        if outer.learn(task.tag, answer):
-            better.append(np.array([answer]))
-    return np.unique(np.concatenate(better))
+    def pose(self, corner: Corner, gap: float, spans: Floats) -> Subproblem:
+        """The subproblem at a corner, while the front has this gap."""
+        limits, key, task = (
+            self._outer.search.limits,
+            corner.weight.tobytes(),
+            self._outer.pose(corner),
+        )
+        slack = _PART_OF_TARGET * self._target
+        if self._target or limits.limited:
+            slack = max(slack, _PART_OF_PRESENT * min(gap, _WIDEST))
+        slack *= task.weight.dot(spans) * (slack > LEAST_SLACK)
+        slack *= slack < _PART_OF_TARGET * self._reached.get(key, math.inf)
+        seconds = _PART_OF_TIME * limits.remaining
+        self._due[key] = slack, limits.seconds + seconds
+        return replace(task, known=math.inf, until=Stopping(slack, seconds))
 
-
-def examine_all(
-    outer: Outer,
-    choose: Callable[[list[int]], int | None],
-    push: Callable[[Corner, Ints], None] | None = None,
-) -> None:
-    """Solve at the corners that `choose` gives, which is told of those that are under way."""
-    running: dict[int, Corner] = {}
-
-    def propose() -> Subproblem | None:
-        if (corner := choose(outer.existing(running.values()))) is None:
-            return None
-        task = outer.pose(corner)
-        running[id(task.tag)] = task.tag
-        return task
-
-    for task, found in outer.search.solve_while(propose):
-        new = outer.examine(running.pop(id(task.tag)), found)
-        if push:
-            push(task.tag, new)
+    def examine(self, task: Subproblem, found: Found) -> None:
+        """Take in its answer, and all else that the solve has met."""
+        outer, search, key = self._outer, self._outer.search, task.tag.weight.tobytes()
+        assert found is not None
+        search.log(task.weight, found, rough=True)
+        slack, deadline = self._due.pop(key)
+        if search.limits.seconds < deadline:
+            self._reached[key] = slack
+            if not slack:
+                outer.learn(task.tag, found)
+        outer.catch_up()

@@ -35,7 +35,7 @@ class Sampling:
         else:
             weights = samplers.draw(self._sampler, search.program.objective_names, search.seed)
             allowed = search.weights.allowed(weights)
-            search.logbook.planned = search.logbook.searched + int(allowed.sum())
+            search.logbook.plan(int(allowed.sum()))
             probe.answer(weights if allowed.all() else weights[allowed])
             stop = None
         if probe.evaluated == 0 and not search.weights.unrestricted:
@@ -43,7 +43,7 @@ class Sampling:
                 "none of the sampler's weights lies within weight_bounds; "
                 "use more weights, wider bounds or the method 'extreme'"
             )
-        if probe.evaluated and not search.store.distinct:
+        if probe.evaluated and not search.view.distinct:
             raise UnboundedError(
                 "none of the sampler's weights gives a finite optimum; "
                 "the method 'extreme' finds those that do"
@@ -71,7 +71,7 @@ class _Probe:
 
     @property
     def distinct(self) -> int:
-        return min(len(self._own), self._search.store.distinct)
+        return min(len(self._own), self._search.view.distinct)
 
     @property
     def searched(self) -> int:
@@ -80,7 +80,7 @@ class _Probe:
     @searched.setter
     def searched(self, count: int) -> None:
         self._counting = False
-        self._search.logbook.searched = self._before + int(count)
+        self._search.logbook.count(int(count) - self.searched)
 
     def evaluate(self, weights: ArrayLike) -> Floats:
         search = self._search
@@ -91,7 +91,7 @@ class _Probe:
         allowed, numbers = allowed[numbers >= 0], numbers[numbers >= 0]
         self._own.update(numbers.tolist())
         points = np.full(rows.shape, np.nan)
-        points[allowed] = search.program.to_user(search.store.points[numbers]) / search.divisors
+        points[allowed] = search.program.to_user(search.evidence.points[numbers]) / search.divisors
         return points
 
     def answer(self, weights: Floats) -> Answers:
@@ -112,15 +112,15 @@ def _note_lopsided_ranges(search: Search, evaluated: int) -> None:
     The points that such weights find understate the ranges, so where the costs or the values
     hint at it, the payoff table decides.
     """
-    store, names = search.store, search.program.objective_names
-    if not len(store):
+    evidence, names = search.evidence, search.program.objective_names
+    if not len(evidence):
         return
-    hints = (search.sizes, np.abs(store.points).max(axis=0))
+    hints = (search.sizes, np.abs(evidence.points).max(axis=0))
     if evaluated > len(names) and any(hint.max() > _LOPSIDED / 4 * hint.min() for hint in hints):
         payoff_table(search)
-    spans = ranges(store.points, store.noise, np.full(len(names), np.nan))
+    spans = ranges(evidence.points, evidence.noise, np.full(len(names), np.nan))
     if np.isfinite(spans).any() and np.nanmax(spans) >= _LOPSIDED * np.nanmin(spans):
-        search.notes.append(
+        search.logbook.note(
             f"The range of {names[np.nanargmax(spans)]} is "
             f"{np.nanmax(spans) / np.nanmin(spans):,.0f} times that of "
             f"{names[np.nanargmin(spans)]}, so most weights favour it. "

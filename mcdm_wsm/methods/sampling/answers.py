@@ -16,7 +16,7 @@ from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search import Search
 from mcdm_wsm.search.payoff import payoff_table
 from mcdm_wsm.search.sums import WeightedSums
-from mcdm_wsm.weightspace import bound_limits, matches, neighbour_order, simplex, winners
+from mcdm_wsm.weightspace import bound_halfspaces, matches, neighbour_order, simplex, winners
 
 _OPEN = -1
 
@@ -65,7 +65,7 @@ class Answers:
         """Answer every weight."""
         search = self._search
         self._rule_out_unbounded()
-        if search.optimal:
+        if search.accuracy.optimal:
             self._from_start()
             if search.integer and search.program.p == 2:
                 self._bisect()
@@ -75,7 +75,7 @@ class Answers:
             pending = np.flatnonzero(self._status[::stride] == _OPEN) * stride
             before = search.limits.solves
             self._solve(pending)
-            if stride > 1 and len(pending) and search.optimal:
+            if stride > 1 and len(pending) and search.accuracy.optimal:
                 self._try_regions(stride, (search.limits.solves - before) / len(pending))
 
     def _strides(self) -> list[int]:
@@ -97,7 +97,7 @@ class Answers:
     def _settle(self, places: Ints, found: Ints, solved: Bools | bool = False) -> None:
         """Give weights their points, where -1 stands for no finite optimum."""
         self._point[places], self._solved[places] = found, solved
-        self._status[places] = np.where(found < 0, UNBOUNDED, self._search.logbook.entry(0)[1])
+        self._status[places] = np.where(found < 0, UNBOUNDED, self._search.entry(0)[1])
         self._count(found, self._solved[places])
 
     def _rule_out_unbounded(self) -> None:
@@ -108,20 +108,22 @@ class Answers:
 
     def _from_start(self) -> None:
         """Take the answers that the front of ``start=`` has."""
-        search, start = self._search, self._search.start
-        if start is None or not start.exact or not len(start.points):
-            return
-        pending = np.flatnonzero(self._status == _OPEN)
-        if start.gap == 0 or start.complete:
-            theirs = simplex(self._weights[pending] * start.divisors)
-            low, high = start.weight_bounds.T
-            pending = pending[((theirs >= low) & (theirs <= high)).all(axis=1)]
-            self._settle(pending, winners(self._weights[pending], start.points))
-        elif not start.samples.settings:
+        search, pending = self._search, np.flatnonzero(self._status == _OPEN)
+        for claim in search.evidence.claims_on():
+            if not claim.slack.any() and search.known[claim.plans].all():
+                halfspaces = (
+                    np.empty((0, search.program.p)) if claim.weights is None else claim.weights
+                )
+                inside = (self._weights[pending] @ halfspaces.T >= 0).all(axis=1)
+                best = winners(self._weights[pending[inside]], search.evidence.points[claim.plans])
+                self._settle(pending[inside], claim.plans[best])
+                pending = pending[~inside]
+        if len((rows := search.earlier()).plans):
             # Weights are compared by their effect, for which each objective's size counts.
-            theirs = simplex(start.samples.weights / start.divisors * search.sizes)
-            rows = matches(simplex(self._weights[pending] * search.sizes), theirs)
-            found = np.append(start.samples.point, -1)[rows]
+            ours, theirs = (
+                simplex(w * search.sizes) for w in (self._weights[pending], rows.weights)
+            )
+            found = np.append(rows.plans, -1)[matches(ours, theirs)]
             self._settle(pending[found >= 0], found[found >= 0])
 
     def _bisect(self) -> None:
@@ -144,7 +146,7 @@ class Answers:
         def propose() -> Subproblem | None:
             while spans:
                 a, b = spans.popleft()
-                points = self._search.store.points
+                points = self._search.evidence.points
                 lead = weights[a : b + 1] @ (points[point[b]] - points[point[a]])
                 if lead[0] > 0 > lead[-1]:
                     middle = min(max(a + int(np.count_nonzero(lead >= 0)) - 1, a + 1), b - 1)
@@ -161,7 +163,7 @@ class Answers:
     def _try_regions(self, stride: int, solve_rate: float) -> None:
         """Where the weights far outnumber the points, find all regions and look the weights up."""
         search, pending = self._search, np.flatnonzero(self._status == _OPEN)
-        if self._tried_regions or not len(pending) or not len(search.store):
+        if self._tried_regions or not len(pending) or not search.known.any():
             return
         hits = np.bincount(self._point[::stride] + 1)[1:]
         once, twice = np.count_nonzero(hits == 1), np.count_nonzero(hits == 2)
@@ -186,14 +188,16 @@ class Answers:
         payoff_table(search)
         self._rule_out_unbounded()
         pending = np.flatnonzero(self._status == _OPEN)
-        limits = np.vstack([search.weights.rays, bound_limits(bounds, search.divisors)])
+        halfspaces = np.vstack([search.weights.rays, bound_halfspaces(bounds, search.divisors)])
         if not len(pending):
             return
-        outer = Outer(search, limits, np.arange(len(search.store)), log=False)
+        outer = Outer(search, halfspaces, np.flatnonzero(search.known), log=False)
         end = search.limits.solves + 2 * budget
         if self._sums.pivoting and (pivots := self._sums.pivots()):
             box = pivoting.Box(outer, self._sums, pivots)
             box.aim(outer.open_corners(), 0.0, deep=True)
             pivoting.settle([box], solves=2 * budget)
-        if solving.sweep(outer, end - search.limits.solves):
-            self._settle(pending, winners(self._weights[pending], search.store.points))
+        if solving.refine(outer, budget=end - search.limits.solves):
+            plans = outer.cells.keys
+            best = winners(self._weights[pending], search.evidence.points[plans])
+            self._settle(pending, plans[best])

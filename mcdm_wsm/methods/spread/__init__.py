@@ -11,8 +11,7 @@ from typing import ClassVar, Self
 
 from mcdm_wsm import options
 from mcdm_wsm.methods.spread.cover import Cover
-from mcdm_wsm.search import Search, bounded
-from mcdm_wsm.search.passes import in_passes
+from mcdm_wsm.search import Method, Search, bounded
 
 _USUAL_COUNT = 10
 
@@ -32,7 +31,6 @@ class Spread:
     name: ClassVar[str] = "spread"
     random: ClassVar[bool] = False
     resumes: ClassVar[bool] = True
-    refines: ClassVar[bool] = True
 
     n: int | None = None
     budget: int | None = None
@@ -46,10 +44,8 @@ class Spread:
         """As many points as `budget` subproblems give."""
         return replace(self, n=budget, budget=budget)
 
-    def run(self, search: Search) -> str:
-        """Search until the points are spread and their coverage is proven."""
+    def begin(self, search: Search) -> Method:
+        """The search that goes on until the points are spread and their coverage is proven."""
         bounded.refuse_weight_bounds(search, self.name)
-        n = self.n or (_USUAL_COUNT if search.accuracy is None else None)
-        cover = Cover(search, n, self.budget)
-        search.claims.selection = cover.selection
-        return in_passes(search, cover)
+        n = self.n or (_USUAL_COUNT if search.accuracy.gap is None else None)
+        return Cover(search, n, self.budget)

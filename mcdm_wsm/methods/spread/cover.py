@@ -1,7 +1,7 @@
 """The search of `spread`: the ends, even steps between them, and then the deepest zones.
 
 A zone is all that lies below a local upper bound of the chosen points. All that the search knows
-is in the run's store and proofs, so it can begin from any earlier front.
+is in the run's evidence, so it can begin from any earlier front.
 """
 
 from __future__ import annotations
@@ -13,16 +13,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcdm_wsm.errors import InputError, UnboundedError
+from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier.coverage import known_depths, upper_bounds
+from mcdm_wsm.frontier.evidence import Claim
 from mcdm_wsm.methods.spread import subsets
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Subproblem
-from mcdm_wsm.search import Search
+from mcdm_wsm.search import Search, bounded
 from mcdm_wsm.search.achievement import Achievement
-from mcdm_wsm.search.claims import Selection
 from mcdm_wsm.search.payoff import payoff_table
-from mcdm_wsm.weightspace import ranges
+from mcdm_wsm.tolerances import LEAST_SLACK
 
 # The proof is tight enough once it is within this factor of a miss that a known plan shows.
 _TIGHT = 1.1
@@ -33,9 +33,6 @@ _EFFORT = 1.5
 # A solve that may be off by this part of a depth either finds a point that is deep enough to
 # matter, or proves that the zone is no deeper.
 _PART_OF_DEPTH = 0.5
-
-# A slack below this part of the ranges saves nothing, and an exact solve proves its point.
-_LEAST_SLACK = 1e-5
 
 # A subproblem is solved again only with less than this part of the slack that it had.
 _FINER = 0.75
@@ -66,15 +63,15 @@ class Cover:
         self._search, self._n, self._achievement = search, n, Achievement(search)
         self._last = math.inf if budget is None else search.logbook.searched + budget
         self._steps = self._achievement.steps
-        search.store.keep_apart(np.where(self._steps > 0, self._steps / 8, np.inf))
-        self._chosen = search.store.kept if n and len(search.store.kept) <= n else np.empty(0, int)
+        search.evidence.keep_apart(np.where(self._steps > 0, self._steps / 8, np.inf))
+        self._chosen = search.view.plans if n and len(search.view.plans) <= n else np.empty(0, int)
         self._tried: dict[bytes, float] = {}
-        self._zones = np.empty(0, int), upper_bounds(search.store.points[:0])
+        self._zones = np.empty(0, int), upper_bounds(search.evidence.points[:0])
         # With no n, a long earlier front is drawn on only where a zone needs a point.
         self._reserve = np.empty(0, int)
-        if n is None and len(search.store) > _LONG_FRONT:
-            pool = self._pool()
+        if n is None and len(pool := search.pool()) > _LONG_FRONT:
             self._reserve = np.delete(pool, subsets.extremes(self._placed(pool)))
+        search.view.follow(self._choice)
 
     def run(self, search: Search) -> str:
         """Search at the present accuracy."""
@@ -84,40 +81,34 @@ class Cover:
         effort = _EFFORT * search.program.p * (self._n or math.inf)
         while True:
             state = self._state()
-            search.store.keep_only(state.chosen)
-            search.claims.coverage = self._coverage(state)
+            search.view.replace(self._claimed(state))
             if self._draw_on_reserve(state):
                 continue
             if effort <= 0 or not (count := self._solve(self._deepest(state))):
                 break
             effort -= count * (len(state.pool) > len(state.chosen))
-        if search.claims.coverage == 0:
-            search.claims.complete, search.claims.gap = True, 0.0
-            search.proven.update(state.chosen.tolist())
+        if search.accuracy.trusted and not state.depths.any():
             return "exhausted"
-        search.store.keep_each(self.selection().numbers)
+        search.view.add(self._choice())
         return "budget" if search.logbook.searched >= self._last else "n" if self._n else "gap"
 
-    def selection(self) -> Selection:
+    def _choice(self) -> Ints:
         """The points as they stand."""
-        state, target = self._state(), self._search.accuracy
-        if not self._n and target and state.depths.max() <= target:
+        state, target = self._state(), self._search.accuracy.gap
+        if not self._n and target and 0 < state.depths.max() <= target:
             state = self._thinned(state, target)
-        return Selection(
-            state.chosen, np.setdiff1d(state.pool, state.chosen), self._coverage(state)
-        )
+        return self._claimed(state)
+
+    def _claimed(self, state: _State) -> Ints:
+        self._search.evidence.claim(Claim(state.chosen, state.depths.max() * state.spans))
+        return state.chosen
 
     def _find_ends(self) -> None:
         search = self._search
         table = payoff_table(search, log=True)
-        if len(search.weights.rays):
-            names = np.array(search.program.objective_names)[(search.weights.rays > 0).any(axis=0)]
-            raise UnboundedError(
-                "the front goes on without end, so no points cover it; "
-                f"set caps on {', '.join(names)}, or use the method 'extreme'"
-            )
+        bounded.refuse_rays(search, "no points cover it")
         endless = np.count_nonzero(self._steps == 0) > 1 and len(set(table)) > 1
-        if endless and not (self._n or search.accuracy or search.limits.limited):
+        if endless and not (self._n or search.accuracy.gap or search.limits.limited):
             raise InputError(
                 "the front may be a continuum, which no number of points covers with gap=0; "
                 "give n, a larger gap or a time_limit"
@@ -138,14 +129,14 @@ class Cover:
     def _even_steps(self, n: int) -> Iterator[Subproblem]:
         """Aim along the diagonal from even steps between the ends, as Das and Dennis (1998) do."""
         search, achievement = self._search, self._achievement
-        points = search.store.points[self._pool()]
-        if len(points) < 2:
+        if len(pool := search.pool()) < 2:
             return
-        low, spans, spacing = points.min(axis=0), self._spans(points), 1 / max(n - 1, 1)
+        low, spans = search.evidence.points[pool].min(axis=0), search.evidence.spans(pool)
+        spacing = 1 / max(n - 1, 1)
         slack = self._slack(spacing / 2)
         for place in _coarse_to_fine(n) if n > 1 else [0.5]:
             reference = low + spans * [place, 1 - place]
-            placed = (search.store.points - reference) / spans
+            placed = (search.evidence.points[search.known] - reference) / spans
             bound = achievement.bounds(reference[None], spans)[0]
             excess = bound + placed.max(axis=1) - achievement.resolution(spans)
             near = np.abs(placed[:, 0] - placed[:, 1]) <= spacing / 2
@@ -155,7 +146,10 @@ class Cover:
 
     def _draw_on_reserve(self, state: _State) -> bool:
         """Take a point from the reserve for each zone that is too deep, if it has a deep one."""
-        enough, points = self._search.accuracy or 0.0, self._search.store.points[self._reserve]
+        enough, points = (
+            self._search.accuracy.gap or 0.0,
+            self._search.evidence.points[self._reserve],
+        )
         taken: list[int] = []
         for corner in state.corners[(state.depths > enough) & bool(len(points))]:
             self._search.limits.check()
@@ -168,23 +162,23 @@ class Cover:
     def _deepest(self, state: _State) -> Iterator[Subproblem]:
         """Subproblems for the zones that may be deepest, unless the run can rest with those."""
         search, achievement, spans = self._search, self._achievement, state.spans
-        accuracy, count = search.accuracy or 0.0, len(search.store)
+        accuracy, count = search.accuracy.gap or 0.0, len(search.evidence)
         known = 0.0
         if self._n and len(state.pool) > len(state.chosen):
-            known = known_depths(state.corners, search.store.points[state.pool], spans).max()
+            known = known_depths(state.corners, search.evidence.points[state.pool], spans).max()
         if self._n is None:
             enough = accuracy
         elif len(state.chosen) < self._n:
             enough = 0.0
         else:
-            enough = max(_TIGHT * known, known + accuracy * search.approximate)
+            enough = max(_TIGHT * known, known + search.accuracy.slack)
         left = max(search.workers.jobs, int(_BATCH * len(state.chosen)))
         for k in np.argsort(-state.depths.round(9), kind="stable"):
             corner, depth = state.corners[k], state.depths[k]
             if depth <= enough or not left:
                 return
             slack = self._slack(_PART_OF_DEPTH * (depth if self._n else accuracy or depth))
-            if (search.store.points[count:] < corner).all(axis=1).any():
+            if (search.evidence.points[count:] < corner).all(axis=1).any():
                 continue
             middle = self._middle(state, corner, enough, slack)
             tasks = [achievement.pose(y, spans, slack) for y in (middle, corner) if y is not None]
@@ -207,7 +201,7 @@ class Cover:
         The deepest point of a zone often lies beside one of those, and would split it unevenly.
         """
         search, spans, finite = self._search, state.spans, corner < np.inf
-        points = search.store.points[state.chosen]
+        points = search.evidence.points[state.chosen]
         around = points[(points <= corner).all(axis=1)]
         if len(around) < 2:
             return None
@@ -220,33 +214,22 @@ class Cover:
         elif ((corner - middle) / spans).min() <= enough / 2:
             return None
         middle = np.where(finite, middle, np.inf)
-        known = known_depths(middle[None], search.store.points, spans).max()
+        known = known_depths(middle[None], search.evidence.points[search.known], spans).max()
         doubt = self._achievement.bounds(middle[None], spans)[0] - known
         inside = (middle < corner)[finite].all()
         return middle if inside and doubt > slack + self._achievement.resolution(spans) else None
 
     def _slack(self, most: float) -> float:
         """How far off a solve may be."""
-        slack = min(self._search.accuracy or 0.0, most)
-        return slack if self._search.approximate and slack > _LEAST_SLACK else 0.0
-
-    def _pool(self) -> Ints:
-        store = self._search.store
-        return store.nondominated(np.arange(len(store)))[0]
-
-    def _spans(self, points: Floats) -> Floats:
-        """The ranges of some points. Where they have none, no more than those of all plans met."""
-        store, sizes = self._search.store, self._search.sizes
-        return ranges(
-            points, store.noise, np.minimum(ranges(store.points, store.noise, sizes), sizes)
-        )
+        slack = min(self._search.accuracy.slack, most)
+        return slack if slack > LEAST_SLACK else 0.0
 
     def _placed(self, pool: Ints) -> Floats:
-        points = self._search.store.points[pool]
-        return (points - points.min(axis=0)) / self._spans(points)
+        points = self._search.evidence.points[pool]
+        return (points - points.min(axis=0)) / self._search.evidence.spans(pool)
 
     def _state(self) -> _State:
-        pool = self._pool()
+        pool = self._search.pool()
         chosen = pool[~np.isin(pool, self._reserve)]
         if (n := self._n) and len(pool) > n:
             placed = self._placed(pool)
@@ -257,13 +240,13 @@ class Cover:
             else:
                 earlier = np.flatnonzero(np.isin(pool, self._chosen)).tolist()
                 chosen = pool[subsets.centres(placed, n, earlier)]
-        self._chosen, points = chosen, self._search.store.points[chosen]
-        corners, spans = self._corners(chosen), self._spans(points)
+        self._chosen = chosen
+        corners, spans = self._corners(chosen), self._search.evidence.spans(chosen)
         return _State(pool, chosen, spans, corners, self._depths(corners, spans))
 
     def _corners(self, chosen: Ints) -> Floats:
         """The local upper bounds, from the last ones if points were only added."""
-        points, (before, corners) = self._search.store.points, self._zones
+        points, (before, corners) = self._search.evidence.points, self._zones
         if points.shape[1] > 2 and np.isin(before, chosen).all():
             corners = upper_bounds(points[np.setdiff1d(chosen, before)], corners)
         else:
@@ -279,13 +262,9 @@ class Cover:
         depths[shallow[achievement.bounds(corners[shallow] - least, spans) <= 0]] = 0.0
         return depths
 
-    def _coverage(self, state: _State) -> float | None:
-        depth = float(state.depths.max())
-        return depth if self._search.exact and depth < math.inf else None
-
     def _thinned(self, state: _State, target: float) -> _State:
         """Some of the points, whose coverage is still proven to be within the target."""
-        spans, points = state.spans, self._search.store.points[state.chosen]
+        spans, points = state.spans, self._search.evidence.points[state.chosen]
         rows = subsets.extremes(self._placed(state.chosen))
         corners = upper_bounds(points[rows])
         while len(deep := np.flatnonzero((depths := self._depths(corners, spans)) > target)):

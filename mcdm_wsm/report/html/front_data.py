@@ -14,8 +14,8 @@ from mcdm_wsm.decision.explanation import MOVE_TITLES, SHOWN_MOVES
 from mcdm_wsm.decision.quantities import Quantities
 from mcdm_wsm.decision.shortlist import best_rows, shortlist, usual_length
 from mcdm_wsm.errors import SolverError
-from mcdm_wsm.frontier.accuracy import possible_gains
 from mcdm_wsm.frontier.record import KINDS, Record
+from mcdm_wsm.frontier.room import possible_gains
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.report import marks
 from mcdm_wsm.report.briefing import Briefing, decimals

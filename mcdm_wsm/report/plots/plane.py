@@ -8,7 +8,7 @@ import numpy as np
 
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.explain import Explainer
-from mcdm_wsm.frontier.accuracy import possible_gains, spans
+from mcdm_wsm.frontier.room import possible_gains
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats
 from mcdm_wsm.report import marks
@@ -64,7 +64,7 @@ def _room_for_better(scene: Scene, pair: list[int], ax: Any) -> None:
     record = scene.record
     gains = possible_gains(record)
     if len(rows := np.flatnonzero(np.isfinite(gains) & (gains > 0))):
-        better = record.program.to_user(record.points[rows] - gains[rows, None] * spans(record))
+        better = record.program.to_user(record.points[rows] - gains[rows, None] * record.spans)
         ends = np.stack([scene.values[rows], better], axis=1)[..., pair]
         style.segments(ax, ends, color=style.FAINT, linewidth=0.8, label="possible gain")
 
@@ -92,7 +92,7 @@ def _curves(scene: Scene, pair: list[int], third: int | None, ax: Any) -> None:
     values = program.to_user(points)[:, third]
     step = 10.0 ** np.floor(np.log10(np.ptp(values) / 50))
     levels = np.unique(np.round(np.quantile(values, [0.1, 0.3, 0.5, 0.7]) / step) * step)
-    sign, scale = program.signs[third], spans(record)[pair]
+    sign, scale = program.signs[third], record.spans[pair]
     taken = np.vstack([scene.values[scene.numbered], scene.marked])[:, pair] / scale
     name = f"best with {program.objective_names[third]} at {'most' if sign > 0 else 'least'} …"
     legend: str | None = style.label(name)

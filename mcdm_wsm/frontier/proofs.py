@@ -12,6 +12,9 @@ from mcdm_wsm.weightspace import Envelope, Frame
 # Bounds on the objectives that differ by this part of their ranges are the same, computed twice.
 _SAME_BOUND = 1e-12
 
+# So many pairs of a row and a point are compared at once.
+_PAIRS = 100_000
+
 
 class Proofs:
     """Rows (v, t) for which ``v @ y >= t`` holds at every feasible point y.
@@ -38,6 +41,18 @@ class Proofs:
     def extend(self, rows: Floats) -> None:
         """Add one row or many, all with bounds or all without."""
         (self._rows if rows.shape[-1] == self._p + 1 else self._bounded).frombytes(rows.tobytes())
+
+    def excludes_any(self, points: Floats) -> bool:
+        """Whether some row leaves no room for one of these points."""
+        p = self._p
+        rows = np.vstack(
+            [np.pad(self.rows, ((0, 0), (0, p)), constant_values=np.inf), self.bounded]
+        )
+        for part in np.array_split(rows, len(rows) * len(points) // _PAIRS + 1):
+            below = np.nonzero(part[:, :p] @ points.T < part[:, [p]])
+            if (points[below[1]] <= part[below[0], p + 1 :]).all(axis=1).any():
+                return True
+        return False
 
     def floor(self, weight: Floats, bounds: Floats | None, frame: Frame) -> float:
         """The best bound that the rows give on a weighted sum within some bounds."""

@@ -1,0 +1,115 @@
+"""One method on one search, from the front that it goes on from to its record."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from mcdm_wsm import options
+from mcdm_wsm.errors import LimitReached, SolverError
+from mcdm_wsm.frontier.record import Record, Samples
+from mcdm_wsm.program import Floats
+from mcdm_wsm.runtime.checkpoint import Checkpoint
+from mcdm_wsm.search.passes import in_passes
+from mcdm_wsm.search.payoff import payoff_table
+from mcdm_wsm.search.records import snapshot
+from mcdm_wsm.search.request import Request
+from mcdm_wsm.search.route import pick_route
+from mcdm_wsm.search.search import Choosing, Method, Search
+from mcdm_wsm.weightspace import simplex
+
+
+class Run:
+    """`given` is the user's method or sampler, and `method` is what runs it."""
+
+    def __init__(
+        self,
+        search: Search,
+        given: Any,
+        method: Method | Choosing,
+        request: Request,
+        checkpoint: Checkpoint | None,
+    ) -> None:
+        self._search, self._given, self._method = search, given, method
+        self._name, self._request, self._checkpoint = options.describe(given), request, checkpoint
+
+    def perform(self, start: Record | None) -> tuple[Record, SolverError | None]:
+        """Search. However that ends, give what was found, and the failed solve if there was one."""
+        search, method = self._search, self._method
+        try:
+            self._begin(start)
+            method = method.begin(search) if isinstance(method, Choosing) else method
+            if self._request.normalize and (search.divisors == 1).all():
+                self._divide_by(search.ranges(payoff_table(search)))
+            return self._end("done", in_passes(search, method)), None
+        except LimitReached as limit:
+            return self._end(limit.status, limit.status), None
+        except KeyboardInterrupt:
+            return self._end("interrupted", "interrupted"), None
+        except SolverError as error:
+            search.logbook.note(f"The run ended on a failed solve: {error}.")
+            return self._end("interrupted", "solver_error"), error
+
+    def state(self) -> tuple[str, int, int | None]:
+        """The text, the count and the total of the progress bar."""
+        search, log = self._search, self._search.logbook
+        text = f"N {log.history.distinct:,}  D {log.searched:,}  solves {search.limits.solves:,}"
+        for name, value in search.evidence.progress().items():
+            text += f"  {name} {value:.2%}" if value < np.inf else ""
+        if (seconds := search.workers.waited) >= 2:
+            text += f"  solving for {seconds:.0f} s"
+        return text, log.searched, log.planned
+
+    def _begin(self, start: Record | None) -> None:
+        search, checkpoint = self._search, self._checkpoint
+        search.logbook.route = pick_route(search).words
+        if start is not None:
+            self._inherit(start)
+        if checkpoint is not None:
+            search.workers.while_waiting(
+                lambda: checkpoint.update(
+                    (len(search.evidence), len(search.evidence.proofs), search.logbook.searched),
+                    lambda: self._snapshot("interrupted", "checkpoint"),
+                )
+            )
+
+    def _inherit(self, start: Record) -> None:
+        """Take a record's evidence, and the samples that the method will not give again."""
+        search, given, normalize = self._search, self._given, self._request.normalize
+        same_seed = start.options.get("seed") == search.seed or not getattr(given, "random", True)
+        repeats = (
+            not getattr(given, "resumes", False)
+            and (start.method, bool(start.options.get("normalize"))) == (self._name, normalize)
+            and np.array_equal(start.weight_bounds, search.weights.bounds)
+            and same_seed
+        )
+        same_draws = same_seed and options.name_of(start.method) == options.name_of(self._name)
+        search.go_on_from(start, interim=not repeats, same_draws=same_draws)
+        rows, searched = start.inherited if repeats else (start.stats.weights, start.stats.searched)
+        old = start.samples
+        columns = (column[:rows] for column in (old.weights, old.point, old.status, old.solved))
+        settings = {title: values[:rows] for title, values in old.settings.items() if rows}
+        search.logbook.restore((Samples(*columns, settings), searched))  # type: ignore[call-arg, arg-type]
+        search.logbook.inherited, search.weights.divisors = (rows, searched), start.divisors
+        if not normalize:
+            self._divide_by(np.ones(search.program.p))
+
+    def _divide_by(self, divisors: Floats) -> None:
+        """Change what the user's weights refer to, and with it the weights of the samples."""
+        search = self._search
+        if not np.array_equal(divisors, search.divisors):
+            samples, searched = search.logbook.mark()
+            weights = simplex(samples.weights / search.divisors * divisors)
+            search.logbook.restore((replace(samples, weights=weights), searched))
+            search.weights.divisors = divisors
+
+    def _end(self, status: str, stop: str) -> Record:
+        record = self._snapshot(status, stop)
+        if self._checkpoint is not None:
+            self._checkpoint.save(record)
+        return record
+
+    def _snapshot(self, status: str, stop: str) -> Record:
+        return snapshot(self._search, self._name, asdict(self._request), status, stop)

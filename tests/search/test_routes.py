@@ -1,0 +1,49 @@
+"""Each route is named in the record, and gives what release 0.2.0 gave in about as many solves."""
+
+import json
+from pathlib import Path
+
+import pytest
+from oracles import assert_same_points, true_gap
+from release import routes
+
+import mcdm_wsm as mw
+
+RELEASE = json.loads(Path(routes.__file__).with_name("routes-0.2.0.json").read_text())
+LP, INTEGER = mw.generate("packing", size=8), mw.generate("knapsack", size=8)
+
+
+@pytest.mark.parametrize("name", routes.CASES)
+def test_the_points_and_solves_of_the_release(name):
+    front, (problem, options) = routes.run(name), routes.CASES[name]
+    assert front.stats.solves <= 1.2 * RELEASE[name]["solves"]
+    if target := options.get("gap", 0.02 * ("method" in options)):
+        whole = mw.solve(mw.generate(**problem)).record.points
+        assert true_gap(front.record.points, whole) <= front.gap + 1e-9 <= target + 1e-9
+    elif "gap" in options:
+        assert_same_points(front.points[front.kinds == "extreme"], RELEASE["integer"]["points"])
+    else:
+        assert_same_points(front.points, RELEASE[name]["points"])
+
+
+@pytest.mark.parametrize(
+    ("problem", "options", "route"),
+    [
+        (LP, {}, "compiled simplex, exact"),
+        (LP, {"method": "random:n=50"}, "compiled simplex, exact"),
+        (LP, {"gap": 0.1}, "compiled simplex, to a gap"),
+        (LP, {"method": "extreme:gap=0.1"}, "compiled simplex, to a gap"),
+        (LP, {"solver": "highs"}, "solver, exact, since it was named"),
+        (LP, {"tee": True, "gap": 0.1}, "solver, to a gap, since tee shows its log"),
+        (LP, {"method": "epsilon"}, "solver, exact"),
+        (mw.generate("capacity", size=120), {"gap": 0.1}, "solver, to a gap, since the LP is large"),
+        (INTEGER, {}, "solver, exact"),
+        (INTEGER, {"method": "spread", "gap": 0.1}, "solver, to a gap"),
+        (INTEGER, {"solver_options": {"mip_rel_gap": 0.1}}, "solver, loosened"),
+    ],
+)
+def test_the_record_names_the_route(problem, options, route, tmp_path):
+    front = mw.solve(problem, **options)
+    front.save(tmp_path)
+    assert front.record.route == mw.Front.read(tmp_path).record.route == route
+    assert (front.stats.solves > 0, front.status) == (True, "done")
