@@ -1,7 +1,7 @@
 """The tolerances on which claims rest. Those that only steer a search stand beside their code."""
 
 FEASIBLE = 1e-6
-"""A plan may miss a bound or a row by this much, or by less where the model counts in small units."""
+"""A plan may miss a bound or a row by this much, or less in a model with small units."""
 
 FEASIBLE_PART = 1e-9
 """It may also miss them by this part of their continuous terms."""

@@ -16,7 +16,7 @@ from mcdm_wsm.scalariser.digits import Digits
 from mcdm_wsm.scalariser.magnitudes import open_scaled
 from mcdm_wsm.scalariser.polishing import Polisher
 from mcdm_wsm.solvers import EXACT, Answer, Backend, Budget, Status, Stopping
-from mcdm_wsm.tolerances import FEASIBLE
+from mcdm_wsm.tolerances import REFUTED
 
 # HiGHS prunes what does not gain 1e-6. With costs of this size, that is 2e-12 of the largest.
 COST_SIZE = 5e5
@@ -137,7 +137,7 @@ class Branching:
 def _refutes(answer: Answer, bound: float, costs: Floats) -> bool:
     """Whether an answer's solution beats a bound by more than the solver's tolerances."""
     assert answer.x is not None
-    return bool(answer.value < bound - FEASIBLE * (np.abs(costs) @ np.abs(answer.x) + COST_SIZE))
+    return bool(answer.value < bound - REFUTED * (np.abs(costs) @ np.abs(answer.x) + COST_SIZE))
 
 
 def best_of(answer: Answer, costs: Floats, solutions: Sequence[Floats | None]) -> Answer:

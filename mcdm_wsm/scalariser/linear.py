@@ -78,7 +78,13 @@ class Linear:
     def optimal_face(self) -> tuple[Ints, Ints] | None:
         """The columns and rows that no optimum moves, or None if the last one is the only one."""
         checks, n = self._checks, self.program.n
-        priced = checks.prices(self._costs, self.row_duals, _FACE_LENIENCY) != 0
+        prices = checks.prices(self._costs, self.row_duals, _FACE_LENIENCY)
+        priced = prices != 0
+        if checks.gains(prices, self._x).any():
+            # The solver did not see the faintest costs, so they must not hold anything either.
+            priced = (
+                np.abs(prices * self._units) > ZERO_COST * np.abs(self._costs * self._scales).max()
+            )
         held = priced | (checks.low == checks.high)
         if (basic := self.basis()) is not None:
             loose = ~np.append(held[:n], held[n:][::-1])
@@ -159,8 +165,7 @@ class Linear:
             if lenient.sum() <= OPTIMAL * terms:
                 passed = answer, self.row_duals
             # The solver's tolerance refers to the largest cost, which may be far above the others.
-            units = np.append(self._scales, largest_terms(self.program.A, self._scales))
-            wanted = 100 * DUAL_TOLERANCE / np.abs(prices * units)[gains.argmax()]
+            wanted = 100 * DUAL_TOLERANCE / np.abs(prices * self._units)[gains.argmax()]
             most = _LARGEST_COST / np.abs(costs * self._scales).max(initial=1e-100)
             if factor == (factor := min(max(wanted, 100 * factor), most)):
                 break
@@ -192,7 +197,8 @@ class Linear:
             return Answer(answer.status, bound=answer.bound / factor, limit=answer.limit)
         x = np.zeros(self.program.n)
         x[active] = answer.x
-        self._x = np.where(np.abs(x) < CANCELLED * self._scales, 0.0, x)
+        low, high = self._checks.low[: len(x)], self._checks.high[: len(x)]
+        self._x = np.clip(np.where(np.abs(x) < CANCELLED * self._scales, 0.0, x), low, high)
         if not self._checks.holds(self._x):
             if not self._checks.holds(x):
                 raise SolverError("the solver's solution breaks a constraint; check the scaling")
@@ -205,6 +211,7 @@ class Linear:
             program, backend, self._budget, integer=False, steady=self._steady
         )
         self._scales = scales_of(program)
+        self._units = np.append(self._scales, largest_terms(program.A, self._scales))
         self._set = None
 
     def _present(self) -> Program:

@@ -16,7 +16,7 @@ from mcdm_wsm.scalariser import Outcome
 
 def filled(points, noise=0.0, parts=None):
     """A store that took the points one by one, or in some parts. Solution k is the value k + 1."""
-    points, store = np.array(points, dtype=float), Store(len(points[0]), proven=False)
+    points, store = np.array(points, dtype=float), Store(len(points[0]))
     values, numbers = 1.0 + np.arange(len(points))[:, None], []
     for part in np.array_split(np.arange(len(points)), parts or len(points)):
         own, rounding = points[part], np.abs(points[part]) * noise
@@ -24,7 +24,6 @@ def filled(points, noise=0.0, parts=None):
             numbers += store.extend(own, rounding, sparse.csr_array(values[part])).tolist()
         else:
             numbers.append(store.add(Outcome(own[0], rounding[0], np.array([0]), values[part[0]])))
-    store.keep(*numbers)
     return store, numbers
 
 
@@ -32,7 +31,7 @@ def filled(points, noise=0.0, parts=None):
 def test_a_dominated_point_hands_its_samples_to_one_that_dominates_it(points):
     store, numbers = filled(points)
     kept, rows = store.nondominated()
-    assert store.points[kept].tolist() == [[1, 4, 4], [1, 6, 0]] and store.distinct == 2
+    assert store.points[kept].tolist() == [[1, 4, 4], [1, 6, 0]]
     assert rows[numbers[points.index((2, 4, 4))]] == 0
 
 
@@ -51,14 +50,14 @@ def test_duplicates_merge_at_each_objectives_own_scale(seed, p):
 
 def test_exact_points_one_apart_stay_apart():
     store, _ = filled([[1e14, 1e14 + 1], [1e14 + 1, 1e14], [0, 3e14], [1e14, 1e14 + 1]])
-    assert store.distinct == len(store) == 3
+    assert len(store.nondominated()[0]) == len(store) == 3
 
 
 def test_many_points_of_a_flat_front_stay_apart():
     points = np.random.default_rng(0).dirichlet(np.ones(3), 100_000)
     store, numbers = filled(np.vstack([points, points[::100] * (1 + 1e-14)]), 1e-14, parts=7)
     assert numbers == [*range(100_000), *range(0, 100_000, 100)]
-    assert store.distinct == 100_000
+    assert len(store.nondominated()[0]) == 100_000
     assert store.solutions(np.array([7, 3]), 1).toarray().tolist() == [[8], [4]]
 
 
@@ -70,13 +69,6 @@ def test_many_points_at_once_get_the_numbers_that_they_get_one_by_one(seed, p, p
     (singly, wanted), (store, numbers) = filled(points, noise), filled(points, noise, parts)
     assert numbers == wanted and np.array_equal(store.points, singly.points)
     assert [store.outcomes[k].values[0] for k in numbers] == [1 + wanted.index(k) for k in wanted]
-
-
-def test_keeping_many_says_which_entries_were_first():
-    store, _ = filled(np.eye(4))
-    store.keep_only(np.array([1]))
-    assert store.keep_each(np.array([2, 1, 2, 0])).tolist() == [True, False, False, True]
-    assert store.kept.tolist() == [0, 1, 2] and store.distinct == 3
 
 
 class SmallDisk(io.BytesIO):

@@ -38,6 +38,8 @@ def assert_weighted_claims(record, truth, room, count):
         assert least is None or floor <= least + weight @ room, "a false bound"
     spans = np.maximum(np.ptp(record.points, axis=0), room) + (room == 0)
     for weight in np.vstack([np.eye(p), random.dirichlet(np.ones(p), count)]) / spans:
+        if not _admitted(record, weight):
+            continue
         falls = (record.rays @ weight < -1e-6 * np.abs(record.rays) @ weight).any()
         if not (falls or record.gap is not None) or (least := truth.optimum(weight)) is None:
             continue
@@ -58,7 +60,8 @@ def assert_true_of_vertices(record, truth):
             assert _depth(point, corners, truth.rays, room) <= 1, "a mix beats a proven point"
     if len(truth.rays) and (truth.rays < 0).any():
         return
-    if record.gap is not None and (record.gap == 0 or (spans > room).all()):
+    everywhere = (record.weight_bounds == (0, 1)).all()
+    if record.gap is not None and everywhere and (record.gap == 0 or (spans > room).all()):
         scale = np.maximum(spans, 1e6 * room) if record.gap == 0 else spans
         for vertex in truth.points:
             if not (points <= vertex + room).all(axis=1).any():
@@ -68,6 +71,14 @@ def assert_true_of_vertices(record, truth):
     if record.coverage is not None and listed and (record.coverage == 0 or (spans > room).all()):
         matched = points[:, None] <= truth.points + record.coverage * spans + 3 * room
         assert matched.all(axis=2).any(axis=0).all(), "a false coverage"
+
+
+def _admitted(record, weight):
+    given, (low, high) = (
+        weight * record.divisors / (weight @ record.divisors),
+        record.weight_bounds.T,
+    )
+    return ((low <= given) & (given <= high)).all()
 
 
 def _depth(point, corners, rays, room):

@@ -101,15 +101,14 @@ def test_a_failed_solve_is_tried_afresh_and_then_raised(monkeypatch, failures):
     )
 
     def flaky(highs):
-        return (
-            highspy.HighsModelStatus.kUnknown if 8 <= next(calls) < 8 + failures else status(highs)
-        )
+        failed = 8 <= next(calls) < 8 + failures
+        return highspy.HighsModelStatus.kSolveError if failed else status(highs)
 
     monkeypatch.setattr(highspy.Highs, "getModelStatus", flaky)
     if failures == 1:
         assert len(mw.solve(problem, solver="highs")) == len(whole)
         return
-    with pytest.raises(mw.SolverError, match="Unknown") as raised:
+    with pytest.raises(mw.SolverError, match="Solve error") as raised:
         mw.solve(problem, solver="highs")
     assert 0 < len(raised.value.front) < len(whole) and raised.value.front.gap != 0
 

@@ -36,7 +36,11 @@ def test_the_points_and_solves_of_the_release(name):
         (LP, {"solver": "highs"}, "solver, exact, since it was named"),
         (LP, {"tee": True, "gap": 0.1}, "solver, to a gap, since tee shows its log"),
         (LP, {"method": "epsilon"}, "solver, exact"),
-        (mw.generate("capacity", size=120), {"gap": 0.1}, "solver, to a gap, since the LP is large"),
+        (
+            mw.generate("capacity", size=120),
+            {"gap": 0.1},
+            "solver, to a gap, since the LP is large",
+        ),
         (INTEGER, {}, "solver, exact"),
         (INTEGER, {"method": "spread", "gap": 0.1}, "solver, to a gap"),
         (INTEGER, {"solver_options": {"mip_rel_gap": 0.1}}, "solver, loosened"),

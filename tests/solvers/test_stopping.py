@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -157,9 +158,21 @@ def searching(parent):
 
 def test_a_crash_of_the_solver_is_an_error_with_the_front_so_far():
     name = needs("glpk")
-    threading.Thread(target=lambda: wait_until(lambda: searching(psutil.Process())).kill()).start()
-    with pytest.raises(mw.SolverError, match="glpk") as caught:
-        mw.solve(endless(), solver=name)
+    ended = threading.Event()
+
+    def kill_each():
+        """A fresh solver takes over from one that has crashed."""
+        while not ended.wait(0.02):
+            if child := searching(psutil.Process()):
+                with suppress(psutil.Error):
+                    child.kill()
+
+    threading.Thread(target=kill_each).start()
+    try:
+        with pytest.raises(mw.SolverError, match="glpk") as caught:
+            mw.solve(endless(), solver=name)
+    finally:
+        ended.set()
     assert caught.value.front.status == "interrupted"
 
 
