@@ -70,9 +70,9 @@ class Evidence(Store):
                 self.proofs.extend(rows)
         own = np.arange(len(record.points))
         weights = bound_halfspaces(record.weight_bounds, record.divisors)
-        self._restore(record, own, record.gap, weights)
-        self._restore(record, own, 0.0 if record.complete else record.coverage, record.segments)
-        self._restore(record, np.arange(len(self)), record.pool_coverage, record.pool_segments)
+        self._restore(own, record.gap, weights)
+        self._restore(own, 0.0 if record.complete else record.coverage, record.segments)
+        self._restore(np.arange(len(self)), record.pool_coverage, record.pool_segments)
 
     def admit(self, plan: Outcome, proven: bool) -> int:
         """The number of a subproblem's answer."""
@@ -116,7 +116,10 @@ class Evidence(Store):
 
     def spans(self, plans: Ints | list[int]) -> Floats:
         """The ranges of some plans, to which all claims about them refer."""
-        return spans(self._program, self.points[plans], self.noise)
+        points = self.points
+        return spans(
+            self._program, points[plans], self.noise, lambda: points[self.nondominated()[0]]
+        )
 
     def gap(self, plans: Ints, weights: Floats, rays: Floats | None = None) -> float | None:
         """The gap of a front of these plans, under the weights within some half-spaces.
@@ -171,21 +174,20 @@ class Evidence(Store):
         if not len(front):
             return np.inf
         own = self.spans(front)
-        return min((float((slack / own).max()) for slack in slacks), default=np.inf)
+        # A gap that was multiplied by these ranges comes back to its last digit but one.
+        return min((float(f"{(slack / own).max():.15g}") for slack in slacks), default=np.inf)
 
     def _status(self) -> Ints:
         self._statuses.extend(bytes(len(self) - len(self._statuses)))
         return np.frombuffer(self._statuses, dtype=np.uint8)
 
-    def _restore(
-        self, record: Record, plans: Ints, part: float | None, scope: Floats | Segments | None
-    ) -> None:
+    def _restore(self, plans: Ints, part: float | None, scope: Floats | Segments | None) -> None:
         """Turn a saved gap or coverage back into its claim."""
         if not len(plans) or (part is None and not isinstance(scope, Segments)):
             return
-        # Fronts without a route do not say what stood in for a range of 0.
+        # What stood in for a range of 0 may have come from plans that the record does not have.
         unknown = np.full(self._program.p, np.inf)
-        own = self.spans(plans) if record.route else ranges(self.points[plans], self.noise, unknown)
+        own = ranges(self.points[plans], self.noise, unknown)
         slack = unknown if part is None else part * own if part else np.zeros(len(own))
         if isinstance(scope, Segments):
             self._earlier.append(Claim(plans, slack, segments=lambda: scope))

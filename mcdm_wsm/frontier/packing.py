@@ -19,7 +19,7 @@ _RECORD_VALUES = ("method", "options", "status", "gap", "exact", "complete")
 _SPARSE_PARTS = ("data", "indices", "indptr")
 _PROGRAM_TEXTS = ("objective_names", "variable_names", "row_names", "notes", "units")
 # Format version 1 has none of these.
-_LATER_VALUES = ("coverage", "solver", "route", "pool_coverage")
+_LATER_VALUES = ("coverage", "solver", "route", "sample_gap", "pool_coverage")
 _OPTIONAL_ARRAYS = ("kinds", "unproven", "interim", "bounded_proofs")
 _GROUPS: dict[str, Any] = {
     "incumbents": Incumbents,

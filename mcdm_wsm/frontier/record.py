@@ -6,6 +6,7 @@ large constant costs no precision. `Program.to_user` turns points into what the 
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -153,6 +154,8 @@ class Record:
     """The solver's name, and after a space its version if that is known."""
     route: str = ""
     """How the subproblems were solved, in words. Fronts of releases before 0.3 have none."""
+    sample_gap: float | None = None
+    """The part of the ranges to within which the run's own approximate samples are solved."""
     pool_coverage: float | None = None
     """The coverage of the points and incumbents together, where the points alone have less."""
     pool_segments: Segments | None = None
@@ -167,12 +170,18 @@ class Record:
     @property
     def spans(self) -> Floats:
         """The ranges of the points, to which the gap and the coverage refer."""
-        return spans(self.program, self.points, 1e-15 * np.abs(self.points).max(axis=0))
+        points, extra = self.points, self.incumbents
+        noise = 1e-15 * np.abs(points).max(axis=0)
+        return spans(self.program, points, noise, lambda: extra.points if extra else points)
 
 
-def spans(program: Program, points: Floats, noise: Floats) -> Floats:
-    """Each objective's range over some points, or its largest cost where it has none."""
+def spans(program: Program, points: Floats, noise: Floats, others: Callable[[], Floats]) -> Floats:
+    """Each objective's range over some points.
+
+    Where it has none, its range over the other nondominated plans too serves, or its largest cost.
+    """
     if np.isfinite(own := ranges(points, noise, np.full(program.p, np.inf))).all():
         return own
     costs = np.abs(program.C[:, program.lower < program.upper]).max(axis=1, initial=0.0)
-    return np.where(own < np.inf, own, np.where(costs > 0, costs, 1.0))
+    wider = ranges(np.vstack([points, others()]), noise, np.where(costs > 0, costs, 1.0))
+    return np.where(own < np.inf, own, wider)

@@ -21,10 +21,11 @@ class Rows(NamedTuple):
     proven: Bools
 
 
-def rows_of(start: Record | None, p: int, titles: Sequence[str], *, own: bool = False) -> Rows:
+def rows_of(start: Record | None, p: int, titles: Sequence[str], slack: float, own: bool) -> Rows:
     """The samples with a value for any of these settings; for no titles, the plain weighted sums.
 
-    With `own`, those that the front inherited from other methods are left out.
+    Those count as proven that are solved to within `slack`. With `own`, those that the
+    front inherited from other methods are left out.
     """
     if start is None:
         return Rows(
@@ -37,6 +38,8 @@ def rows_of(start: Record | None, p: int, titles: Sequence[str], *, own: bool = 
     chosen = np.isfinite(settings).any(axis=1) if titles else samples.plain
     chosen[: start.inherited[0] * own] = False
     optimal = (samples.status == OPTIMAL) & np.append(start.proven, False)[samples.point]
+    if start.sample_gap is not None and 0 < start.sample_gap <= slack:
+        optimal[start.inherited[0] :] = samples.point[start.inherited[0] :] >= 0
     proven = optimal | ((samples.status == INFEASIBLE) & start.exact)
     weights, plans = samples.weights / start.divisors, np.where(optimal, samples.point, -1)
     return Rows(weights[chosen], settings[chosen], plans[chosen], proven[chosen])

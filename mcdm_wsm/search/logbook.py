@@ -25,6 +25,7 @@ class Logbook:
         self.inherited = (0, 0)
         """The rows, and the part of D, that came from other methods."""
         self.route = ""
+        self.sample_gap: float | None = None
 
     def note(self, sentence: str) -> None:
         """Tell the user something in the summary."""

@@ -21,7 +21,7 @@ def in_passes(search: Search, method: Method) -> str:
     empty, finished = log.mark(), None
     try:
         for gap in (*coarse, asked.slack):
-            search.accuracy = replace(asked, gap=gap)
+            search.accuracy, log.sample_gap = replace(asked, gap=gap), gap
             log.restore(empty)
             # The ends come first: they span the trade-off, and give the ranges for the slack.
             payoff_table(search)
@@ -31,5 +31,6 @@ def in_passes(search: Search, method: Method) -> str:
     except LimitReached:
         if finished:
             log.restore(finished[0])
+            log.sample_gap = finished[1]
             log.note(f"Every subproblem is solved to within {finished[1]:g} of the ranges.")
         raise

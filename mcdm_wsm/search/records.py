@@ -66,6 +66,7 @@ def snapshot(
         segments=segments,
         solver=f"{search.backend.name} {search.backend.kind.version(search.backend)}".strip(),
         route=log.route,
+        sample_gap=log.sample_gap,
         pool_coverage=pool_coverage if pool_coverage != coverage else None,
         pool_segments=evidence.segments(everything) if incumbents and not segments else None,
     )
@@ -113,6 +114,7 @@ def _without_proofs(record: Record) -> Record:
         incumbents=extra and replace(extra, proven=None),
         gap=None,
         coverage=None,
+        sample_gap=None,
         pool_coverage=None,
         kinds=None,
         bounded_proofs=None,

@@ -87,6 +87,8 @@ class Run:
         )
         same_draws = same_seed and options.name_of(start.method) == options.name_of(self._name)
         search.go_on_from(start, interim=not repeats, same_draws=same_draws)
+        if start.method != self._name:
+            search.view.foreign = search.view.plans
         rows, searched = start.inherited if repeats else (start.stats.weights, start.stats.searched)
         old = start.samples
         columns = (column[:rows] for column in (old.weights, old.point, old.status, old.solved))

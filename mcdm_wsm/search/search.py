@@ -139,7 +139,7 @@ class Search:
     def earlier(self, titles: Sequence[str] = (), *, drawn: bool = False) -> Rows:
         """Samples of ``start=``. With `drawn`, only those of this method with this seed."""
         start = self._start if self._same_draws or not drawn else None
-        return rows_of(start, self.program.p, titles, own=drawn)
+        return rows_of(start, self.program.p, titles, self.accuracy.slack, drawn)
 
     def frame(self) -> Frame:
         """The frame of the known plans."""

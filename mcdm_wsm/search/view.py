@@ -19,6 +19,8 @@ class View:
         self._evidence, self._proven = evidence, proven
         self._states = bytearray()
         self._count: int | None = 0
+        self.foreign: Ints = np.empty(0, dtype=np.intp)
+        """The points of another method, from which this run goes on."""
         self._choose: Callable[[], Ints] | None = None
 
     def __contains__(self, plan: int) -> bool:

@@ -258,7 +258,7 @@ def test_a_limit_while_resuming_loses_no_segment(monkeypatch):
         return []
 
     monkeypatch.setattr(mixed, "slice_through", interrupted)
-    monkeypatch.setattr(mixed._MixedSearch, "_seeds", lambda self: [next(seeds(self))])
+    monkeypatch.setattr(mixed._MixedSearch, "_seeds", lambda *given: [next(seeds(*given))])
     front = mw.solve(commitment(), "complete", start=start)
     assert (front.status, front.coverage) == ("interrupted", start.coverage)
     assert len(start.segments) > 0 and front.segments.equals(start.segments)

@@ -36,12 +36,12 @@ def test_the_gap_follows_the_ranges_when_incumbents_join_the_points(solves):
 
 
 def test_a_gap_of_one_point_is_not_kept_for_several():
-    """The one point's gap refers to the largest costs, since it has no ranges."""
+    """The one point has no ranges, and the two ends miss the plan in between."""
     problem = mw.Problem.from_arrays(
         [[0, 1, 2, 100], [3, 1, 0, 100]], [[1, 1, 1, 1]], row_lower=1, upper=1, integer=True
     )
     front = mw.solve(problem, "lexicographic", start=mw.solve(problem, "uniform:d=1"))
-    assert front.certify() == pytest.approx(0.03) and len(front) == 1
+    assert front.certify() == 1 and len(front) == 1
     both = front.with_incumbents()
     assert len(both) == 2 and both.gap >= 1 / 12
 

@@ -23,7 +23,7 @@ class ProvenFront:
     No plan lies below a proven piece, but one may still tie with its end in one objective. So a
     corner is proven only once the pieces on both its sides are, and a segment once each of its
     ends is proven or dominated. Points that other subproblems have proven are shown until a
-    segment holds them.
+    segment holds them, and those of another method stay.
     """
 
     def __init__(self, search: Search, upper: UpperBound) -> None:
@@ -45,7 +45,7 @@ class ProvenFront:
         self._pieces = np.flatnonzero(shown)
         points = np.array([self._number(k) for k in np.flatnonzero(closed).tolist()], dtype=np.intp)
         self._single = self._single[~self._held(self._single, shown, upper.breaks[closed])]
-        search.view.replace(points := np.append(points, self._single))
+        search.view.replace(points := np.concatenate([points, self._single, search.view.foreign]))
         # A segment with no closed start may have no corner among the incumbents.
         middles = np.flatnonzero(sloped & ~shown & ~nondominated[:-1]).tolist()
         self._unproven = [*map(upper.corner_plan, np.flatnonzero(~decided).tolist())]
