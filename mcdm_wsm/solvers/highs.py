@@ -6,7 +6,9 @@ import difflib
 import math
 import sys
 import threading
+import time
 from collections import deque
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -17,6 +19,7 @@ import numpy as np
 from mcdm_wsm.errors import InputError, SolverError
 from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.solvers import highs_options as settings
+from mcdm_wsm.solvers.bets import Bet
 from mcdm_wsm.solvers.interface import (
     EXACT,
     Answer,
@@ -28,7 +31,6 @@ from mcdm_wsm.solvers.interface import (
     Status,
     Stopping,
 )
-from mcdm_wsm.solvers.warm_starts import WarmStarts
 
 _STATUS = highspy.HighsModelStatus
 _CALLBACK = highspy.cb.HighsCallbackType
@@ -48,6 +50,13 @@ _ENDS = {_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnbounded, *_LIMITS}
 # A warm solve goes unwatched for this many pivots times nonzeros: about a tenth of a second.
 _UNWATCHED_WORK = 20_000_000
 _NO_ITERATION_LIMIT = 2**31 - 1
+
+# A pivot of the primal simplex takes about this many times as long as one of the dual.
+_PRIMAL_PRICE = 1.5
+
+# A search without heuristics gets this many nodes times nonzeros, within these counts of nodes. It
+# may take more if the last search with them did, and its nodes cost this part of those.
+_LEAN_WORK, _LEAN_NODES, _LEAN_PRICE = 1_000_000, (20, 300), 0.25
 
 # Searches of fewer pivots than this do not repay strong branching or a pool of cuts.
 _SHORT_SEARCH = 20_000
@@ -81,14 +90,17 @@ class Highs(Solver):
         )
         if status == highspy.HighsStatus.kError:
             raise SolverError("HiGHS refused the model; check the sizes of its numbers")
-        self._defaults = self._values({**settings.STARTED_MIP, **settings.SHORT_MIP})
+        self._defaults = self._values([*settings.STARTED_MIP, *settings.SHORT_MIP, "mip_max_nodes"])
         self._patience = max(10, _UNWATCHED_WORK // (A.nnz + program.n + program.m))
         self._warm = False
         primal = steady and program.m < settings.MANY_ROWS
         self._warm_options = settings.WARM_PRIMAL if primal else {}
         if program.m >= settings.MANY_ROWS:
             self._warm_options = settings.WARM_DUAL
-        self._starts = WarmStarts(primal, self._patience)
+        self._starts = Bet(self._patience, _PRIMAL_PRICE if primal else 1.0)
+        self._lean = Bet(int(np.clip(_LEAN_WORK / (A.nnz + 1), *_LEAN_NODES)), _LEAN_PRICE)
+        # The user's own limits on the search must bind, and end it in the same status as ours.
+        self._bets = not (backend.plain or any(n.startswith("mip_max_") for n in backend.options))
         self._positions = np.arange(program.n, dtype=np.int32)
         self._costs = np.zeros(program.n)
         self._watch = _Watch(budget, program.n)
@@ -166,13 +178,11 @@ class Highs(Solver):
     def solve(
         self, start: Floats | None = None, until: Stopping = EXACT, integrality: float = 1e-6
     ) -> Answer:
-        if self.integer:
-            self._prepare_search(start, until, integrality)
-        elif "time_limit" in self.backend.options:
+        if "time_limit" in self.backend.options and not self.integer:
             # HiGHS's clock adds up the time of all LPs on one instance.
             seconds = self.highs.getRunTime() + self.backend.options["time_limit"]
             self.highs.setOptionValue("time_limit", seconds)
-        status = self._settled()
+        status = self._search(start, until, integrality) if self.integer else self._settled()
         if (
             status == _STATUS.kTimeLimit
             and self.integer
@@ -197,25 +207,43 @@ class Highs(Solver):
         if self.integer:
             info = self.highs.getInfo()
             self.pivots = max(info.simplex_iteration_count, 0)
-            bound = min(info.mip_dual_bound, value) if until != EXACT else value
+            bound = (
+                min(max(info.mip_dual_bound, self._watch.bound), value) if until != EXACT else value
+            )
         return Answer(Status.OPTIMAL, _vector(self._solution.col_value), value, bound, met)
 
-    def _prepare_search(self, start: Floats | None, until: Stopping, integrality: float) -> None:
+    def _search(self, start: Floats | None, until: Stopping, integrality: float) -> Any:
+        """Branch and bound: from a start without heuristics, and if that drags on, with them."""
         self._configure({"mip_abs_gap": until.gap, "mip_feasibility_tolerance": integrality})
         self._configure({"time_limit": until.seconds})
-        self._configure(self._defaults)
+        self._watch.clear()
+        if start is not None and self._bets and self._lean.is_due():
+            began, short = time.perf_counter(), self.pivots < _SHORT_SEARCH
+            options = {**settings.STARTED_MIP, **(settings.SHORT_MIP if short else {})}
+            status = self._search_from(start, {**options, "mip_max_nodes": self._lean.allowance})
+            lost = status == _STATUS.kSolutionLimit
+            self._lean.ended(not lost)
+            if not lost:
+                return status
+            start = min([start, *self._watch.met], key=self._costs.dot)
+            self._configure({"time_limit": max(until.seconds - time.perf_counter() + began, 0.0)})
+        status = self._search_from(start, {})
+        if status not in _LIMITS:
+            self._lean.plain_took(self.highs.getInfoValue("mip_node_count")[1])
+        return status
+
+    def _search_from(self, start: Floats | None, options: Options) -> Any:
+        self._configure({**self._defaults, **options})
         self.highs.clearSolver()
-        if start is not None and not self.backend.plain:
-            self._configure(settings.STARTED_MIP)
-            if self.pivots < _SHORT_SEARCH:
-                self._configure(settings.SHORT_MIP)
         if start is not None:
             self.highs.setSolution(len(start), self._positions, start)
+        return self._settled()
 
     def _settled(self) -> Any:
         """Solve until the status is one of `_ENDS`."""
         status = self._attempt()
         if status not in _ENDS:
+            self._watch.clear()
             status = self._afresh({})
         if status == _STATUS.kUnknown and self._has_candidate():
             return _STATUS.kOptimal
@@ -275,7 +303,7 @@ class Highs(Solver):
 
     def _attempt(self) -> Any:
         """Solve from the last basis while that takes fewer pivots, and else from scratch."""
-        if self._warm and self._starts.warm_next():
+        if self._warm and self._starts.is_due():
             self.highs.run()
             status = self.highs.getModelStatus()
             if status == _STATUS.kIterationLimit and self._starts.allowance > self._patience:
@@ -284,9 +312,9 @@ class Highs(Solver):
                 status != _STATUS.kIterationLimit
                 or "simplex_iteration_limit" in self.backend.options
             ):
-                self._starts.warm_ended(True)
+                self._starts.ended(True)
                 return status
-            self._starts.warm_ended(False)
+            self._starts.ended(False)
         if self._warm:
             self.highs.clearSolver()
             self._configure(settings.COLD)
@@ -296,7 +324,7 @@ class Highs(Solver):
         # Only the simplex method can be held to a count of pivots.
         self._warm = self.backend.options.get("solver", "simplex") == "simplex"
         if self._warm:
-            self._starts.cold_ended(self.highs.getInfoValue("simplex_iteration_count")[1])
+            self._starts.plain_took(self.highs.getInfoValue("simplex_iteration_count")[1])
             self._configure(self._warm_options)
         elif status == _STATUS.kOptimal and (basis := self.highs.getBasis()).valid:
             # Unless the simplex solver gets a crossover's basis, `getBasicVariables` may crash.
@@ -316,8 +344,8 @@ class Highs(Solver):
             if name not in self.backend.options:
                 self.highs.setOptionValue(name, value)
 
-    def _values(self, options: Options) -> Options:
-        return {name: self.highs.getOptionValue(name)[1] for name in options}
+    def _values(self, names: Iterable[str]) -> Options:
+        return {name: self.highs.getOptionValue(name)[1] for name in names}
 
 
 class _Watch:
@@ -328,10 +356,13 @@ class _Watch:
         self.met: deque[Floats] = deque(maxlen=max(1, min(200, _MET_ENTRIES // n)))
         self.bound = -math.inf
 
-    def run(self, highs: Any, integer: bool, tee: bool) -> Any:
-        """HiGHS's status. If it is an interrupt, HiGHS may still be running."""
+    def clear(self) -> None:
+        """Forget the last subproblem."""
         self.met.clear()
         self.bound = -math.inf
+
+    def run(self, highs: Any, integer: bool, tee: bool) -> Any:
+        """HiGHS's status. If it is an interrupt, HiGHS may still be running."""
         kinds = [*_INTERRUPTS, *[_CALLBACK.kCallbackMipSolution] * integer]
         highs.setCallback(self._callback, None)
         for kind in (*kinds, *[_CALLBACK.kCallbackLogging] * tee):

@@ -8,15 +8,15 @@ from oracles import plain_optimum
 import mcdm_wsm as mw
 from mcdm_wsm.runtime.limits import Limits
 from mcdm_wsm.solvers import backend, highs
-from mcdm_wsm.solvers.warm_starts import WarmStarts
+from mcdm_wsm.solvers.bets import Bet
 
 
 def test_failures_in_a_row_double_the_pause_and_a_success_ends_it():
-    starts, tried = WarmStarts(primal=False, least=10), []
+    starts, tried = Bet(least=10), []
     for turn in range(14):
-        tried.append(starts.warm_next())
+        tried.append(starts.is_due())
         if tried[-1]:
-            starts.warm_ended(turn >= 10)
+            starts.ended(turn >= 10)
     assert np.flatnonzero(tried).tolist() == [0, 2, 5, 10, 11, 12, 13]
 
 

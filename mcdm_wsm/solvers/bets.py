@@ -1,0 +1,39 @@
+"""A shortcut that may lose, with a budget of counted work after which the plain way takes over.
+
+A warm start near the last weight takes a small part of the pivots, but far from it, on a degenerate
+model, ten times as many. Branch and bound from a good plan is about twice as fast without its
+heuristics, but may then never find a better one.
+"""
+
+from __future__ import annotations
+
+
+class Bet:
+    """The shortcut may work as much as the plain way last did, and `least` in any case.
+
+    One unit of its work takes `price` times as long as one of the plain way's.
+    """
+
+    def __init__(self, least: int, price: float = 1.0) -> None:
+        self._price, self._least = price, least
+        self.allowance = least
+        """The work after which the shortcut is given up."""
+        self._pause, self._next_pause = 0, 1
+
+    def is_due(self) -> bool:
+        """Whether to try the shortcut now."""
+        self._pause = max(self._pause - 1, -1)
+        return self._pause < 0
+
+    def ended(self, won: bool) -> None:
+        """After each loss in a row, twice as many solves go the plain way."""
+        self._pause = 0 if won else self._next_pause
+        self._next_pause = 1 if won else 2 * self._next_pause
+
+    def plain_took(self, work: int) -> None:
+        """Take in the work of a solve that went the plain way."""
+        allowance = max(self._least, int(work / self._price))
+        if allowance > 1.5 * self.allowance:
+            # The shortcut was judged by a solve that happened to be easy.
+            self._pause = 0
+        self.allowance = allowance
