@@ -65,7 +65,8 @@ class _Elastic:
         self._others = np.delete(np.arange(search.program.p), main)
         others, count = self._others, len(self._others)
         # A miss is counted in its objective's largest cost, which keeps the rows well scaled.
-        units, eye = search.sizes[others], np.eye(len(ranges))
+        units = self._units = np.minimum(search.sizes, ranges)[others]
+        eye = np.eye(len(ranges))
         self._extension = Extension(
             mix=np.vstack([eye[main] / ranges, 1 / ranges, eye[others]]),
             costs=np.vstack([mu * units / ranges[others], np.zeros(count), -np.diag(units)]),
@@ -81,7 +82,7 @@ class _Elastic:
             scaled = evidence.points[:, self._main] / self._ranges[self._main]
             best = (scaled + misses @ (self._mu / self._ranges[others])).argmin()
             solution = evidence.outcomes[best].solution(search.program.n)
-            start = np.append(solution, misses[best] / search.sizes[others])
+            start = np.append(solution, misses[best] / self._units)
         weight, anchor = np.eye(2, len(others) + 2)
         bounds = np.append([np.inf, np.inf], targets[others])
         until = search.stopping(self._extension.mix[0])

@@ -16,8 +16,8 @@ from mcdm_wsm.decision.choice import BALANCE, choose
 from mcdm_wsm.decision.comparison import contents
 from mcdm_wsm.decision.plan import Plan, is_from
 from mcdm_wsm.errors import InputError
-from mcdm_wsm.frontier.accuracy import possible_gains
 from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.frontier.room import possible_gains
 from mcdm_wsm.program import Floats
 from mcdm_wsm.report.naming import naming
 

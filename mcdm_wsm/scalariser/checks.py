@@ -87,7 +87,9 @@ class Checks:
         """The reduced costs and then the duals, with 0 for each that is mere rounding."""
         prices = np.concatenate((costs - self._transpose @ duals, duals))
         terms = self._sizes.T @ np.abs(duals)
-        rounding = DUAL_ROUNDING * (terms * self._scales).max() / self._units
+        # The duals are solved from the columns whose terms cancel, and have their rounding.
+        basic = np.abs(prices[: self._n]) <= FEASIBLE * terms
+        rounding = DUAL_ROUNDING * (terms * self._scales * basic).max() / self._units
         rounding[: self._n] += ZERO_COST * terms
         return np.where(np.abs(prices) <= leniency * rounding, 0.0, prices)
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from mcdm_wsm.program import Floats, Program
+from mcdm_wsm.program import Bools, Floats, Program
 from mcdm_wsm.scalariser.propagation import implied_bounds
 from mcdm_wsm.solvers import Backend, Budget, Solver
 from mcdm_wsm.solvers.scaled import Scaled
@@ -27,6 +27,9 @@ _SCALED_TERMS = (1.0, 2.0**20)
 
 # No row is scaled up until an entry exceeds this, since solvers refuse those near 1e15.
 _LARGEST_ENTRY = 2.0**44
+
+# A penalty has this many times an objective's median cost, and its square times the median term.
+_PENALTY = 2.0**8
 
 # A size is passed along chains of at most this many rows.
 _ROUNDS = 6
@@ -46,6 +49,8 @@ def sized(program: Program, magnitudes: Floats | None = None) -> Sized:
     moving = ~program.integer & (program.lower < program.upper) & (sizes > 0)
     usual = (np.clip(sizes, *_USUAL_VALUES) == sizes)[moving].all()
     scales = np.where(moving & ~usual, _excess(sizes, _SCALED_VALUES), 1.0)
+    if magnitudes is None:
+        sizes = np.where(_are_penalties(program, sizes), 0.0, sizes)
     fields = {name: getattr(program, name) for name in Program.__dataclass_fields__}
     return Sized(**fields, magnitudes=sizes, scales=scales)
 
@@ -93,6 +98,20 @@ def _excess(sizes: Floats, limits: tuple[float, float]) -> Floats:
     """The powers of two that, as divisors, bring sizes within limits. 1 for a size of 0."""
     known = np.where(sizes > 0, sizes, limits[0])
     return np.exp2(np.round(np.log2(known / np.clip(known, *limits))))
+
+
+def _are_penalties(program: Program, sizes: Floats) -> Bools:
+    """Which variables cost so much that good plans leave them at 0, however large they could be.
+
+    Their terms would otherwise set the scale of an objective's row, and hide all the others.
+    """
+    penalties = np.zeros(program.n, dtype=bool)
+    for costs in program.C:
+        terms = np.abs(costs) * sizes
+        if len(paid := np.abs([costs, terms])[:, terms > 0].T):
+            cost, term = np.quantile(paid, 0.5, axis=0, method="lower")
+            penalties |= (costs > _PENALTY * cost) & (terms > _PENALTY**2 * term)
+    return penalties & (program.lower == 0)
 
 
 def _estimates(program: Program) -> Floats:

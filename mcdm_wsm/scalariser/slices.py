@@ -8,8 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mcdm_wsm.program import Floats
-from mcdm_wsm.scalariser import linear
-from mcdm_wsm.scalariser.models import cost_sizes
 from mcdm_wsm.scalariser.outcome import Outcome
 from mcdm_wsm.scalariser.polishing import Polisher
 from mcdm_wsm.scalariser.weighted import Scalariser
@@ -89,8 +87,6 @@ class Slicer:
         self._scalariser, self._plane = scalariser, plane
         self._program = program = scalariser.program
         self._lp = Polisher(program, scalariser.backend, scalariser.budget)
-        self._costs = np.where(program.lower < program.upper, program.C, 0.0) / plane.spans[:, None]
-        self._sizes = cost_sizes(program) / plane.spans
         self._positions, self._heights = position(ceiling), height(ceiling)
 
     def through(self, x: Floats) -> Slice:
@@ -127,7 +123,7 @@ class Slicer:
     def _optimum(self, x: Floats, weight: Floats) -> _Corner | None:
         if self._scalariser.budget.expired():
             return None
-        costs = (weight * linear.COST_SIZE / weight.dot(self._sizes)) @ self._costs
+        costs = self._scalariser.lp_costs(weight / self._plane.spans)
         best = self._lp.polished(x, costs, self._program.row_upper)
         if best is None or not self._scalariser.checks.is_plan(best):
             return None

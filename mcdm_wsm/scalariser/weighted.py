@@ -76,13 +76,17 @@ class Scalariser:
     def ray(self, weight: Floats) -> Floats | None:
         """A direction of the objectives in which the weighted sum falls for ever, if any."""
         self.budget.charge()
-        costs = self._models.scaled(weight, linear.COST_SIZE)[0]
+        costs = self.lp_costs(weight)
         answer = self._models.directions.minimise(costs)
         if answer.status is Status.LIMIT:
             raise LimitReached(answer.limit)
         if answer.x is None:
             raise SolverError("the solver failed on the directions in which the model has no end")
         return self.evaluate.ray(answer.x) if self.checks.is_ray(answer.x, costs) else None
+
+    def lp_costs(self, weight: Floats) -> Floats:
+        """The costs of a weighted sum, at the size that suits an LP."""
+        return self._models.scaled(weight, linear.COST_SIZE)[0]
 
     @cached_property
     def checks(self) -> Checks:

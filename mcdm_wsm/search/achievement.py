@@ -64,8 +64,7 @@ class Achievement:
         """The subproblem for the deepest point. Under ``gap=``, to within a slack in the depth."""
         search, p = self._search, len(spans)
         # The depth is counted in units of the largest cost, which keeps the rows well scaled.
-        unit = float((search.sizes / spans).max())
-        unit = min(unit, _INTEGER_UNIT) if search.integer else unit
+        unit = min(float((search.sizes / spans).max()), _INTEGER_UNIT if search.integer else 1.0)
         # The objectives: minus the depth, a positive sum for ties, and each one's own plus it.
         extension = Extension(
             mix=np.vstack([np.zeros(p), 1 / spans, np.diag(1 / spans)]),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from mcdm_wsm.program import Floats
 from mcdm_wsm.scalariser import Scalariser, Subproblem
 from mcdm_wsm.scalariser.pivots import fits
+from mcdm_wsm.scalariser.propagation import extents
 from mcdm_wsm.search.search import Found, Search
 from mcdm_wsm.search.sums import WeightedSums
 from mcdm_wsm.solvers import Status, Stopping
@@ -19,9 +21,12 @@ from mcdm_wsm.weightspace import ranges, simplex
 _ROUGH_RANGE = 0.05
 _ROUGH_VALUE = 0.01
 
-# Pivoting across a large LP's front costs about the same with stops on the way. With this many,
-# both ends have their bounds after six solves.
-_STOPS = 2
+# On an evenly curved front, n equal steps of the weights leave a gap of 1 / (2 n²). Real fronts
+# bend unevenly, so a crossing takes this many times those steps, for no finer gap than the second.
+_MORE_STEPS, _FINEST_CROSSING = 1.1, 0.002
+
+# While the far end has no bound, it takes no more steps than give a gap after six solves.
+_UNBOUNDED_STEPS = 3
 
 # A crossing takes up to about this many times the first solve. With less time, it makes no stop.
 _CROSSING_COST = 20
@@ -90,15 +95,18 @@ def _recalled(search: Search, k: int) -> int | Status | None:
 def _rough_ends(search: Search, log: bool) -> None:
     """Find a first plan for each end of an integer program's front, unless the run has some."""
     p, evidence = search.program.p, search.evidence
+    relaxed, spans, values = [], search.sizes, np.zeros(p)
     # Plans alone do not show that the ends were sought, since all may come from the first.
     inner = int((evidence.proofs.rows[:, :-1] > 0).all(axis=1).sum())
-    if len(evidence) and max(inner, int(evidence.proven().sum())) >= p:
+    if len(evidence) and max(inner, int(evidence.proven().sum())) >= p and _is_bounded(search):
         return
-    relaxed, spans, values = [], search.sizes, np.zeros(p)
-    for unit, point in search.map(Scalariser.relaxed, np.eye(p)):
+    for unit, point in list(search.map(Scalariser.relaxed, np.eye(p))):
         if point is not None:
             relaxed.append(point)
             evidence.bound(np.append(unit, unit.dot(point)))
+        elif not search.weights.unbounded(unit):
+            # This brings out the rays, or that the problem is infeasible.
+            search.solve(unit, until=Stopping(math.inf))
     if len(table := np.array(relaxed)) == p:
         spans, values = ranges(table, 1e-12 * np.abs(table).max(axis=0), spans), table.min(axis=0)
 
@@ -110,43 +118,50 @@ def _rough_ends(search: Search, log: bool) -> None:
             yield Subproblem(weight, until=Stopping(gap, seconds))
 
     _solve(search, tasks(), log)
-    if not len(evidence):
-        # All were unbounded. The corners now lie within the rays that this has brought out.
-        _solve(search, tasks(), log)
 
 
 def _approximate_ends(search: Search) -> list[int]:
     """Better plans can shrink the ranges, and so ask for more of the other ends."""
-    while True:
-        before = len(search.evidence), len(search.weights.rays)
-        corners = search.weights.bounded_corners(search.sizes)
+    corners, count = search.weights.bounded_corners(search.sizes), 0
+    while count < (count := len(search.evidence)):
         table = [found for _, found in search.solve_each(map(Subproblem, corners))]
-        if before == (len(search.evidence), len(search.weights.rays)):
-            return [found for found in table if isinstance(found, int)]
+    return [found for found in table if isinstance(found, int)]
 
 
 def _cross(search: Search, log: bool) -> bool:
     """Pivot from one end of an LP's front to the other. False unless it has just two ends.
 
-    The far end gets a plan from beside it and a bound, but not its costly tie-break.
+    That costs about the same however often it stops. The far end gets a plan from beside it and a
+    bound, but not its costly tie-break.
     """
-    weights, limits = search.weights, search.limits
-    if search.program.p > 2 or len(search.evidence):
-        return search.program.p == 2 and search.view.distinct > 1
+    weights, limits, program = search.weights, search.limits, search.conditioned
+    if program.p > 2 or len(search.evidence):
+        return program.p == 2 and search.view.distinct > 1 and _is_bounded(search)
+    least = extents(program.C, program.lower, program.upper)[0]
+    search.evidence.bound(np.column_stack([np.eye(2), least])[least > -np.inf])
     first: Floats = weights.corners(search.sizes)[0]
     _solve(search, [Subproblem(first)], log)
     if len(weights.rays):
         return False
     # The ranges are not known yet, and the objectives' own sizes are the best guess.
     scale = np.abs(search.evidence.points).max(axis=0)
-    scale = np.where(scale > 0, scale, np.abs(search.conditioned.C).sum(axis=1) + (scale == 0))
+    scale = np.where(scale > 0, scale, np.abs(program.C).sum(axis=1) + (scale == 0))
     ends = weights.corners(scale)
     near, far = ends[np.argsort(-(ends * scale) @ simplex(first * scale))[[0, -1]]]
+    steps = math.ceil(_MORE_STEPS / math.sqrt(2 * max(search.accuracy.gap or 0, _FINEST_CROSSING)))
+    steps = steps if _is_bounded(search) else min(steps, _UNBOUNDED_STEPS)
     ample = limits.max_solves is None and limits.remaining > _CROSSING_COST * limits.seconds
-    path = np.linspace(near, far, _STOPS * ample + 2)[1:]
+    path = np.linspace(near, far, steps + 1)[1:] if ample else [far]
     _solve(search, (Subproblem(weights.lifted(weight, scale)) for weight in path), log)
     _solve(search, [Subproblem(far, bound_only=True)] * (not far.all()), log)
     return not len(weights.rays)
+
+
+def _is_bounded(search: Search) -> bool:
+    """Whether each objective alone has a proof, or else all rays are known."""
+    rows = search.evidence.proofs.rows[:, :-1]
+    alone = rows[np.count_nonzero(rows, axis=1) == 1]
+    return bool(len(search.weights.rays) or alone.any(axis=0).all())
 
 
 def _solve(search: Search, tasks: Iterable[Subproblem], log: bool) -> None:

@@ -51,6 +51,9 @@ _ENDS = {_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnbounded, *_LIMITS}
 _UNWATCHED_WORK = 20_000_000
 _NO_ITERATION_LIMIT = 2**31 - 1
 
+# A solution that HiGHS is unsure of goes to our checks if it misses no row by more than this.
+_NEARLY_FEASIBLE = 1e-4
+
 # A pivot of the primal simplex takes about this many times as long as one of the dual.
 _PRIMAL_PRICE = 1.5
 
@@ -270,7 +273,8 @@ class Highs(Solver):
         """
         solution, checked = self.highs.getSolution(), Capability.DUALS in self.capabilities
         proves = self.backend.plain and checked and not self.integer
-        return bool(proves and solution.value_valid and solution.dual_valid)
+        near = self.highs.getInfoValue("max_primal_infeasibility")[1] < _NEARLY_FEASIBLE
+        return bool(proves and near and solution.value_valid and solution.dual_valid)
 
     def _without_costs(self) -> Any:
         """Optimal if there is any solution, infeasible if there is none, or a limit."""

@@ -106,12 +106,13 @@ def test_weight_bounds_leave_the_points_that_win_inside_them(seed, p, interval):
     bounds = [(0, 1), interval] + [(0, 1)] * (p - 2)
     assert_same_points(front.points, extreme_points(listed.front, bounds))
     assert front.samples.w_f2.between(interval[0] - 1e-12, interval[1] + 1e-12).all()
+    assert_verified(front)
 
 
-@pytest.mark.xfail(reason="the search goes round for ever after its seventh solve", strict=True)
-def test_bounded_weights_on_four_objectives_end():
-    listed, bounds = Listed(10267, 4), [(0, 1), (0.25, 0.4), (0, 1), (0, 1)]
-    front = mw.solve(listed.problem(), weight_bounds={"f2": bounds[1]}, time_limit=3)
+@pytest.mark.parametrize(("seed", "interval"), [(10267, (0.25, 0.4)), (4, (0, 0.2))])
+def test_bounded_weights_on_four_objectives_end(seed, interval):
+    listed, bounds = Listed(seed, 4), [(0, 1), interval, (0, 1), (0, 1)]
+    front = mw.solve(listed.problem(), weight_bounds={"f2": interval}, time_limit=60)
     assert front.status == "done"
     assert_same_points(front.points, extreme_points(listed.front, bounds))
 

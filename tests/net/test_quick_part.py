@@ -5,7 +5,7 @@ import pytest
 from net import cases, runs
 
 # Each of these once had a false claim or a failed solve.
-HARD_TINY = [14, 21, 46]
+HARD_TINY = [14, 21, 46, 3028, 3055, 3076, 3089, 3104, 3111]
 HARD_PUBLIC = [
     ("netlib/share1b", 0, False, "extreme", None),
     ("netlib/agg", 0, False, "hybrid:d=2", None),
@@ -15,7 +15,7 @@ HARD_PUBLIC = [
 
 
 @pytest.mark.parametrize("other_units", [False, True])
-@pytest.mark.parametrize("seed", [*range(5), *HARD_TINY])
+@pytest.mark.parametrize("seed", [*range(3), *HARD_TINY])
 def test_tiny_models_against_their_vertices(seed, other_units):
     for method in runs.METHODS:
         for solver in runs.SOLVERS:

@@ -15,6 +15,7 @@ from typing import ClassVar
 import numpy as np
 
 from mcdm_wsm import options
+from mcdm_wsm.errors import LimitReached
 from mcdm_wsm.frontier.evidence import EXTREME, NONDOMINATED, Claim
 from mcdm_wsm.methods.extreme import pivoting, solving
 from mcdm_wsm.methods.extreme.outer import Outer
@@ -47,7 +48,13 @@ class Extreme:
         sums = WeightedSums(search, target)
         pivots = sums.pivots()
         rough = asked is not None and bool(search.integer or target or search.limits.limited)
-        payoff_table(search, log=True, rough=rough, sums=sums)
+        try:
+            payoff_table(search, log=True, rough=rough, sums=sums)
+        except LimitReached:
+            plans, weights = search.view.plans, search.weights
+            if (gap := search.evidence.gap(plans, weights.wanted, weights.rays)) is not None:
+                search.evidence.claim(Claim(plans, gap * search.spans(), weights.wanted))
+            raise
         outers = [Outer(search, search.weights.halfspaces, search.view.front, log=True)]
         try:
             if pivots and pivots.usable:

@@ -16,6 +16,7 @@ from mcdm_wsm.frontier.evidence import Claim
 from mcdm_wsm.methods.extreme.outer import Corner, Outer
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Subproblem
+from mcdm_wsm.scalariser.pivots import fits
 from mcdm_wsm.search import Found
 from mcdm_wsm.solvers import Stopping
 from mcdm_wsm.tolerances import LEAST_SLACK
@@ -96,7 +97,8 @@ class _Agenda:
         self._outer, self._target, self._end = outer, target, search.limits.solves + budget
         counted = (search.limits.max_solves or math.inf) <= _FEW_SOLVES
         # With two objectives, which weights a gap needs does not depend on their order.
-        warm = not (search.integer or counted or (target and search.program.p > 2))
+        cheap = target and search.program.p > 2 and fits(search.conditioned)
+        warm = not (search.integer or counted or cheap)
         self._warm, self._deep, self._stack = warm or budget < math.inf, False, list[Corner]()
         self._last = outer.cells.frame.place_proofs(search.evidence.proofs.rows[-1:])[0].sum(0)
         self.gap, self.spans, self.too_long = math.inf, search.spans(), False

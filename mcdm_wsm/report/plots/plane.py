@@ -8,8 +8,8 @@ import numpy as np
 
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.explain import Explainer
-from mcdm_wsm.frontier.room import possible_gains
 from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.frontier.room import possible_gains
 from mcdm_wsm.program import Floats
 from mcdm_wsm.report import marks
 from mcdm_wsm.report.plots import style
