@@ -69,6 +69,7 @@ nav:
       - reference/clusters.md
   - Methods:
       - methods/extreme.md
+      - methods/checks.md
       - methods/gap.md
       - methods/spread.md
       - methods/complete.md

@@ -26,7 +26,7 @@ from harness import tables
 
 import mcdm_wsm as mw
 from mcdm_wsm import formats
-from mcdm_wsm.frontier import lines
+from mcdm_wsm.batch import lines
 from mcdm_wsm.frontier.pieces import pieces
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats, Program

@@ -7,7 +7,7 @@ import numpy as np
 from harness import tables
 
 import mcdm_wsm as mw
-from mcdm_wsm.frontier.indicators import Reference
+from mcdm_wsm.batch.indicators import Reference
 from mcdm_wsm.weightspace import regions
 
 

@@ -9,7 +9,7 @@ from functools import cache, partial
 from statistics import median
 
 import mcdm_wsm as mw
-from mcdm_wsm.frontier.indicators import Reference, best_known
+from mcdm_wsm.batch.indicators import Reference, best_known
 from mcdm_wsm.methods import resolve
 from studies import measures
 

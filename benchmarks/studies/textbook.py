@@ -4,7 +4,7 @@ import numpy as np
 from harness import tables
 
 import mcdm_wsm as mw
-from mcdm_wsm.frontier.indicators import Reference
+from mcdm_wsm.batch.indicators import Reference
 from mcdm_wsm.methods import resolve
 from studies import measures
 

@@ -14,14 +14,13 @@ from typing import Any
 
 import numpy as np
 
-from mcdm_wsm.batch import table
+from mcdm_wsm.batch import lines, table
 from mcdm_wsm.batch.ledger import Entry, Ledger
 from mcdm_wsm.batch.plan import Instance, Run, Settings, digest, file_digest
 from mcdm_wsm.batch.tasks import Score, Solve
 from mcdm_wsm.batch.worker import Failure
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.formats.tables import read_reference
-from mcdm_wsm.frontier import lines
 from mcdm_wsm.frontier.pieces import pieces
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.problem import as_program

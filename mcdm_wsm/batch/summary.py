@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
+from mcdm_wsm.batch.indicators import HYPERVOLUME_REFERENCE
 from mcdm_wsm.batch.schedule import BEST_KNOWN
 from mcdm_wsm.batch.table import compare
 from mcdm_wsm.decision.words import counted, number, printable, text_table
-from mcdm_wsm.frontier.indicators import HYPERVOLUME_REFERENCE
 
 if TYPE_CHECKING:
     import pandas as pd

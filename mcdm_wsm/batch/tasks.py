@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from mcdm_wsm.batch import indicators, lines
 from mcdm_wsm.batch.plan import Settings
-from mcdm_wsm.frontier import indicators, lines
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.problem import Problem
 from mcdm_wsm.program import Floats, Program

@@ -120,8 +120,7 @@ class Explainer:
     @cached_property
     def _scaled(self) -> Floats:
         points = self.record.points
-        ranges = np.ptp(points, axis=0)
-        return (points - points.min(axis=0)) / np.where(ranges > 0, ranges, 1)
+        return (points - points.min(axis=0)) / self.record.spans
 
     @cached_property
     def _swings(self) -> Floats:

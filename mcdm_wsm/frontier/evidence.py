@@ -162,13 +162,17 @@ class Evidence(Store):
         claims = self._latest.items()
         return {kind: self._least([claim.slack], claim.plans) for kind, claim in claims}
 
-    def is_refuted(self) -> bool:
-        """Whether a plan beats a proof, which shows that the solver gave a false bound."""
-        if not len(front := self.nondominated()[0]):
+    def retract_if_refuted(self) -> bool:
+        """If a plan beats a proof, the solver gave a false bound, and none of its bounds counts."""
+        points = self.points[front := self.nondominated()[0]]
+        sizes = np.abs(points) + np.abs(self._program.C).max(axis=1)
+        if not len(front) or not self.proofs.excludes_any(
+            points + REFUTED * (sizes + self.spans(front))
+        ):
             return False
-        points = self.points[front]
-        sizes = self.spans(front) + np.abs(points) + np.abs(self._program.C).max(axis=1)
-        return self.proofs.excludes_any(points + REFUTED * sizes)
+        self._statuses, self._earlier, self._latest = bytearray(), [], {}
+        self.proofs, self._trusted = Proofs(self._program.p), False
+        return True
 
     def _least(self, slacks: list[Floats], front: Ints) -> float:
         if not len(front):

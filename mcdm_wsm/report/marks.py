@@ -55,8 +55,7 @@ def arrows(record: Record) -> Floats:
     points, rays = record.points, record.rays[record.rays.min(axis=1) < 0]
     if not len(points):
         return np.empty((0, 2, record.program.p))
-    ranges = np.ptp(points, axis=0)
-    ranges[ranges == 0] = 1
+    ranges = record.spans
     starts = points[(points / ranges @ (rays / ranges).T).argmax(axis=0)]
     steps = _RAY_LENGTH * rays / np.abs(rays / ranges).max(axis=1, keepdims=True)
     return record.program.to_user(np.stack([starts, starts + steps], axis=1))

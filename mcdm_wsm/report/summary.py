@@ -161,6 +161,8 @@ def _incumbents(record: Record) -> str | None:
     if name_of(record.method) in _SET_NUMBER and len(record.points):
         further = words.counted(count, "further plan")
         return f"The run met {further}, which front.with_incumbents() includes."
+    if not (count := int(record.incumbents.unproven.sum())):
+        return None
     advice = ", and on a slow model a run with gap=0.01 or the like finds good ones sooner"
     return (
         f"The run also met {words.counted(count, 'feasible plan')} that it did not prove "

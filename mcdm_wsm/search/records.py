@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mcdm_wsm.frontier.evidence import EXTREME, Evidence
-from mcdm_wsm.frontier.record import APPROXIMATE, OPTIMAL, Incumbents, Record, Samples, Stats
+from mcdm_wsm.frontier.record import Incumbents, Record, Samples, Stats
 from mcdm_wsm.program import Ints
 from mcdm_wsm.search.search import Search
 from mcdm_wsm.weightspace import winners
@@ -33,7 +33,7 @@ def snapshot(
     segments, bounded = evidence.segments(shown), evidence.proofs.bounded
     exact = search.accuracy.trusted or bool(proven.any())
     log.add_history(len(plans))
-    record = Record(
+    return Record(
         program=search.program,
         method=method,
         options=options,
@@ -70,7 +70,6 @@ def snapshot(
         pool_coverage=pool_coverage if pool_coverage != coverage else None,
         pool_segments=evidence.segments(everything) if incumbents and not segments else None,
     )
-    return _without_proofs(record) if search.integer and evidence.is_refuted() else record
 
 
 def _incumbents(evidence: Evidence, plans: Ints, n: int, *, whole: bool) -> Incumbents | None:
@@ -97,25 +96,3 @@ def _renumbered(search: Search, rows: Ints, plans: Ints) -> Samples:
         lag = np.einsum("ij,ij->i", weights, points[plans[best]] - points[samples.point[lost]])
         point[lost] = np.where(lag <= 10 * frame.gain * (weights @ frame.scale), best, -1)
     return replace(samples, point=point)
-
-
-def _without_proofs(record: Record) -> Record:
-    """Branch and bound gives no certificate, so after one false bound none of its bounds counts."""
-    samples, extra = record.samples, record.incumbents
-    status = np.where(samples.status == OPTIMAL, APPROXIMATE, samples.status).astype(np.int8)
-    note = "A plan beats a bound that the solver gave, so nothing is proven; check the scaling."
-    return replace(
-        record,
-        samples=replace(samples, status=status),
-        proofs=record.proofs[:0],
-        complete=False,
-        notes=(*record.notes, note),
-        unproven=np.ones(len(record.points), dtype=bool),
-        incumbents=extra and replace(extra, proven=None),
-        gap=None,
-        coverage=None,
-        sample_gap=None,
-        pool_coverage=None,
-        kinds=None,
-        bounded_proofs=None,
-    )

@@ -9,7 +9,7 @@ import numpy as np
 
 from mcdm_wsm import options
 from mcdm_wsm.errors import LimitReached, SolverError
-from mcdm_wsm.frontier.record import Record, Samples
+from mcdm_wsm.frontier.record import APPROXIMATE, OPTIMAL, Record, Samples
 from mcdm_wsm.program import Floats
 from mcdm_wsm.runtime.checkpoint import Checkpoint
 from mcdm_wsm.search.passes import in_passes
@@ -108,6 +108,12 @@ class Run:
             search.weights.divisors = divisors
 
     def _end(self, status: str, stop: str) -> Record:
+        if self._search.integer and self._search.evidence.retract_if_refuted():
+            log = self._search.logbook
+            log.note("A plan beats a bound that the solver gave, so nothing is proven.")
+            samples, log.sample_gap = log.samples(), None
+            samples.status[samples.status == OPTIMAL] = APPROXIMATE
+            log.restore((samples, log.searched))
         record = self._snapshot(status, stop)
         if self._checkpoint is not None:
             self._checkpoint.save(record)

@@ -10,8 +10,8 @@ from small_mixed import choice_of
 from support import expected, reference
 
 import mcdm_wsm as mw
-from mcdm_wsm.frontier import indicators
-from mcdm_wsm.frontier.indicators import Reference, best_known
+from mcdm_wsm.batch import indicators
+from mcdm_wsm.batch.indicators import Reference, best_known
 
 # (3, 3) is unsupported, and (1, 4) is extreme.
 FRONT = np.array([[0.0, 10], [1, 4], [3, 3], [4, 0]])

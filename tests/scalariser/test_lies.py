@@ -9,6 +9,7 @@ from net import claims, runs, truth
 import mcdm_wsm as mw
 from mcdm_wsm.kernels import jit, loops
 from mcdm_wsm.kernels.simplex import ENDLESS
+from mcdm_wsm.scalariser.integer import Integer
 from mcdm_wsm.solvers import Answer, Status
 from mcdm_wsm.solvers.highs import Highs
 
@@ -126,3 +127,19 @@ def test_the_solver_takes_over_from_a_kernel_that_lies(monkeypatch, lie, method,
     assert len(calls) > first and front.status == "done"
     assert_true(front)
     assert front.gap == 0 or method != "extreme"
+
+
+def test_a_plan_that_beats_a_bound_of_branch_and_bound_voids_all_proofs(monkeypatch):
+    """Nothing certifies such a bound, but a later plan can refute it."""
+    minimise, lies = Integer.minimise, [True]
+
+    def lying(self, costs, *arguments):
+        if lies and lies.pop():
+            return Answer(Status.OPTIMAL, np.zeros(len(costs)), 0.0, 0.0)
+        return minimise(self, costs, *arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Integer, "minimise", lying)
+        front = mw.solve(problem(integer=True), mw.FixedWeights([[1, 2], [2, 1], [1, 1]]))
+    assert not front.proven.any() and "nothing is proven" in repr(front)
+    assert_true(front)

@@ -10,7 +10,7 @@ from mcdm_wsm.decision import words
 from mcdm_wsm.program import Floats
 from mcdm_wsm.report import marks
 from mcdm_wsm.report.plots import style
-from mcdm_wsm.report.plots.scene import Scale, Scene
+from mcdm_wsm.report.plots.scene import Scale, Scene, colour_bar
 
 _DASHES = ("solid", "dashed", "dotted")
 
@@ -41,7 +41,7 @@ def _lines(scene: Scene, ax: Any, shades: Scale | None) -> list[Any]:
     count, p = scene.values.shape
     heights = _heights(scene, scene.values)
     lines: Any = np.stack([np.broadcast_to(np.arange(p), heights.shape), heights], axis=2)
-    colours = None if shades is None else style.colour_bar(ax, scene, shades)
+    colours = None if shades is None else colour_bar(ax, scene, shades)
     crowd = len(scene.shortlist) < count
     opacity = float(np.clip((1.5 if crowd else 3) / np.sqrt(count), 0.02, 0.9))
     handles = []

@@ -13,7 +13,7 @@ from mcdm_wsm.frontier.room import possible_gains
 from mcdm_wsm.program import Floats
 from mcdm_wsm.report import marks
 from mcdm_wsm.report.plots import style
-from mcdm_wsm.report.plots.scene import Scale, Scene
+from mcdm_wsm.report.plots.scene import Scale, Scene, colour_bar
 
 # Curves need the edges between the points, which take too long for a picture beyond so many.
 _MOST_FOR_CURVES = 5000
@@ -26,7 +26,7 @@ def draw(scene: Scene, ax: Any, x: Scale, y: Scale, shades: Scale | None) -> Non
     """Draw the points, and where both axes are objectives also what lies between and beyond."""
     record = scene.record
     xy = np.column_stack([x.values, y.values])
-    colours = None if shades is None else style.colour_bar(ax, scene, shades)
+    colours = None if shades is None else colour_bar(ax, scene, shades)
     for kind, proven, rows, name in scene.groups():
         own = marks.KIND_COLOURS[kind] if colours is None else colours[rows]
         style.dots(ax, xy[rows], len(xy), kind, proven, own, name)

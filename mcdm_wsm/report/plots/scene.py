@@ -108,3 +108,18 @@ class Scene:
         values = quantities.at(self.record.solutions)[:, [j]].toarray().ravel()
         marked = np.array([quantities.summed(solution)[j] for _, solution in self._plans])
         return Scale(style.label(name), None, values, marked)
+
+
+def colour_bar(ax: Any, scene: Scene, scale: Scale) -> Floats:
+    """Draw the key of a scale on which better is lighter, and return each point's colour."""
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.colors import LinearSegmentedColormap
+
+    falls = scale.objective is not None and scene.record.program.signs[scale.objective] > 0
+    colours = LinearSegmentedColormap.from_list("front", marks.SCALE[:: -1 if falls else 1])
+    key = ScalarMappable(cmap=colours)
+    key.set_array(scale.values)
+    bar = ax.figure.colorbar(key, ax=ax, label=scale.title, pad=0.02, aspect=30)
+    bar.outline.set_visible(False)
+    style.ticks(bar.ax.yaxis, 6)
+    return key.to_rgba(scale.values)

@@ -9,7 +9,7 @@ import numpy as np
 from mcdm_wsm.decision import words
 from mcdm_wsm.report import marks
 from mcdm_wsm.report.plots import style
-from mcdm_wsm.report.plots.scene import Scale, Scene
+from mcdm_wsm.report.plots.scene import Scale, Scene, colour_bar
 
 # Beyond so many points, their stems are clutter.
 _MOST_STEMMED = 150
@@ -19,7 +19,7 @@ def draw(scene: Scene, ax: Any, shades: Scale | None) -> None:
     """Draw the points, seen from the side of the ideal."""
     values = scene.values
     ax.computed_zorder = False
-    colours = None if shades is None else style.colour_bar(ax, scene, shades)
+    colours = None if shades is None else colour_bar(ax, scene, shades)
     for kind, proven, rows, name in scene.groups():
         own = marks.KIND_COLOURS[kind] if colours is None else colours[rows]
         style.dots(ax, values[rows], len(values), kind, proven, own, name)

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from mcdm_wsm.decision import words
 from mcdm_wsm.program import Floats
-from mcdm_wsm.report import marks
-
-if TYPE_CHECKING:
-    from mcdm_wsm.report.plots.scene import Scale, Scene
 
 INK, FAINT, GRID = "#3B4552", "#9AA5B1", "#E4E8ED"
 
@@ -65,21 +61,6 @@ def text(ax: Any, name: str, place: Any, offset: Any, size: float = 9, **look: A
     look |= {"ha": "center", "va": "center", "fontsize": size, "zorder": 6}
     rim = [withStroke(linewidth=2.5, foreground="white")]
     ax.annotate(name, place, offset, textcoords="offset points", path_effects=rim, **look)
-
-
-def colour_bar(ax: Any, scene: Scene, scale: Scale) -> Floats:
-    """Draw the key of a scale on which better is lighter, and return each point's colour."""
-    from matplotlib.cm import ScalarMappable
-    from matplotlib.colors import LinearSegmentedColormap
-
-    falls = scale.objective is not None and scene.record.program.signs[scale.objective] > 0
-    colours = LinearSegmentedColormap.from_list("front", marks.SCALE[:: -1 if falls else 1])
-    key = ScalarMappable(cmap=colours)
-    key.set_array(scale.values)
-    bar = ax.figure.colorbar(key, ax=ax, label=scale.title, pad=0.02, aspect=30)
-    bar.outline.set_visible(False)
-    ticks(bar.ax.yaxis, 6)
-    return key.to_rgba(scale.values)
 
 
 def legend(

@@ -12,7 +12,7 @@ import moocore
 import numpy as np
 from scipy.spatial import KDTree
 
-from mcdm_wsm.frontier import lines
+from mcdm_wsm.batch import lines
 from mcdm_wsm.program import Bools, Floats
 from mcdm_wsm.weightspace import ranges, regions
 
