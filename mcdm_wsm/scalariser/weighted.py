@@ -20,6 +20,9 @@ from mcdm_wsm.scalariser.subproblem import Result, Subproblem
 from mcdm_wsm.solvers import EXACT, Backend, Budget, Status, Stopping
 from mcdm_wsm.tolerances import OPTIMAL
 
+# Bounds under which a fresh solver fails are widened by these parts of their size, in turn.
+_BOUND_ROOM = (1e-9, 1e-7)
+
 
 class Scalariser:
     """Solves the subproblems of a conditioned program, one at a time, on live models."""
@@ -100,10 +103,18 @@ class Scalariser:
         return replace(result, certificate=None)
 
     def _solve_plainly(self, task: Subproblem) -> Result:
-        """In our scales, or if that fails in the user's own."""
-        backend, program = self.backend.plainly(), self.program
-        with suppress(SolverError):
-            return self._checked(ties.solve(Models(program, backend, self.budget), task))
+        """In our scales, then with a little room in any bounds, and last in the user's units.
+
+        Bounds at an end of the front leave a sliver that can defeat a solver. What is proven under
+        wider ones holds under them too.
+        """
+        backend, program, tries = self.backend.plainly(), self.program, [task]
+        if (bounds := task.bounds) is not None:
+            sizes = np.abs(bounds) + self._models.sizes
+            tries += [replace(task, bounds=bounds + part * sizes) for part in _BOUND_ROOM]
+        for each in tries:
+            with suppress(SolverError):
+                return self._checked(ties.solve(Models(program, backend, self.budget), each))
         unscaled = sized(program, np.zeros(program.n))
         return self._checked(ties.solve(Models(unscaled, backend, self.budget), task))
 

@@ -106,7 +106,7 @@ def _rough_ends(search: Search, log: bool) -> None:
             evidence.bound(np.append(unit, unit.dot(point)))
         elif not search.weights.unbounded(unit):
             # This brings out the rays, or that the problem is infeasible.
-            search.solve(unit, until=Stopping(math.inf))
+            search.solve(unit)
     if len(table := np.array(relaxed)) == p:
         spans, values = ranges(table, 1e-12 * np.abs(table).max(axis=0), spans), table.min(axis=0)
 

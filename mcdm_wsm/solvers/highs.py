@@ -51,9 +51,6 @@ _ENDS = {_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnbounded, *_LIMITS}
 _UNWATCHED_WORK = 20_000_000
 _NO_ITERATION_LIMIT = 2**31 - 1
 
-# A solution that HiGHS is unsure of goes to our checks if it misses no row by more than this.
-_NEARLY_FEASIBLE = 1e-4
-
 # A pivot of the primal simplex takes about this many times as long as one of the dual.
 _PRIMAL_PRICE = 1.5
 
@@ -248,8 +245,6 @@ class Highs(Solver):
         if status not in _ENDS:
             self._watch.clear()
             status = self._afresh({})
-        if status == _STATUS.kUnknown and self._has_candidate():
-            return _STATUS.kOptimal
         if status == _STATUS.kUnboundedOrInfeasible:
             status = self._without_costs()
             return _STATUS.kUnbounded if status == _STATUS.kOptimal else status
@@ -261,6 +256,8 @@ class Highs(Solver):
         with suppress(SolverError):
             if (plain := self._without_costs()) != _STATUS.kOptimal:
                 return plain
+        if self._has_candidate():
+            return _STATUS.kOptimal
         raise SolverError(
             f"HiGHS ended with the status {self.highs.modelStatusToString(status)!r}, "
             "also when started afresh; check the scaling of the model"
@@ -271,10 +268,9 @@ class Highs(Solver):
 
         That happens where numbers are large. The caller checks each optimum by its duals anyway.
         """
-        solution, checked = self.highs.getSolution(), Capability.DUALS in self.capabilities
-        proves = self.backend.plain and checked and not self.integer
-        near = self.highs.getInfoValue("max_primal_infeasibility")[1] < _NEARLY_FEASIBLE
-        return bool(proves and near and solution.value_valid and solution.dual_valid)
+        if self.integer or not self.backend.plain or self._afresh({}) != _STATUS.kUnknown:
+            return False
+        return bool((solution := self.highs.getSolution()).value_valid and solution.dual_valid)
 
     def _without_costs(self) -> Any:
         """Optimal if there is any solution, infeasible if there is none, or a limit."""

@@ -6,7 +6,6 @@ two polylines of `bound_sets`. An LP's front is spanned by the points of `extrem
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
@@ -83,10 +82,10 @@ class Complete:
 def _has_trade_off(search: Search) -> bool:
     """Whether rough solves show that no plan is best in all objectives at once."""
     payoff_table(search, rough=True)
-    best, until = search.evidence.points.min(axis=0), Stopping(math.inf)
+    best, weight = search.evidence.points.min(axis=0), search.weights.anchor
     bounds = best + BOUND_ROOM_IN_NOISES * search.evidence.noise
-    found = search.solve(search.weights.anchor, bounds=bounds, until=until)
-    return found is Status.INFEASIBLE and not len(search.weights.rays)
+    any_plan = Stopping(weight @ (np.abs(best) + search.spans()))
+    return search.solve(weight, bounds=bounds, until=any_plan) is Status.INFEASIBLE
 
 
 def _check_segments(search: Search, stepless: Bools) -> None:
