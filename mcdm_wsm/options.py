@@ -140,13 +140,14 @@ def _misplaced(name: str, items: list[str], known: Mapping[str, Any]) -> InputEr
 def as_parameters(
     values: Mapping[str, Any], method: Any, table: Mapping[str, Callable[..., Any]]
 ) -> str | None:
-    """Where unknown options of a run belong, if some are parameters of a method in `table`."""
+    """Where unknown options of a run belong, if the first is a parameter of a method in `table`."""
     name, _, rest = (method if isinstance(method, str) else describe(method)).partition(":")
     name = name_of(name)
     for other in [name, *table] if name in table else table:
         known = inspect.signature(table[other]).parameters
-        if not (own := {key: value for key, value in values.items() if key in known}):
+        if next(iter(values)) not in known:
             continue
+        own = {key: value for key, value in values.items() if key in known}
         given = _SEPARATOR.split(rest) if rest and other == name else []
         items = [item for item in given if item.partition("=")[0].strip() not in own]
         form = f"{other}:{','.join(items + [f'{key}={_text(v)}' for key, v in own.items()])}"

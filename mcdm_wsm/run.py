@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from mcdm_wsm import methods, modelling, options
+from mcdm_wsm import methods, modelling, options, samplers
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.front import Front
 from mcdm_wsm.frontier.record import Record
@@ -81,7 +81,8 @@ def solve(
     """
     if unknown:
         name, known = next(iter(unknown)), solve.__kwdefaults__ or ()
-        raise InputError(f"solve has no option {name!r}; {options.suggest(name, known)}")
+        form = options.as_parameters(unknown, method, methods.METHODS | samplers.SAMPLERS)
+        raise InputError(f"solve has no option {name!r}; {form or options.suggest(name, known)}")
     given: dict[str, Any] = {
         "weight_bounds": _by_name(weight_bounds),
         "caps": _by_name(caps),

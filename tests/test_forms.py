@@ -57,6 +57,21 @@ def test_a_method_in_another_form_shows_the_right_one(text, shown):
 
 
 @pytest.mark.parametrize(
+    ("method", "given", "shown"),
+    [
+        ("spread", {"n": 5}, "give the method as 'spread:n=5'"),
+        ("random:n=9", {"alpha": [2, 5]}, "give the method as 'random:n=9,alpha=[2,5]'"),
+        ("uniform:d=2", {"d": 3}, "give the method as 'uniform:d=3'"),
+        ("extreme", {"n": 5}, "other methods than extreme, as in 'spread:n=5'"),
+        ("spread", {"timelimit": 1, "n": 5}, "did you mean 'time_limit'"),
+    ],
+)
+def test_a_parameter_among_the_options_shows_the_right_form(problem, method, given, shown):
+    with pytest.raises(mw.InputError, match=re.escape(shown)):
+        mw.solve(problem, method, **given)
+
+
+@pytest.mark.parametrize(
     ("arguments", "shown"),
     [
         (["-m", "spread:n=5,gap=0.02"], "'spread:n=5', and beside it --gap 0.02"),

@@ -12,8 +12,8 @@ from mcdm_wsm.decision import words
 from mcdm_wsm.decision.candidates import is_whole
 from mcdm_wsm.decision.quantities import Quantities
 from mcdm_wsm.errors import InputError
-from mcdm_wsm.frontier.room import best_possible
 from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.frontier.room import best_possible
 from mcdm_wsm.program import Floats
 
 if TYPE_CHECKING:
