@@ -126,7 +126,7 @@ class Evidence(Store):
 
         With the front's `rays` the proofs are searched too, which takes its geometry.
         """
-        front, slacks = self.nondominated(plans)[0], []
+        slacks = []
         for claim in self.claims_on(plans):
             if claim.weights is not None:
                 covers = not len(claim.weights) or np.array_equal(claim.weights, weights)
@@ -134,8 +134,8 @@ class Evidence(Store):
                 # No weight gains more on the points than the most that they miss in all objectives.
                 covers = not claim.slack.any() or (rays is not None and claim.segments is None)
             slacks += [claim.slack] * covers
-        gap = self._least(slacks, front)
-        if rays is not None and len(front) > 1 and gap:
+        gap = self._least(slacks, plans)
+        if rays is not None and gap and len(front := self.nondominated(plans)[0]) > 1:
             frame = Frame.around(self.points[front], self.noise, own := self.spans(front))
             sandwich = Sandwich(self, self.proofs, frame, np.vstack([rays, weights]), front)
             gap = min(gap, sandwich.gap(own))
@@ -144,7 +144,7 @@ class Evidence(Store):
     def coverage(self, plans: Ints) -> float | None:
         """The coverage of a front of these plans. It is 0 only if that front is complete."""
         slacks = [claim.slack for claim in self.claims_on(plans) if claim.weights is None]
-        coverage = self._least(slacks, self.nondominated(plans)[0]) if slacks else np.inf
+        coverage = self._least(slacks, plans)
         return coverage if coverage < np.inf else None
 
     def segments(self, plans: Ints) -> Segments | None:
@@ -160,7 +160,7 @@ class Evidence(Store):
     def progress(self) -> dict[str, float]:
         """About the gap and the coverage that were last claimed. Another thread may ask."""
         claims = self._latest.items()
-        return {kind: self._least([claim.slack], claim.plans) for kind, claim in claims}
+        return {kind: float((each.slack / self.spans(each.plans)).max()) for kind, each in claims}
 
     def retract_if_refuted(self) -> bool:
         """If a plan beats a proof, the solver gave a false bound, and none of its bounds counts."""
@@ -174,10 +174,10 @@ class Evidence(Store):
         self.proofs, self._trusted = Proofs(self._program.p), False
         return True
 
-    def _least(self, slacks: list[Floats], front: Ints) -> float:
-        if not len(front):
-            return np.inf
-        own = self.spans(front)
+    def _least(self, slacks: list[Floats], plans: Ints) -> float:
+        if not (len(plans) and slacks) or not all(slack.any() for slack in slacks):
+            return 0.0 if len(plans) and slacks else np.inf
+        own = self.spans(self.nondominated(plans)[0])
         # A gap that was multiplied by these ranges comes back to its last digit but one.
         return min((float(f"{(slack / own).max():.15g}") for slack in slacks), default=np.inf)
 

@@ -11,6 +11,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from mcdm_wsm.kernels import jit, residuals
+from mcdm_wsm.kernels.simplex import Lines
 from mcdm_wsm.program import Bools, Floats, Program
 from mcdm_wsm.scalariser.magnitudes import largest_terms, magnitudes_of, row_scales, scales_of
 from mcdm_wsm.scalariser.propagation import implied_bounds
@@ -26,8 +28,8 @@ from mcdm_wsm.tolerances import (
 # A variable without a bound is taken to move up to this many times its likely size.
 _REACH = 1e6
 
-# Many optima are checked in blocks of about this many reduced costs, which fit a processor's cache.
-_BLOCK = 40_000
+# Many optima are checked in blocks of this many, which fit a processor's cache.
+_LANES = 128
 
 
 class Checks:
@@ -61,19 +63,13 @@ class Checks:
 
     def are_plans(self, plans: sparse.csr_array) -> bool:
         """Whether each of an LP's solutions, one to a row, keeps its bounds and rows."""
-        n, count = self._n, max(1, _BLOCK // (self.program.m + 1))
-        low, high = self.low - self._slack, self.high + self._slack
-        inside = (low.take(plans.indices) <= plans.data) & (plans.data <= high.take(plans.indices))
-        doubtful = [np.searchsorted(plans.indptr, np.flatnonzero(~inside), side="right") - 1]
+        n, count = self._n, plans.shape[0]
+        low, high, doubtful = self.low - self._slack, self.high + self._slack, np.empty(count, bool)
+        parts = plans.indptr.astype(np.int32), plans.indices.astype(np.int32), plans.data
+        jit.run(residuals.flag_misses, self._columns, *parts, low, high, low[n:].copy(), doubtful)
         if (never_zero := (low[:n] > 0) | (high[:n] < 0)).any():
-            doubtful.append(np.flatnonzero((plans != 0) @ (never_zero * 1.0) < never_zero.sum()))
-        for first in range(0, plans.shape[0], count):
-            part = plans[first : first + count] if count < plans.shape[0] else plans
-            rows = part @ self._columns
-            rows = rows.toarray() if sparse.issparse(rows) else rows
-            if not (inside := (low[n:] <= rows) & (rows <= high[n:])).all():
-                doubtful.append(first + np.flatnonzero(~inside.all(axis=1)))
-        return all(self.holds(plans[[k]].toarray()[0]) for k in np.unique(np.hstack(doubtful)))
+            doubtful |= (plans != 0) @ (never_zero * 1.0) < never_zero.sum()
+        return all(self.holds(plans[[k]].toarray()[0]) for k in np.flatnonzero(doubtful))
 
     def is_ray(self, direction: Floats, costs: Floats) -> bool:
         """Whether a plan can move in a direction for ever, and the costs fall along it."""
@@ -108,13 +104,11 @@ class Checks:
 
         The Lagrangian bound over a box around all plans settles nearly all of them at once.
         """
-        matrix, widths, base = self._lagrangian
-        count, bounds = max(16, _BLOCK // len(widths)), np.empty(len(floors))
-        for first in range(0, len(floors), count):
-            part = slice(first, first + count)
-            given = np.concatenate((weights[part].T, duals[part].T))
-            prices = matrix @ np.ascontiguousarray(given)
-            bounds[part] = base @ given + widths @ np.minimum(prices, 0.0, out=prices)
+        program, (low, high), n = self.program, self._box, self._n
+        bounds = weights @ (program.C @ low[:n]) + duals @ (low[n:] - program.A @ low[:n])
+        given = map(np.ascontiguousarray, (program.C, high - low, weights, duals))
+        room = np.empty((program.p + program.m + 2, _LANES))
+        jit.run(residuals.add_gains, self._columns, *given, room, bounds)
         doubtful = ~(bounds >= floors)
         for k in np.flatnonzero(doubtful):
             prices = self.prices(weights[k] @ self.program.C, duals[k])
@@ -127,8 +121,9 @@ class Checks:
         return self._slack + np.concatenate((parts, self._sizes @ parts))
 
     @cached_property
-    def _columns(self) -> Floats | sparse.csr_array:
-        return _dense_if_quicker(self._transpose)
+    def _columns(self) -> Lines:
+        A = self.program.A
+        return Lines(A.indptr.astype(np.uint32), A.indices.astype(np.uint32), A.data.copy())
 
     @cached_property
     def _box(self) -> tuple[Floats, Floats]:
@@ -141,18 +136,3 @@ class Checks:
         return np.maximum(self.low, np.append(lower, -most)), np.minimum(
             self.high, np.append(upper, most)
         )
-
-    @cached_property
-    def _lagrangian(self) -> tuple[Floats | sparse.csr_array, Floats, Floats]:
-        """The matrix that gives the prices, the box's widths, and the bound at its lower corner."""
-        program, (low, high) = self.program, self._box
-        blocks = [[sparse.csr_array(program.C.T), -self._transpose]]
-        blocks.append([sparse.csr_array((program.m, program.p)), sparse.eye_array(program.m)])
-        matrix = sparse.block_array(blocks, format="csr")
-        moving = low < high
-        return _dense_if_quicker(matrix[moving]), (high - low)[moving], low @ matrix
-
-
-def _dense_if_quicker(matrix: sparse.csr_array) -> Floats | sparse.csr_array:
-    """A dense product takes about a tenth of the time for each entry."""
-    return matrix.toarray() if 10 * matrix.nnz > np.prod(matrix.shape) else matrix

@@ -106,10 +106,9 @@ def _are_penalties(program: Program, sizes: Floats) -> Bools:
     Their terms would otherwise set the scale of an objective's row, and hide all the others.
     """
     penalties = np.zeros(program.n, dtype=bool)
-    for costs in program.C:
-        terms = np.abs(costs) * sizes
-        if len(paid := np.abs([costs, terms])[:, terms > 0].T):
-            cost, term = np.quantile(paid, 0.5, axis=0, method="lower")
+    for costs, terms in zip(program.C, np.abs(program.C) * sizes, strict=True):
+        if count := np.count_nonzero(paid := terms > 0):
+            cost, term = np.sort([np.abs(costs[paid]), terms[paid]])[:, (count - 1) // 2]
             penalties |= (costs > _PENALTY * cost) & (terms > _PENALTY**2 * term)
     return penalties & (program.lower == 0)
 

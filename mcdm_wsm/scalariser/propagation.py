@@ -20,12 +20,14 @@ def implied_bounds(program: Program, *, tighten: bool = False) -> tuple[Floats, 
     With `tighten`, finite bounds give way to tighter ones too.
     """
     lower, upper = program.lower, program.upper
-    entries = program.A.tocoo()
-    rows = np.append(entries.row, entries.row + program.m)
-    columns, values = np.tile(entries.col, 2), np.append(entries.data, -entries.data)
+    A, owners = program.A, np.repeat(np.arange(program.n), np.diff(program.A.indptr))
+    rows = np.append(A.indices, A.indices + program.m)
     sides = np.append(program.row_upper, -program.row_lower)[rows]
+    kept = sides < np.inf
+    rows, sides = rows[kept], sides[kept]
+    columns, values = np.tile(owners, 2)[kept], np.append(A.data, -A.data)[kept]
     for _ in range(_ROUNDS):
-        if not tighten and np.isfinite(upper - lower).all():
+        if not len(rows) or (not tighten and np.isfinite(upper - lower).all()):
             break
         least = values * np.where(values > 0, lower[columns], upper[columns])
         endless = ~np.isfinite(least)
@@ -39,8 +41,13 @@ def implied_bounds(program: Program, *, tighten: bool = False) -> tuple[Floats, 
         np.minimum.at(high, columns[values > 0], ends[values > 0])
         low = np.maximum(lower, np.where(program.integer, np.ceil(low), low))
         high = np.minimum(upper, np.where(program.integer, np.floor(high), high))
-        lower = np.where(np.isinf(lower) | tighten, low, lower)
-        upper = np.where(np.isinf(upper) | tighten, high, upper)
+        low = np.where(np.isinf(lower) | tighten, low, lower)
+        high = np.where(np.isinf(upper) | tighten, high, upper)
+        # Only a bound that some term leans on can pass a change on.
+        moved = np.where(values > 0, (low != lower)[columns], (high != upper)[columns])
+        lower, upper = low, high
+        if not moved.any():
+            break
     return lower, np.maximum(upper, lower)
 
 
