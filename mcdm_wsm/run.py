@@ -70,7 +70,7 @@ def solve(
             already, the run goes on from that.
         jobs: Cores to use.
         scheduler: The address of a Dask cluster that solves the subproblems.
-        progress: Show a progress bar. By default only in a terminal.
+        progress: Show a progress bar. By default only in a terminal or a notebook.
         tee: Show the solver's own log on standard error.
         solver: The solver's name. By default HiGHS, with our own code for small subproblems.
         solver_options: Options for the solver.

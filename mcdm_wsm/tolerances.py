@@ -9,6 +9,9 @@ FEASIBLE_PART = 1e-9
 SOLVED_ROUNDING = 1e-14
 """The rounding of a value that comes from a solve with a basis, as a part of its terms."""
 
+RAY_ROUNDING = 1e-7
+"""An entry of a direction may be off by this part of the largest."""
+
 CANCELLED = 1e-11
 """A sum that is this small a part of its terms is the rounding of a 0."""
 

@@ -21,6 +21,7 @@ from mcdm_wsm.tolerances import (
     DUAL_ROUNDING,
     FEASIBLE,
     FEASIBLE_PART,
+    RAY_ROUNDING,
     SOLVED_ROUNDING,
     ZERO_COST,
 )
@@ -74,7 +75,9 @@ class Checks:
     def is_ray(self, direction: Floats, costs: Floats) -> bool:
         """Whether a plan can move in a direction for ever, and the costs fall along it."""
         sizes, moves = np.abs(direction), np.concatenate((direction, self.program.A @ direction))
-        slack = FEASIBLE_PART * np.append(np.zeros(self._n), self._sizes @ sizes)
+        # Each variable that moves may be off by a solver's tolerance, as a part of the whole move.
+        errors = np.minimum(sizes, RAY_ROUNDING * self._scales * (sizes / self._scales).max())
+        slack = np.append(np.zeros(self._n), self._sizes @ errors)
         blocked = np.where(moves > 0, self.high < np.inf, self.low > -np.inf)
         falls = costs @ direction < -ZERO_COST * (np.abs(costs) @ sizes)
         return bool(falls and (np.abs(moves) <= slack)[blocked].all())

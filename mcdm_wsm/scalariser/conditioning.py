@@ -20,6 +20,9 @@ WHOLE = 1e-9
 _ROW_RANGE = (2.0**-10, 2.0**30)
 _OBJECTIVE_ROW_RANGE = (2.0**6, 2.0**20)
 
+# A direction has this many scales' length, beside which the solver's tolerance is small.
+_RAY_LENGTH = 2.0**10
+
 # HiGHS takes entries up to this size for 0, at its most careful setting.
 _DROPPED = 1e-12
 
@@ -86,16 +89,17 @@ def with_objective_rows(program: Program, bounds: Floats) -> Program:
 
 
 def directions(program: Program) -> Program:
-    """The directions in which the feasible set goes on for ever, cut to one scale's length."""
+    """The directions in which the feasible set goes on for ever, cut to a box."""
     scales = scales_of(program)
+    reach = _RAY_LENGTH * scales
     return replace(
         program if isinstance(program, Sized) else sized(program),
-        magnitudes=scales,
+        magnitudes=reach,
         scales=scales,
         row_lower=np.where(np.isfinite(program.row_lower), 0.0, -np.inf),
         row_upper=np.where(np.isfinite(program.row_upper), 0.0, np.inf),
-        lower=np.where(np.isfinite(program.lower), 0.0, -scales),
-        upper=np.where(np.isfinite(program.upper), 0.0, scales),
+        lower=np.where(np.isfinite(program.lower), 0.0, -reach),
+        upper=np.where(np.isfinite(program.upper), 0.0, reach),
         integer=np.zeros(program.n, dtype=bool),
     )
 

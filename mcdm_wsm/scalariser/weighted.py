@@ -46,6 +46,9 @@ class Scalariser:
             result = self._solve_reduced(task) if self._reduced else ties.solve(self._models, task)
             if result.status is not Status.INFEASIBLE:
                 return self._checked(result)
+            # Our scales rest on estimates, so the second opinion does without them.
+            with suppress(SolverError):
+                return self._solve_afresh(self._unscaled, task)
         except SolverError:
             self._models, self._reduced = Models(self.program, self.backend, self.budget), None
         return self._solve_plainly(task)
@@ -108,15 +111,21 @@ class Scalariser:
         Bounds at an end of the front leave a sliver that can defeat a solver. What is proven under
         wider ones holds under them too.
         """
-        backend, program, tries = self.backend.plainly(), self.program, [task]
+        tries = [task]
         if (bounds := task.bounds) is not None:
             sizes = np.abs(bounds) + self._models.sizes
             tries += [replace(task, bounds=bounds + part * sizes) for part in _BOUND_ROOM]
         for each in tries:
             with suppress(SolverError):
-                return self._checked(ties.solve(Models(program, backend, self.budget), each))
-        unscaled = sized(program, np.zeros(program.n))
-        return self._checked(ties.solve(Models(unscaled, backend, self.budget), task))
+                return self._solve_afresh(self.program, each)
+        return self._solve_afresh(self._unscaled, task)
+
+    def _solve_afresh(self, program: Program, task: Subproblem) -> Result:
+        return self._checked(ties.solve(Models(program, self.backend.plainly(), self.budget), task))
+
+    @cached_property
+    def _unscaled(self) -> Program:
+        return sized(self.program, np.zeros(self.program.n))
 
     def _solve_reduced(self, task: Subproblem) -> Result:
         """Solve the smaller LP, and check its optimum against the whole one."""

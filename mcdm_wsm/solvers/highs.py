@@ -250,6 +250,8 @@ class Highs(Solver):
             return _STATUS.kUnbounded if status == _STATUS.kOptimal else status
         if status not in _ENDS:
             status = self._afresh({"presolve": "off"})
+        if status not in _ENDS and not self.integer:
+            status = self._afresh({"solver": "ipm"})
         if status in _ENDS:
             return status
         # With costs far apart in size HiGHS can fail to see infeasibility, which it sees without.
@@ -322,7 +324,7 @@ class Highs(Solver):
         if self.integer or status in _LIMITS:
             return status
         # Only the simplex method can be held to a count of pivots.
-        self._warm = self.backend.options.get("solver", "simplex") == "simplex"
+        self._warm = self.highs.getOptionValue("solver")[1] in ("choose", "simplex")
         if self._warm:
             self._starts.plain_took(self.highs.getInfoValue("simplex_iteration_count")[1])
             self._configure(self._warm_options)
