@@ -16,12 +16,9 @@ from mcdm_wsm.scalariser.checks import Checks
 from mcdm_wsm.scalariser.magnitudes import scales_of, sized
 from mcdm_wsm.scalariser.models import Models
 from mcdm_wsm.scalariser.outcome import Outcome
-from mcdm_wsm.scalariser.subproblem import Result, Subproblem
+from mcdm_wsm.scalariser.subproblem import Extension, Result, Subproblem
 from mcdm_wsm.solvers import EXACT, Backend, Budget, Status, Stopping
-from mcdm_wsm.tolerances import OPTIMAL
-
-# Bounds under which a fresh solver fails are widened by these parts of their size, in turn.
-_BOUND_ROOM = (1e-9, 1e-7)
+from mcdm_wsm.tolerances import FEASIBLE_PART, OPTIMAL
 
 
 class Scalariser:
@@ -106,19 +103,37 @@ class Scalariser:
         return replace(result, certificate=None)
 
     def _solve_plainly(self, task: Subproblem) -> Result:
-        """In our scales, then with a little room in any bounds, and last in the user's units.
-
-        Bounds at an end of the front leave a sliver that can defeat a solver. What is proven under
-        wider ones holds under them too.
-        """
-        tries = [task]
-        if (bounds := task.bounds) is not None:
-            sizes = np.abs(bounds) + self._models.sizes
-            tries += [replace(task, bounds=bounds + part * sizes) for part in _BOUND_ROOM]
-        for each in tries:
-            with suppress(SolverError):
-                return self._solve_afresh(self.program, each)
+        """In our scales, or if that fails in the user's units."""
+        with suppress(SolverError):
+            return self._solve_afresh(self.program, task)
+        with suppress(SolverError):
+            if task.bounds is not None:
+                return self._solve_near(task, task.bounds)
         return self._solve_afresh(self._unscaled, task)
+
+    def _solve_near(self, task: Subproblem, bounds: Floats) -> Result:
+        """For bounds that leave a sliver or nothing, which can defeat a solver.
+
+        The least excess over them shows which it is. A sliver is widened, since what is proven
+        under wider bounds holds under these too.
+        """
+        p, sizes = len(bounds), np.abs(np.nan_to_num(bounds, posinf=0)) + self._models.sizes + 1e-99
+        excess = Extension(
+            np.eye(p + 1, p, -1) / sizes, np.append(1.0, -np.ones(p))[:, None], np.zeros(1)
+        )
+        least = Subproblem(np.eye(p + 1)[0], np.append(np.inf, bounds / sizes), bound_only=True)
+        with suppress(SolverError):
+            program = excess.of(self.program)
+            if (
+                ties.solve(Models(program, self.backend.plainly(), self.budget), least).floor
+                > OPTIMAL
+            ):
+                return Result(Status.INFEASIBLE, floor=np.inf)
+        with suppress(SolverError):
+            return self._solve_afresh(
+                self.program, replace(task, bounds=bounds + FEASIBLE_PART * sizes)
+            )
+        return self._solve_afresh(self.program, replace(task, bounds=bounds + OPTIMAL * sizes))
 
     def _solve_afresh(self, program: Program, task: Subproblem) -> Result:
         return self._checked(ties.solve(Models(program, self.backend.plainly(), self.budget), task))

@@ -10,6 +10,9 @@ HARD_PUBLIC = [
     ("netlib/share1b", 0, False, "extreme", None),
     ("netlib/agg", 0, False, "hybrid:d=2", None),
     ("netlib/scsd6", 0, False, "hybrid:d=2", "highs"),
+    ("netlib/share1b", 101, True, "hybrid:d=2", None),
+    ("netlib/modszk1", 101, False, "benson:n=4", None),
+    ("netlib/pilotnov", 101, True, "reference", None),
     ("netlib/sierra", 0, True, "uniform:d=4", "highs"),
 ]
 
