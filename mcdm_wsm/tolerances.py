@@ -42,7 +42,7 @@ TIE = 2e-12
 GAIN_IN_TIES = 50
 """A point is new if it gains this many ties. Real vertices are rarely flatter than 1e-10."""
 
-LEAST_RANGE_IN_NOISES = 1e4
+LEAST_RANGE_IN_NOISES = 1e3
 """A range below this many times the rounding of its objective is no range."""
 
 LEAST_SLACK = 1e-5

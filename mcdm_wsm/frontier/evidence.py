@@ -165,9 +165,9 @@ class Evidence(Store):
     def retract_if_refuted(self) -> bool:
         """If a plan beats a proof, the solver gave a false bound, and none of its bounds counts."""
         points = self.points[front := self.nondominated()[0]]
-        sizes = np.abs(points) + np.abs(self._program.C).max(axis=1)
-        if not len(front) or not self.proofs.excludes_any(
-            points + REFUTED * (sizes + self.spans(front))
+        terms = abs(self.solutions(front, self._program.n)) @ np.abs(self._program.C).T
+        if not (
+            len(front) and self.proofs.excludes_any(points + REFUTED * (terms + self.spans(front)))
         ):
             return False
         self._statuses, self._earlier, self._latest = bytearray(), [], {}

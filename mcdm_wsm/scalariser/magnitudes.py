@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from mcdm_wsm.program import Bools, Floats, Program
+from mcdm_wsm.program import Floats, Program
 from mcdm_wsm.scalariser.propagation import implied_bounds
 from mcdm_wsm.solvers import Backend, Budget, Solver
 from mcdm_wsm.solvers.scaled import Scaled
@@ -30,6 +30,10 @@ _LARGEST_ENTRY = 2.0**44
 
 # A penalty has this many times an objective's median cost, and its square times the median term.
 _PENALTY = 2.0**8
+
+# A penalty's unit shrinks until it costs this many times the median, but by no more than the second.
+# Else a solver's tolerance on that variable would outweigh all the other costs.
+_VISIBLE_COSTS, _MOST_SHRUNK = 2.0**18, 2.0**24
 
 # A size is passed along chains of at most this many rows.
 _ROUNDS = 6
@@ -50,7 +54,10 @@ def sized(program: Program, magnitudes: Floats | None = None) -> Sized:
     usual = (np.clip(sizes, *_USUAL_VALUES) == sizes)[moving].all()
     scales = np.where(moving & ~usual, _excess(sizes, _SCALED_VALUES), 1.0)
     if magnitudes is None:
-        sizes = np.where(_are_penalties(program, sizes), 0.0, sizes)
+        excess = _penalties(program, sizes, scales)
+        sizes = np.where(excess > 0, 0.0, sizes)
+        shrunk = np.exp2(-np.round(np.log2(np.clip(excess / _VISIBLE_COSTS, 1, _MOST_SHRUNK))))
+        scales = np.where(moving, scales * shrunk, scales)
     fields = {name: getattr(program, name) for name in Program.__dataclass_fields__}
     return Sized(**fields, magnitudes=sizes, scales=scales)
 
@@ -100,17 +107,20 @@ def _excess(sizes: Floats, limits: tuple[float, float]) -> Floats:
     return np.exp2(np.round(np.log2(known / np.clip(known, *limits))))
 
 
-def _are_penalties(program: Program, sizes: Floats) -> Bools:
-    """Which variables cost so much that good plans leave them at 0, however large they could be.
+def _penalties(program: Program, sizes: Floats, scales: Floats) -> Floats:
+    """How many times the median a penalty costs, within the scales. 0 for other variables.
 
-    Their terms would otherwise set the scale of an objective's row, and hide all the others.
+    A penalty costs so much that good plans leave it at 0, however large it could be. Its term
+    would otherwise set the scale of an objective's row, and hide all the others.
     """
-    penalties = np.zeros(program.n, dtype=bool)
+    excess = np.zeros(program.n)
     for costs, terms in zip(program.C, np.abs(program.C) * sizes, strict=True):
         if count := np.count_nonzero(paid := terms > 0):
-            cost, term = np.sort([np.abs(costs[paid]), terms[paid]])[:, (count - 1) // 2]
-            penalties |= (costs > _PENALTY * cost) & (terms > _PENALTY**2 * term)
-    return penalties & (program.lower == 0)
+            parts = np.array([np.abs(costs), terms, np.abs(costs) * scales])
+            cost, term, scaled = np.sort(parts[:, paid])[:, (count - 1) // 2]
+            penalty = (costs > _PENALTY * cost) & (terms > _PENALTY**2 * term)
+            excess = np.maximum(excess, penalty * parts[2] / scaled)
+    return excess * (program.lower == 0)
 
 
 def _estimates(program: Program) -> Floats:

@@ -251,7 +251,7 @@ class Highs(Solver):
         if status not in _ENDS:
             status = self._afresh({"presolve": "off"})
         if status not in _ENDS and not self.integer:
-            status = self._afresh({"solver": "ipm"})
+            status = self._by_interior_point()
         if status in _ENDS:
             return status
         # With costs far apart in size HiGHS can fail to see infeasibility, which it sees without.
@@ -264,6 +264,14 @@ class Highs(Solver):
             f"HiGHS ended with the status {self.highs.modelStatusToString(status)!r}, "
             "also when started afresh; check the scaling of the model"
         )
+
+    def _by_interior_point(self) -> Any:
+        """Where rounding keeps this method from its tolerance, it would never end by itself."""
+        status = self._afresh(settings.INTERIOR_POINT)
+        if status != _STATUS.kIterationLimit or "ipm_iteration_limit" in self.backend.options:
+            return status
+        self._configure({"solver": "choose"})
+        return _STATUS.kUnknown
 
     def _has_candidate(self) -> bool:
         """Whether HiGHS has a solution with duals that only misses its absolute tolerances.

@@ -33,6 +33,9 @@ WARM_DUAL: Options = {"simplex_dual_edge_weight_strategy": 1}
 # HiGHS's defaults, for a solve from scratch.
 COLD: Options = {"simplex_strategy": 1, "simplex_dual_edge_weight_strategy": -1}
 
+# The last resort for an LP. Where it converges at all, it takes some dozens of iterations.
+INTERIOR_POINT: Options = {"solver": "ipm", "ipm_iteration_limit": 500}
+
 # The default gap of 1e-4 returns dominated points.
 MIP: Options = {"mip_rel_gap": 0.0}
 
