@@ -166,9 +166,8 @@ class Evidence(Store):
         """If a plan beats a proof, the solver gave a false bound, and none of its bounds counts."""
         points = self.points[front := self.nondominated()[0]]
         terms = abs(self.solutions(front, self._program.n)) @ np.abs(self._program.C).T
-        if not (
-            len(front) and self.proofs.excludes_any(points + REFUTED * (terms + self.spans(front)))
-        ):
+        room = REFUTED * (terms + self.spans(front)) if len(front) else 0.0
+        if not self.proofs.excludes_any(points + room):
             return False
         self._statuses, self._earlier, self._latest = bytearray(), [], {}
         self.proofs, self._trusted = Proofs(self._program.p), False

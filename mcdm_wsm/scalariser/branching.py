@@ -16,7 +16,7 @@ from mcdm_wsm.scalariser.digits import Digits
 from mcdm_wsm.scalariser.magnitudes import open_scaled
 from mcdm_wsm.scalariser.polishing import Polisher
 from mcdm_wsm.solvers import EXACT, Answer, Backend, Budget, Status, Stopping
-from mcdm_wsm.tolerances import REFUTED
+from mcdm_wsm.tolerances import OPTIMAL, REFUTED
 
 # HiGHS prunes what does not gain 1e-6. With costs of this size, that is 2e-12 of the largest.
 COST_SIZE = 5e5
@@ -79,7 +79,7 @@ class Branching:
         whole = None if start is None else self._digits.carried(start)
         # The tolerance that served last comes first, and then the tighter ones.
         levels = range(len(_INTEGRALITY))
-        tolerated = None
+        tolerated, refuted = None, False
         for level in (*levels[self._strictness :], *reversed(levels[: self._strictness])):
             answer = solver.solve(whole, until, _INTEGRALITY[level])
             self._pool.extend(self.rounded(x[:n]) for x in answer.met if self._pool.maxlen)
@@ -99,17 +99,19 @@ class Branching:
             x = self.rounded(answer.x[:n])
             best = self.polished(x, costs)
             if best is not None and self.holds(best, costs, answer.value):
-                if _refutes(checked := best_of(answer, costs, [start, best]), answer.bound, costs):
-                    raise SolverError("a known solution beats the solver's optimum")
-                self._strictness = level
-                return checked
-            if self.holds(x, costs, answer.value):
+                start = min((each for each in (start, best) if each is not None), key=costs.dot)
+                if not (refuted := self._refutes(start, answer.bound, costs)):
+                    self._strictness = level
+                    return best_of(answer, costs, [start])
+            elif self.holds(x, costs, answer.value):
                 tolerated = best_of(answer, costs, [start, x])
             if self._budget.expired():
                 return tolerated or best_of(replace(answer, status=Status.LIMIT), costs, [start])
         # Bounds through a known point can leave a sliver that only the rows' tolerance admits.
-        if tolerated is not None:
+        if tolerated and (start is None or not self._refutes(start, tolerated.bound, costs)):
             return tolerated
+        if refuted or tolerated:
+            raise SolverError("a known solution beats the solver's optimum")
         raise SolverError(
             "the solver's solution does not hold once its integers are rounded, even at its "
             "tightest tolerance; the model's coefficients (such as a big M) are too far apart"
@@ -133,11 +135,15 @@ class Branching:
         room = part * (np.abs(costs) @ np.abs(x) + COST_SIZE)
         return bool(costs @ x <= optimum + room) and self._checks.holds(x)
 
-
-def _refutes(answer: Answer, bound: float, costs: Floats) -> bool:
-    """Whether an answer's solution beats a bound by more than the solver's tolerances."""
-    assert answer.x is not None
-    return bool(answer.value < bound - REFUTED * (np.abs(costs) @ np.abs(answer.x) + COST_SIZE))
+    def _refutes(self, x: Floats, bound: float, costs: Floats) -> bool:
+        """Whether a solution beats a bound by more than the solver's tolerances."""
+        gain = bound - costs @ x - REFUTED * (np.abs(costs) @ np.abs(x) + COST_SIZE)
+        if gain <= 0:
+            return False
+        # A continuous variable is solved from its rows, so it is as uncertain as their terms.
+        A = abs(self._program.A)[np.isfinite([self._program.row_lower, self.row_upper]).any(axis=0)]
+        sizes = A.T @ (A @ np.abs(x)) / np.maximum((A * A).sum(axis=0), 1e-100)
+        return bool(gain > OPTIMAL * (np.abs(costs) * sizes)[~self._program.integer].sum())
 
 
 def best_of(answer: Answer, costs: Floats, solutions: Sequence[Floats | None]) -> Answer:

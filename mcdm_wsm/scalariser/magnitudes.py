@@ -31,7 +31,7 @@ _LARGEST_ENTRY = 2.0**44
 # A penalty has this many times an objective's median cost, and its square times the median term.
 _PENALTY = 2.0**8
 
-# A penalty's unit shrinks until it costs this many times the median, but by no more than the second.
+# A penalty's unit shrinks, by at most the second factor, until it costs the first times the median.
 # Else a solver's tolerance on that variable would outweigh all the other costs.
 _VISIBLE_COSTS, _MOST_SHRUNK = 2.0**18, 2.0**24
 

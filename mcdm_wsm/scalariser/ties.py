@@ -14,6 +14,7 @@ from mcdm_wsm.scalariser.models import Models
 from mcdm_wsm.scalariser.outcome import Outcome
 from mcdm_wsm.scalariser.subproblem import Result, Subproblem
 from mcdm_wsm.solvers import EXACT, Status
+from mcdm_wsm.tolerances import SOLVED_ROUNDING
 
 # An objective with less than this share of the costs could be lost in the solver's tolerances,
 # so its weight counts as 0 and a tie-break follows.
@@ -61,16 +62,10 @@ def _break_ties(models: Models, task: Subproblem, first: Result, weighted: Bools
         best = None if answer.x is None else models.evaluate(answer.x)
         second = Result(answer.status, best, proven=True, limit=answer.limit)
     else:
-        # Holding the weighted objectives keeps the optimum, and makes the answer nondominated.
-        held = np.where(weighted, first.best.point + first.best.noise, np.inf)
-        held = held if task.bounds is None else np.minimum(held, task.bounds)
-        ratio = task.anchor.dot(models.sizes) / (task.weight.dot(models.sizes) or 1.0)
-        until = (task.until or EXACT).scaled(ratio)
-        start = first.best.solution(models.program.n)
-        models.budget.charge()
-        second = models.minimise(Subproblem(task.anchor, held, until=until, start=start))
-        if models.integer and second.proven and second.best is not None:
-            second = replace(second, best=_without_slack(models, task, second.best))
+        second = _holding(models, task, first.best, weighted)
+    if second.best is not None and _loses(task.weight, first.best, second.best):
+        # A weight that seemed faint beside the largest costs counts among plans that avoid those.
+        second = _holding(models, task, first.best, task.weight > 0)
     if second.status is Status.INFEASIBLE:
         raise SolverError("the solver lost its optimum while it broke ties; check the scaling")
     if second.status is Status.UNBOUNDED:
@@ -80,6 +75,26 @@ def _break_ties(models: Models, task: Subproblem, first: Result, weighted: Bools
     return replace(
         first, status=second.status, limit=second.limit, best=best, proven=proven, met=met
     )
+
+
+def _holding(models: Models, task: Subproblem, first: Outcome, held: Bools) -> Result:
+    """The best plan under the anchor that is as good as the first in some objectives."""
+    assert task.anchor is not None
+    bounds = np.where(held, first.point + first.noise, np.inf)
+    bounds = bounds if task.bounds is None else np.minimum(bounds, task.bounds)
+    ratio = task.anchor.dot(models.sizes) / (task.weight.dot(models.sizes) or 1.0)
+    until, start = (task.until or EXACT).scaled(ratio), first.solution(models.program.n)
+    models.budget.charge()
+    second = models.minimise(Subproblem(task.anchor, bounds, until=until, start=start))
+    if models.integer and second.proven and second.best is not None:
+        return replace(second, best=_without_slack(models, task, second.best))
+    return second
+
+
+def _loses(weight: Floats, first: Outcome, second: Outcome) -> bool:
+    """Whether the second plan has a worse weighted sum, by more than a tie-break may cost."""
+    terms = np.abs(first.point) + (first.noise + second.noise) / SOLVED_ROUNDING
+    return bool(weight.dot(second.point - first.point) > _TIE_SLACK * weight.dot(terms))
 
 
 def _without_slack(models: Models, task: Subproblem, found: Outcome) -> Outcome:

@@ -32,7 +32,8 @@ class Vertices:
         if plans:
             good = ~dominated(self.points)
             terms = np.abs(np.array(plans, dtype=float)[good]) @ np.abs(program.C).T
-            self.room = 1e-6 * np.ptp(self.points[good], axis=0) + 1e-11 * terms.max(axis=0)
+            # Each of up to ten reduced costs counts as 0 within 1e-11 of its terms.
+            self.room = 1e-6 * np.ptp(self.points[good], axis=0) + 1e-10 * terms.max(axis=0)
 
     def optimum(self, weight):
         """The least weighted sum: minus infinity if there is none, and None on the edge."""

@@ -16,8 +16,8 @@ from mcdm_wsm.solvers.highs import Highs
 METHODS = ["extreme", "gap", "random:n=40", "epsilon:d=3", "spread:n=5", "lexicographic"]
 
 
-def problem(integer=False):
-    costs = [[56, 43, 46, 14, 31], [18, 75, 94, 67, 89]]
+def problem(integer=False, last=(31, 89)):
+    costs = [[56, 43, 46, 14, last[0]], [18, 75, 94, 67, last[1]]]
     rows = [[42, 66, 38, 93, 12], [43, 58, 62, 26, 98]]
     return mw.Problem.from_arrays(
         costs, rows, row_upper=[150, 160], upper=1, integer=[integer] * 2 + [False] * 3, sense="max"
@@ -129,7 +129,8 @@ def test_the_solver_takes_over_from_a_kernel_that_lies(monkeypatch, lie, method,
     assert front.gap == 0 or method != "extreme"
 
 
-def test_a_plan_that_beats_a_bound_of_branch_and_bound_voids_all_proofs(monkeypatch):
+@pytest.mark.parametrize("last", [(31, 89), (-1e9, 0)], ids=["plain", "penalty"])
+def test_a_plan_that_beats_a_bound_of_branch_and_bound_voids_all_proofs(monkeypatch, last):
     """Nothing certifies such a bound, but a later plan can refute it."""
     minimise, lies = Integer.minimise, [True]
 
@@ -140,6 +141,6 @@ def test_a_plan_that_beats_a_bound_of_branch_and_bound_voids_all_proofs(monkeypa
 
     with monkeypatch.context() as patch:
         patch.setattr(Integer, "minimise", lying)
-        front = mw.solve(problem(integer=True), mw.FixedWeights([[1, 2], [2, 1], [1, 1]]))
+        front = mw.solve(problem(True, last), mw.FixedWeights([[1, 2], [2, 1], [1, 1]]))
     assert not front.proven.any() and "nothing is proven" in repr(front)
     assert_true(front)
