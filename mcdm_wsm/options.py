@@ -54,6 +54,29 @@ def number(name: str, value: Any, least: float, most: float = math.inf) -> float
     return float(value)
 
 
+def numbers(name: str, given: Any) -> Any:
+    """Give one number of at least 0 as it is, and a list of such as a tuple, or refuse them."""
+    if isinstance(given, list | tuple | np.ndarray):
+        return tuple(number(name, each, 0) for each in given)
+    number(name, given, 0)
+    return given
+
+
+def finite(subject: str, value: Any) -> float:
+    """Give `value` as a finite float, or refuse it in a sentence that begins with `subject`."""
+    try:
+        return number(subject, value, -math.inf)
+    except InputError:
+        raise InputError(f"{subject} {value!r}; expected a finite number") from None
+
+
+def flag(name: str, value: Any) -> bool:
+    """Give `value` as True or False, or refuse it."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} is {value!r}; expected True or False")
+    return bool(value)
+
+
 def nearest(word: object, known: Iterable[str]) -> str | None:
     """The name that `word` most likely stands for, whatever its case, or None if none is close."""
     typed = _plain(str(word))

@@ -51,8 +51,7 @@ class Settings:
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, options.whole(name, getattr(self, name), 1))
         for name in ("normalize", "certify"):
-            if not isinstance(getattr(self, name), bool):
-                raise InputError(f"{name} is {getattr(self, name)!r}; expected True or False")
+            object.__setattr__(self, name, options.flag(name, getattr(self, name)))
 
 
 @dataclass(frozen=True, eq=False)

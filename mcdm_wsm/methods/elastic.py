@@ -5,8 +5,8 @@ The bounds of the ε-constraint grid become targets, which a solution may miss a
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,14 +14,14 @@ from mcdm_wsm import options
 from mcdm_wsm.program import Floats
 from mcdm_wsm.scalariser import Extension, Subproblem
 from mcdm_wsm.search import Search
-from mcdm_wsm.search.grid import Grid, finest, main_objective
+from mcdm_wsm.search.grid import Grid, GridMethod, main_objective
 
 # Beyond this price the main objective is lost in the solver's tolerances; `epsilon` is the limit.
 _HIGHEST_PRICE = 1e6
 
 
 @dataclass(frozen=True)
-class ElasticConstraint:
+class ElasticConstraint(GridMethod):
     """Optimise one objective plus a price for missing the others' targets, all in ranges.
 
     Args:
@@ -31,19 +31,13 @@ class ElasticConstraint:
     """
 
     name: ClassVar[str] = "elastic"
-    random: ClassVar[bool] = False
 
-    d: int = 10
     mu: float = 100.0
     objective: str | None = None
 
     def __post_init__(self) -> None:
-        options.whole("d", self.d, 1)
+        super().__post_init__()
         options.number("mu", self.mu, 0, _HIGHEST_PRICE)
-
-    def within(self, budget: int, p: int) -> Self:
-        """The finest grid of at most `budget` cells."""
-        return replace(self, d=finest(budget, p - 1))
 
     def run(self, search: Search) -> str:
         """Answer every cell of the grid."""

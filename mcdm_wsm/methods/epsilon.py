@@ -5,34 +5,24 @@ One objective is optimised under a grid of bounds on the others. A tie-break fol
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 
-from mcdm_wsm import options
 from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search import Search
-from mcdm_wsm.search.grid import Grid, finest, main_objective
+from mcdm_wsm.search.grid import Grid, GridMethod, main_objective
 
 
 @dataclass(frozen=True)
-class EpsilonConstraint:
+class EpsilonConstraint(GridMethod):
     """Optimise `objective`, by default the first, with d + 1 bounds on each of the others."""
 
     name: ClassVar[str] = "epsilon"
-    random: ClassVar[bool] = False
 
-    d: int = 10
     objective: str | None = None
-
-    def __post_init__(self) -> None:
-        options.whole("d", self.d, 1)
-
-    def within(self, budget: int, p: int) -> Self:
-        """The finest grid of at most `budget` cells."""
-        return replace(self, d=finest(budget, p - 1))
 
     def run(self, search: Search) -> str:
         """Answer every cell of the grid."""

@@ -6,9 +6,9 @@ It minimises one weighted sum under a grid of bounds on all objectives.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 
@@ -16,32 +16,26 @@ from mcdm_wsm import options
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search import Search
-from mcdm_wsm.search.grid import Grid, finest
+from mcdm_wsm.search.grid import Grid, GridMethod
 
 
 @dataclass(frozen=True)
-class Hybrid:
+class Hybrid(GridMethod):
     """A weighted sum with d + 1 bounds on each objective. By default each range weighs the same."""
 
     name: ClassVar[str] = "hybrid"
-    random: ClassVar[bool] = False
+    unbounded: ClassVar[int] = 0
 
-    d: int = 10
     weight: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
-        options.whole("d", self.d, 1)
+        super().__post_init__()
         if self.weight is not None:
             if not isinstance(self.weight, list | tuple | np.ndarray):
                 raise InputError(f"weight is {self.weight!r}; expected a list of numbers")
-            weight = tuple(options.number("a weight", each, 0) for each in self.weight)
-            if not any(weight):
+            if not any(weight := options.numbers("a weight", self.weight)):
                 raise InputError("weight has no entry above 0")
             object.__setattr__(self, "weight", weight)
-
-    def within(self, budget: int, p: int) -> Self:
-        """The finest grid of at most `budget` cells."""
-        return replace(self, d=finest(budget, p))
 
     def run(self, search: Search) -> str:
         """Answer every cell of the grid."""

@@ -56,10 +56,8 @@ def _surround(search: Search, count: int) -> tuple[Floats, Floats]:
     cells, sums = outer.cells, WeightedSums(search)
     own = cells.frame.place(evidence.points[:count])
     while len(corners := outer.in_turn(outer.open_corners())):
-        weights, values = (
-            cells.polytope.arrays.weights[corners],
-            cells.polytope.arrays.values[corners],
-        )
+        arrays = cells.polytope.arrays
+        weights, values = arrays.weights[corners], arrays.values[corners]
         best = np.einsum("ij,ij->i", weights, own[winners(weights, own)])
         if not len(corners := corners[best - values <= cells.frame.gain]):
             break

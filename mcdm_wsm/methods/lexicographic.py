@@ -52,10 +52,7 @@ class Lexicographic:
         if self.order is not None:
             object.__setattr__(self, "order", _names(self.order))
         for name in ("slack", "abs_slack"):
-            if isinstance(given := getattr(self, name), list | tuple | np.ndarray):
-                object.__setattr__(self, name, tuple(options.number(name, s, 0) for s in given))
-            else:
-                options.number(name, given, 0)
+            object.__setattr__(self, name, options.numbers(name, getattr(self, name)))
 
     def begin(self, search: Search) -> Method:
         """Set out the levels."""

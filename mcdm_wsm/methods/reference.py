@@ -9,6 +9,7 @@ import ast
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -71,18 +72,12 @@ def _checked(point: Any) -> Any:
             point = ast.literal_eval(point)
         except (ValueError, SyntaxError, TypeError, RecursionError):
             raise InputError(f"point is {point!r}; expected a list such as [3000,14000]") from None
+    value = partial(options.finite, "point holds")
     if hasattr(point, "items") and not all(isinstance(key, int) for key in dict(point)):
-        return {modelling.name_of(key): _value(value) for key, value in point.items()}
+        return {modelling.name_of(key): value(each) for key, each in point.items()}
     if isinstance(point, Mapping) or np.ndim(np.array(point, dtype=object)) != 1:
         raise InputError(f"point is {point!r}; expected a list such as [3000,14000]")
-    return tuple(map(_value, point))
-
-
-def _value(given: Any) -> float:
-    try:
-        return options.number("point", given, -math.inf)
-    except InputError:
-        raise InputError(f"point holds {given!r}; expected a finite number") from None
+    return tuple(map(value, point))
 
 
 class _Nearest:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
 
 import numpy as np
 
+from mcdm_wsm import options
 from mcdm_wsm.errors import InputError, UnboundedError
 from mcdm_wsm.frontier.record import Samples
 from mcdm_wsm.program import Floats, Program
@@ -27,9 +29,21 @@ _COARSE_CELLS = 9
 _SAME_BOUND = 1e-6
 
 
-def finest(budget: int, axes: int) -> int:
-    """The largest d whose grid has at most `budget` cells."""
-    return largest(lambda d: (d + 1) ** axes, budget)
+@dataclass(frozen=True)
+class GridMethod:
+    """A method with d + 1 bounds on each objective, but for `unbounded` of them."""
+
+    random: ClassVar[bool] = False
+    unbounded: ClassVar[int] = 1
+
+    d: int = 10
+
+    def __post_init__(self) -> None:
+        options.whole("d", self.d, 1)
+
+    def within(self, budget: int, p: int) -> Self:
+        """The finest grid of at most `budget` cells."""
+        return replace(self, d=largest(lambda d: (d + 1) ** (p - self.unbounded), budget))
 
 
 def main_objective(program: Program, name: str | None) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -41,21 +41,17 @@ class Request:
         seconds, solves = self.time_limit, self.max_solves
         clean = {
             "seed": options.whole("seed", self.seed, 0),
-            "normalize": _flag("normalize", self.normalize),
-            "weight_bounds": {
-                name: _interval(name, given) for name, given in self._named("weight_bounds")
-            },
-            "caps": {name: _cap(name, given) for name, given in self._named("caps")},
+            "normalize": options.flag("normalize", self.normalize),
+            "weight_bounds": self._each("weight_bounds", _interval),
+            "caps": self._each("caps", lambda k, cap: options.finite(f"the cap on {k!r} is", cap)),
             "time_limit": None
             if seconds in (None, math.inf)
             else options.number("time_limit", seconds, 0),
             "max_solves": None if solves is None else options.whole("max_solves", solves, 0),
-            "units": {name: _unit(name, given) for name, given in self._named("units")},
+            "units": self._each("units", _unit),
             "gap": None if self.gap is None else _gap(self.gap),
             "jobs": options.whole("jobs", self.jobs, 1, _MOST_JOBS),
-            "solver_options": solvers.backend(
-                dict(self._named("solver_options")), self.solver
-            ).options,
+            "solver_options": solvers.backend(self._each("solver_options"), self.solver).options,
         }
         for name, value in clean.items():
             object.__setattr__(self, name, value)
@@ -78,7 +74,7 @@ class Request:
             caps[_position(program, name, "caps")] = cap
         return Search(
             program,
-            solvers.backend(self.solver_options, self.solver, tee=_flag("tee", tee)),
+            solvers.backend(self.solver_options, self.solver, tee=options.flag("tee", tee)),
             Limits(self.time_limit, self.max_solves),
             caps=program.from_user(caps),
             weight_bounds=self._weight_bounds(program),
@@ -100,11 +96,11 @@ class Request:
             )
         return bounds
 
-    def _named(self, option: str) -> list[tuple[str, Any]]:
+    def _each(self, option: str, check: Callable[[str, Any], Any] = lambda _, x: x) -> Any:
         given = getattr(self, option)
         if given is not None and not isinstance(given, Mapping):
             raise InputError(f"{option} is {given!r}; expected a dict by name")
-        return [(str(name), value) for name, value in (given or {}).items()]
+        return {str(name): check(str(name), value) for name, value in (given or {}).items()}
 
 
 def reopen(record: Record, time_limit: float | None) -> Search:
@@ -120,12 +116,6 @@ def reopen(record: Record, time_limit: float | None) -> Search:
     search.weights.divisors = record.divisors
     search.go_on_from(record)
     return search
-
-
-def _flag(name: str, given: Any) -> bool:
-    if not isinstance(given, bool | np.bool_):
-        raise InputError(f"{name} is {given!r}; expected True or False")
-    return bool(given)
 
 
 def _gap(given: Any) -> float:
@@ -147,13 +137,6 @@ def _interval(name: str, given: Any) -> list[float]:
     least, greatest = given
     low = options.number(f"the least weight of {name!r}", least, 0, 1)
     return [low, options.number(f"the greatest weight of {name!r}", greatest, low, 1)]
-
-
-def _cap(name: str, given: Any) -> float:
-    try:
-        return options.number(name, given, -math.inf)
-    except InputError:
-        raise InputError(f"the cap on {name!r} is {given!r}; expected a finite number") from None
 
 
 def _position(program: Program, name: str, option: str) -> int:

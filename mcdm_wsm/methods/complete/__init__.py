@@ -40,11 +40,8 @@ class Complete:
     step: float | Sequence[float] | None = None
 
     def __post_init__(self) -> None:
-        if isinstance(self.step, list | tuple | np.ndarray):
-            steps = tuple(options.number("step", each, 0) for each in self.step)
-            object.__setattr__(self, "step", steps)
-        elif self.step is not None:
-            options.number("step", self.step, 0)
+        if self.step is not None:
+            object.__setattr__(self, "step", options.numbers("step", self.step))
 
     def run(self, search: Search) -> str:
         """Search until no point can be missing."""

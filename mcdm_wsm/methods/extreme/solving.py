@@ -175,11 +175,8 @@ class _RoughSolves:
 
     def pose(self, corner: Corner, gap: float, spans: Floats) -> Subproblem:
         """The subproblem at a corner, while the front has this gap."""
-        limits, key, task = (
-            self._outer.search.limits,
-            corner.weight.tobytes(),
-            self._outer.pose(corner),
-        )
+        limits, key = self._outer.search.limits, corner.weight.tobytes()
+        task = self._outer.pose(corner)
         slack = _PART_OF_TARGET * self._target
         if self._target or limits.limited:
             slack = max(slack, _PART_OF_PRESENT * min(gap, _WIDEST))
