@@ -142,8 +142,9 @@ class Search:
         return rows_of(start, self.program.p, titles, self.accuracy.slack, drawn)
 
     def frame(self) -> Frame:
-        """The frame of the known plans."""
-        return Frame.around(self.evidence.points[self.known], self.evidence.noise, self.sizes)
+        """The frame of the known plans. Where rough ones agree, a small range may yet show."""
+        sizes = self.sizes * (1e-6 if self.accuracy.approximate else 1.0)
+        return Frame.around(self.evidence.points[self.known], self.evidence.noise, sizes)
 
     def ranges(self, plans: Ints | list[int]) -> Floats:
         """The ranges of some plans, by which a subproblem weighs the objectives."""

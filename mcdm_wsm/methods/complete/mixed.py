@@ -78,9 +78,10 @@ def _claim_points(search: Search, plane: Plane) -> tuple[float, Floats]:
 
 def _first_points(search: Search, plane: Plane) -> None:
     """Find single points. Each subproblem halves the most that these can miss."""
-    weight = np.array([1.0, _AUGMENTATION]) / plane.spans
-    while (hole := _claim_points(search, plane))[0] > _FIRST_COVERAGE:
-        bounds = np.array([np.inf, plane.ideal[1] + plane.spans[1] * hole[1][1]])
+    weight, tried = np.array([1.0, _AUGMENTATION]) / plane.spans, set()
+    while (hole := _claim_points(search, plane))[0] > _FIRST_COVERAGE and hole[1][1] not in tried:
+        tried.add(height := hole[1][1])
+        bounds = np.array([np.inf, plane.ideal[1] + plane.spans[1] * height])
         found = search.solve(weight, bounds=bounds)
         assert isinstance(found, int)
         search.log(weight, found, True, bounded.as_settings(search.program, bounded.BOUND, bounds))
