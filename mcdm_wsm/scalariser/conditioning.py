@@ -17,7 +17,7 @@ WHOLE = 1e-9
 # Rows are scaled by powers of two, which is exact, until their largest entry lies in these ranges.
 # A user's rows change only where HiGHS would drop, refuse or not enforce them. An objective's row
 # must be enforced to a small part of its entries.
-_ROW_RANGE = (2.0**-10, 2.0**40)
+_ROW_RANGE = (2.0**-2, 2.0**40)
 _OBJECTIVE_ROW_RANGE = (2.0**6, 2.0**20)
 
 # A direction has this many scales' length, beside which the solver's tolerance is small.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -18,7 +18,7 @@ from mcdm_wsm.scalariser.models import Models
 from mcdm_wsm.scalariser.outcome import Outcome
 from mcdm_wsm.scalariser.subproblem import Extension, Result, Subproblem
 from mcdm_wsm.solvers import EXACT, Backend, Budget, Status, Stopping
-from mcdm_wsm.tolerances import FEASIBLE_PART, OPTIMAL
+from mcdm_wsm.tolerances import FEASIBLE_PART, OPTIMAL, REFUTED
 
 
 class Scalariser:
@@ -80,12 +80,18 @@ class Scalariser:
         """A direction of the objectives in which the weighted sum falls for ever, if any."""
         self.budget.charge()
         costs = self.lp_costs(weight)
-        answer = self._models.directions.minimise(costs)
-        if answer.status is Status.LIMIT:
-            raise LimitReached(answer.limit)
-        if answer.x is None:
-            raise SolverError("the solver failed on the directions in which the model has no end")
-        return self.evaluate.ray(answer.x) if self.checks.is_ray(answer.x, costs) else None
+        for models in self._fresh_models():
+            if (answer := models.directions.minimise(costs)).status is Status.LIMIT:
+                raise LimitReached(answer.limit)
+            if (x := answer.x) is None:
+                continue
+            if self.checks.is_ray(x, costs):
+                return self.evaluate.ray(x)
+            # A long direction that falls but fails its check is no proof that there is none.
+            long = (np.abs(x) > scales_of(self.program)).any()
+            if not (long and costs @ x < -REFUTED * (np.abs(costs) @ np.abs(x))):
+                return None
+        raise SolverError("the solver failed on the directions in which the model has no end")
 
     def lp_costs(self, weight: Floats) -> Floats:
         """The costs of a weighted sum, at the size that suits an LP."""
@@ -95,6 +101,13 @@ class Scalariser:
     def checks(self) -> Checks:
         """The checks against the whole program."""
         return Checks(self.program)
+
+    def _fresh_models(self) -> Iterator[Models]:
+        """The live models, and then new ones: with our options, with the defaults, and unscaled."""
+        yield self._models
+        yield Models(self.program, self.backend, self.budget)
+        for program in (self.program, self._unscaled):
+            yield Models(program, self.backend.plainly(), self.budget)
 
     def _checked(self, result: Result) -> Result:
         plans = [plan for plan in (result.best, *result.met) if plan is not None]

@@ -13,6 +13,8 @@ HARD_PUBLIC = [
     ("netlib/scsd6", 0, False, "hybrid:d=2", "highs"),
     ("netlib/share1b", 101, True, "hybrid:d=2", None),
     ("netlib/modszk1", 101, False, "benson:n=4", None),
+    ("netlib/modszk1", 501, True, "adaptive:d=2", None),
+    ("netlib/modszk1", 504, True, "elastic:d=3", None),
     ("netlib/pilotnov", 101, True, "reference", None),
     ("netlib/sierra", 0, True, "uniform:d=4", "highs"),
 ]
