@@ -29,6 +29,9 @@ from mcdm_wsm.tolerances import (
 # A variable without a bound is taken to move up to this many times its likely size.
 _REACH = 1e6
 
+# A matrix of up to this many cells is multiplied faster in dense form.
+_DENSE = 9_000
+
 # Many optima are checked in blocks of this many, which fit a processor's cache.
 _LANES = 128
 
@@ -40,7 +43,9 @@ class Checks:
         self.program, self._n = program, program.n
         self.low = np.append(program.lower, program.row_lower)
         self.high = np.append(program.upper, program.row_upper)
-        self._transpose, self._sizes = program.A.T, abs(program.A)
+        self._A = program.A.toarray() if program.m * program.n <= _DENSE else program.A
+        self._transpose, self._sizes = self._A.T, abs(self._A)
+        self._column_sizes = self._sizes.T
         self._scales = scales = scales_of(program)
         units = np.append(scales, row_scales(program))
         self._slack = FEASIBLE * np.minimum(units, 1.0) + CANCELLED * units
@@ -53,7 +58,7 @@ class Checks:
         """Whether a plan keeps its bounds and rows."""
         if not np.isfinite(x).all():
             return False
-        values = np.concatenate((x, self.program.A @ x))
+        values = np.concatenate((x, self._A @ x))
         misses = np.maximum(self.low - values, values - self.high)
         return bool((misses <= self._slack).all() or (misses <= self._room(x)).all())
 
@@ -74,7 +79,7 @@ class Checks:
 
     def is_ray(self, direction: Floats, costs: Floats) -> bool:
         """Whether a plan can move in a direction for ever, and the costs fall along it."""
-        sizes, moves = np.abs(direction), np.concatenate((direction, self.program.A @ direction))
+        sizes, moves = np.abs(direction), np.concatenate((direction, self._A @ direction))
         # Each variable that moves may be off by a solver's tolerance, as a part of the whole move.
         errors = np.minimum(sizes, RAY_ROUNDING * self._scales * (sizes / self._scales).max())
         slack = np.append(np.zeros(self._n), self._sizes @ errors)
@@ -82,10 +87,14 @@ class Checks:
         falls = costs @ direction < -ZERO_COST * (np.abs(costs) @ sizes)
         return bool(falls and (np.abs(moves) <= slack)[blocked].all())
 
+    def reduced(self, costs: Floats, duals: Floats) -> Floats:
+        """The reduced costs under some duals."""
+        return costs - self._transpose @ duals
+
     def prices(self, costs: Floats, duals: Floats, leniency: float = 1.0) -> Floats:
         """The reduced costs and then the duals, with 0 for each that is mere rounding."""
-        prices = np.concatenate((costs - self._transpose @ duals, duals))
-        terms = self._sizes.T @ np.abs(duals)
+        prices = np.concatenate((self.reduced(costs, duals), duals))
+        terms = self._column_sizes @ np.abs(duals)
         # The duals are solved from the columns whose terms cancel, and have their rounding.
         basic = np.abs(prices[: self._n]) <= FEASIBLE * terms
         rounding = DUAL_ROUNDING * (terms * self._scales * basic).max() / self._units
@@ -97,8 +106,10 @@ class Checks:
 
         By weak duality no plan is better than x by more than their sum.
         """
-        values = np.concatenate((x, self.program.A @ x))
+        values = np.concatenate((x, self._A @ x))
         room = np.where(prices > 0, values - self.low, self.high - values)
+        if not (room[prices != 0] > self._slack[prices != 0]).any():
+            return np.zeros(len(prices))
         room = np.where(room > self._room(x), np.minimum(room, self._reach + np.abs(values)), 0.0)
         return np.abs(prices) * room
 
@@ -125,7 +136,7 @@ class Checks:
 
     @cached_property
     def _columns(self) -> Lines:
-        A = self.program.A
+        A = self.program.A.sorted_indices()
         return Lines(A.indptr.astype(np.uint32), A.indices.astype(np.uint32), A.data.copy())
 
     @cached_property

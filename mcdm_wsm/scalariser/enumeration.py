@@ -29,7 +29,10 @@ _FIRST_WORK = 50_000
 
 
 class Enumeration:
-    """One subproblem. `lower` and `upper` are finite. Its bounds hold whatever the duals are."""
+    """One subproblem. `lower` and `upper` are finite. Its bounds hold whatever the duals are.
+
+    `dense` is the program's matrix, if the caller keeps it in that form.
+    """
 
     def __init__(
         self,
@@ -38,8 +41,9 @@ class Enumeration:
         duals: Floats,
         bounds: tuple[Floats, Floats],
         tolerance: float,
+        dense: Floats | None = None,
     ) -> None:
-        A, (lower, upper) = program.A.toarray(), bounds
+        A, (lower, upper) = program.A.toarray() if dense is None else dense, bounds
         above, below = np.isfinite(program.row_upper), np.isfinite(program.row_lower)
         G = np.vstack([A[above], -A[below]])
         h = np.append(program.row_upper[above], -program.row_lower[below])

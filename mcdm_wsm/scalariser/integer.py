@@ -60,6 +60,7 @@ class Integer:
             # The user's limits on HiGHS's search must bind.
             and not any(name.startswith("mip_max_") for name in backend.options)
         )
+        self._dense = program.A.toarray() if self._enumerable else None
         self._search_work = 5 * _SEARCH_WORK
         self._credit = 3 * self._search_work
 
@@ -149,7 +150,7 @@ class Integer:
         if not self._enumerable or self._credit <= 0:
             return start, None
         program = replace(self.program, row_upper=self.branching.row_upper)
-        enumeration = Enumeration(program, costs, duals, self._box, FEASIBLE)
+        enumeration = Enumeration(program, costs, duals, self._box, FEASIBLE, self._dense)
         cutoff = ceiling if start is None else float(costs @ start) - NO_GAIN
         found, proven = enumeration.search(cutoff, NO_GAIN, 2 * self._search_work, self._budget)
         if found is not None and not self.branching.holds(found, costs):

@@ -58,7 +58,7 @@ class Linear:
 
     def reduced_costs(self) -> Floats:
         """Those of the last optimum. Like `row_duals`, they need `has_duals`."""
-        return self._costs - self.program.A.T @ self.row_duals
+        return self._checks.reduced(self._costs, self.row_duals)
 
     def basis(self) -> Ints | None:
         """The basic variables, with row i as -1 - i, or None where the solver has none."""

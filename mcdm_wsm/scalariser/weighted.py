@@ -28,6 +28,8 @@ class Scalariser:
         self.program, self.backend, self.budget = program, backend, budget
         self._models = Models(program, backend, budget)
         self.evaluate = self._models.evaluate
+        # Such a program has no scales, so a second search would only repeat the first.
+        self._pure = bool(program.integer.all())
         self._extended: dict[bytes, Scalariser] = {}
 
     def solve(self, task: Subproblem) -> Result:
@@ -41,7 +43,7 @@ class Scalariser:
         self.budget.charge()
         try:
             result = self._solve_reduced(task) if self._reduced else ties.solve(self._models, task)
-            if result.status is not Status.INFEASIBLE:
+            if result.status is not Status.INFEASIBLE or (self._pure and task.bounds is not None):
                 return self._checked(result)
             # Our scales rest on estimates, so the second opinion does without them.
             with suppress(SolverError):
