@@ -356,7 +356,8 @@ def compact(shape: Polytope, lists: Numbers) -> None:
 def find_extreme(shape: Polytope, tie: float, middles: Matrix, extreme: Flags) -> None:
     """Mark the points that beat all others somewhere. Both arrays come in as zeros.
 
-    A point on a face of the hull ties with a neighbour even in the middle of its region.
+    A point on a face of the hull ties with a neighbour even in the middle of its region. Of two
+    points that are nearly the same, one stays.
     """
     spans, lists, points = shape.spans, shape.lists, shape.points
     p = points.shape[1]
@@ -373,7 +374,7 @@ def find_extreme(shape: Polytope, tie: float, middles: Matrix, extreme: Flags) -
             faces = lists[spans[corner, FACES] : spans[corner, EDGES]]
             for face in faces:
                 for other in faces:
-                    if face >= 0 and other >= 0 and other != face:
+                    if face >= 0 and other >= 0 and other != face and extreme[other]:
                         margin = 0.0
                         for k in range(p):
                             margin += middles[face, k] * (points[other, k] - points[face, k])

@@ -28,6 +28,9 @@ _DISTORTION = 0.25
 
 _START, _DRAW = "start", "draw"
 
+# A start may lie on the front, where a solver needs this part of the ranges to see it as feasible.
+_ROOM = 1e-9
+
 
 @dataclass(frozen=True)
 class Benson:
@@ -76,7 +79,7 @@ class Benson:
                 else:
                     start = random.dirichlet(np.ones(len(table))) @ table
                 settings = {_DRAW: float(draw), **bounded.as_settings(program, _START, start)}
-                room = start + BOUND_ROOM_IN_NOISES * evidence.noise
+                room = start + BOUND_ROOM_IN_NOISES * evidence.noise + _ROOM / weight
                 # What is best below a worse start is best below this one, if it dominates it.
                 alike = ((answers[:draw] <= room) & (start <= starts[:draw])).all(axis=1)
                 if alike.any():

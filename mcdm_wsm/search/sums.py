@@ -104,9 +104,8 @@ class WeightedSums:
         free = self._idle.copy()
 
         def propose() -> tuple[Pivots, Ints] | None:
-            return (
-                (free.pop(), stretches.popleft()) if free and stretches and self.pivoting else None
-            )
+            wanted = free and stretches and self.pivoting
+            return (free.pop(), stretches.popleft()) if wanted else None
 
         def advance(_: Scalariser, piece: tuple[Pivots, Ints]) -> Findings:
             loop = partial(jit.run, loops.solve_weights, weights[piece[1][:MOST_ANSWERS]])
@@ -166,11 +165,8 @@ class WeightedSums:
                     yield Subproblem(weights[at], tag=at)
 
         for task, found in search.solve_each(tasks()):
-            yield (
-                np.array([task.tag]),
-                np.array([found if isinstance(found, int) else -1]),
-                np.ones(1, bool),
-            )
+            plan = found if isinstance(found, int) else -1
+            yield np.array([task.tag]), np.array([plan]), np.ones(1, bool)
         if falling:
             yield _unbounded(np.array(falling), first_solved=False)
 

@@ -22,7 +22,7 @@ from mcdm_wsm.weightspace import neighbour_order, simplex
 _FEW_CORNERS = 12
 
 # The regions of rough plans are made anew once a range has changed by this factor.
-_RESCALE = 10.0
+_ROUGH_RESCALE = 10.0
 
 
 class Corner(NamedTuple):
@@ -143,13 +143,18 @@ class Outer(Sandwich):
 
     def catch_up(self) -> None:
         """After a rough solve, take in all plans and proofs that the evidence has gained."""
-        frame, new = self.search.frame(), np.arange(self._taken, len(self._store))
-        self._taken, self._envelope = len(self._store), None
-        if np.abs(np.log(frame.scale / self.cells.frame.scale)).max() > np.log(_RESCALE):
-            self.rebuild(frame, self.search.view.front)
-        else:
+        new, self._taken = np.arange(self._taken, len(self._store)), len(self._store)
+        if not self.rescale(_ROUGH_RESCALE, self.search.view.front):
+            self._envelope = None
             self.cells.extend(self._store.points[new], new)
             self.recall()
+
+    def rescale(self, factor: float, plans: Ints) -> bool:
+        """Make the regions anew if a range has changed by a factor, as tolerances refer to it."""
+        frame = self.search.frame()
+        if changed := np.abs(np.log(frame.scale / self.cells.frame.scale)).max() > np.log(factor):
+            self.rebuild(frame, plans)
+        return bool(changed)
 
     def prove(self, weights: Floats, floors: Floats) -> None:
         """Add optima that did not pass through the solver to the evidence."""

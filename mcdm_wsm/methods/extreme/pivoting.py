@@ -163,11 +163,8 @@ def settle(
     """Advance the boxes side by side, each for so much work. True if all reached their aims."""
     search = boxes[0].outer.search
     ends, last = {box: box.pivots.work + work for box in boxes}, search.limits.solves + solves
-    waiting, done, errors = (
-        deque(box for box in boxes if box.pivots.usable),
-        0,
-        list[BaseException](),
-    )
+    waiting = deque(box for box in boxes if box.pivots.usable)
+    done, errors = 0, list[BaseException]()
 
     def propose() -> Box | None:
         wanted = waiting and not errors and search.limits.solves + 1 <= last and go_on()

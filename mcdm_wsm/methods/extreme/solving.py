@@ -34,6 +34,9 @@ _ROUND_RANGE = 4
 # A run goes depth first only until it has spent this part of its limit.
 DEPTH_FIRST_SHARE = 0.4
 
+# With three objectives or more, the ends can understate a range by more than this factor.
+_RESCALE = 1e3
+
 # A rough solve may use this part of the target gap. The rest is for the weights in between.
 _PART_OF_TARGET = 0.6
 
@@ -68,6 +71,8 @@ def refine(outer: Outer, target: float = 0.0, budget: float = math.inf) -> bool:
             rough.examine(task, found)
         else:
             agenda.follow(task.tag, outer.examine(task.tag, found))
+    if not agenda.too_long and outer.rescale(_RESCALE, outer.cells.keys):
+        return refine(outer, target, budget)
     return not agenda.too_long
 
 

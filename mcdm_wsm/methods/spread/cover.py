@@ -146,10 +146,8 @@ class Cover:
 
     def _draw_on_reserve(self, state: _State) -> bool:
         """Take a point from the reserve for each zone that is too deep, if it has a deep one."""
-        enough, points = (
-            self._search.accuracy.gap or 0.0,
-            self._search.evidence.points[self._reserve],
-        )
+        enough = self._search.accuracy.gap or 0.0
+        points = self._search.evidence.points[self._reserve]
         taken: list[int] = []
         for corner in state.corners[(state.depths > enough) & bool(len(points))]:
             self._search.limits.check()
