@@ -198,4 +198,7 @@ class _Levels:
         if step and self._search.integer and slack < math.inf:
             # The bound lies halfway between two steps, far from the solver's tolerances.
             slack = step * (math.floor(slack / step + STEP_ROUNDING) + 0.5)
-        self._tops[level] = self._weights[level].dot(outcome.point + outcome.noise) + slack
+        # The answer may pass an earlier level's bound by the solver's tolerance.
+        values = self._weights @ (outcome.point + outcome.noise)
+        self._tops = np.maximum(self._tops, values)
+        self._tops[level] = values[level] + slack
