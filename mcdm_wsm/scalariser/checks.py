@@ -52,7 +52,7 @@ class Checks:
         self._parts = np.where(program.integer, SOLVED_ROUNDING, FEASIBLE_PART)
         sizes = np.maximum(magnitudes_of(program), scales)
         self._reach = _REACH * np.append(sizes, largest_terms(program.A, sizes))
-        self._units = np.append(scales, np.maximum(largest_terms(program.A, scales), 1e-100))
+        self._row_units = np.maximum(largest_terms(program.A, scales), 1e-100)
 
     def holds(self, x: Floats) -> bool:
         """Whether a plan keeps its bounds and rows."""
@@ -97,8 +97,8 @@ class Checks:
         terms = self._column_sizes @ np.abs(duals)
         # The duals are solved from the columns whose terms cancel, and have their rounding.
         basic = np.abs(prices[: self._n]) <= FEASIBLE * terms
-        rounding = DUAL_ROUNDING * (terms * self._scales * basic).max() / self._units
-        rounding[: self._n] += ZERO_COST * terms
+        errors = DUAL_ROUNDING * (terms * self._scales * basic).max() / self._row_units
+        rounding = np.concatenate((self._column_sizes @ errors + ZERO_COST * terms, errors))
         return np.where(np.abs(prices) <= leniency * rounding, 0.0, prices)
 
     def gains(self, prices: Floats, x: Floats) -> Floats:

@@ -118,13 +118,20 @@ class Scalariser:
         return replace(result, certificate=None)
 
     def _solve_plainly(self, task: Subproblem) -> Result:
-        """In our scales, or if that fails in the user's units."""
+        """In our scales, then in the user's units, and at last without HiGHS's presolve."""
         with suppress(SolverError):
             return self._solve_afresh(self.program, task)
         with suppress(SolverError):
             if task.bounds is not None:
                 return self._solve_near(task, task.bounds)
-        return self._solve_afresh(self._unscaled, task)
+        try:
+            return self._solve_afresh(self._unscaled, task)
+        except SolverError:
+            if self.backend.name != "highs" or not self._models.integer:
+                raise
+        backend = replace(self.backend, options={"presolve": "off", **self.backend.options})
+        models = Models(self.program, backend.plainly(), self.budget)
+        return self._checked(ties.solve(models, task))
 
     def _solve_near(self, task: Subproblem, bounds: Floats) -> Result:
         """For bounds that leave a sliver or nothing, which can defeat a solver.
