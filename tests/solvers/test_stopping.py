@@ -135,7 +135,7 @@ def test_cbc_calls_no_feasible_program_infeasible_for_lack_of_time():
 
 
 def test_the_time_limit_of_pyomos_highs_holds_for_each_lp(monkeypatch, tmp_path):
-    monkeypatch.setattr(session.TempfileManager, "tempdir", str(tmp_path))
+    monkeypatch.setattr(session.TempfileManager.main_thread, "tempdir", str(tmp_path))
     model = session.Model("appsi_highs", ([0, 1], [0], [1.0]), [False])
     request = ([(0, 0.0, 2.0)], [(0, 1.0, 2.0)], None, {"time_limit": 100.0}, False, False)
     model.solve([1.0], 0.0, *request)
