@@ -49,10 +49,22 @@ class Achievement:
         rounding = SAME_POINT_IN_NOISES * self._search.evidence.noise / spans
         return max(_HIDDEN_DEPTHS * self._hidden, float(rounding.max()))
 
-    def bounds(self, references: Floats, spans: Floats) -> Floats:
-        """For each reference, a depth that no point exceeds."""
+    def bounds(self, references: Floats, spans: Floats, wider: Floats | None = None) -> Floats:
+        """For each reference, a depth that no point exceeds. `wider` weakens the plain proofs."""
         proofs = self._search.evidence.proofs if self._guesses is None else self._guesses
-        return proven_depths(references, proofs.rows, proofs.bounded, spans)
+        rows = proofs.rows
+        rows[:, -1] -= 0.0 if wider is None else rows[:, :-1] @ wider
+        return proven_depths(references, rows, proofs.bounded, spans)
+
+    def depths(self, corners: Floats, spans: Floats) -> Floats:
+        """The same for zones, with 0 for each in which no point can lie."""
+        # A point lies at least a step inside. Without steps, only the bounds' widening is let pass.
+        wider = self._hidden * spans * (self.steps == 0)
+        rounding = SAME_POINT_IN_NOISES * self._search.evidence.noise + 1.1 * wider
+        least, depths = np.where(wider, rounding, self.steps / 2), self.bounds(corners, spans)
+        shallow = np.flatnonzero(depths <= (least / spans).max())
+        depths[shallow[self.bounds(corners[shallow] - least, spans, wider) <= 0]] = 0.0
+        return depths
 
     def was_solved(self, reference: Floats, spans: Floats) -> bool:
         """Whether the run that this one goes on from has a sample with this reference."""

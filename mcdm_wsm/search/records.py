@@ -24,9 +24,7 @@ def snapshot(
     samples, notes = _renumbered(search, rows, plans), list(log.notes)
     interim, proven = ~np.isin(plans, search.view.plans), evidence.proven()
     if len(plans) and interim.all() and not len(samples.point):
-        notes.append(
-            "The run ended before its first sample; these points come from the payoff table."
-        )
+        notes += ["The run ended before its first sample; these points come from the payoff table."]
     coverage, everything = evidence.coverage(shown), np.arange(len(evidence))
     incumbents = _incumbents(evidence, plans, search.program.n, whole=coverage == 0)
     pool_coverage = None if incumbents is None else evidence.coverage(everything)

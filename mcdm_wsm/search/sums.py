@@ -115,10 +115,8 @@ class WeightedSums:
             found, solved = self.take(findings)[findings.points], findings.solved
             # The optimum of one objective alone is kept in any case, for the payoff table.
             new = solved | (np.count_nonzero(findings.weights, axis=1) == 1)
-            optima = np.einsum(
-                "ij,ij->i", findings.weights[new], search.evidence.points[found[new]]
-            )
-            search.evidence.bound(np.column_stack([findings.weights[new], optima]))
+            own, points = findings.weights[new], search.evidence.points[found[new]]
+            search.evidence.bound(np.column_stack([own, np.einsum("ij,ij->i", own, points)]))
             yield places[: len(found)], found, solved
             places = places[len(found) :]
             if findings.status == jit.FAILED:

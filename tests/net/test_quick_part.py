@@ -45,3 +45,8 @@ def test_public_models_against_plain_solves(run):
     if run[0] not in cases.public_names("netlib", "miplib"):
         pytest.skip(f"{cases.PUBLIC} does not name the folder of the public models")
     runs.run_public(*run, seconds=3)
+
+
+def test_a_continuum_that_is_thin_beside_a_fixed_cost_is_not_called_complete():
+    front = runs.solve(cases.tiny(30012), "spread:n=5", None)
+    assert front.coverage > 0 and front.verify().ok

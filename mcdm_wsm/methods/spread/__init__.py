@@ -36,8 +36,8 @@ class Spread:
     budget: int | None = None
 
     def __post_init__(self) -> None:
-        for name in ("n", "budget"):
-            if (value := getattr(self, name)) is not None:
+        for name, value in (("n", self.n), ("budget", self.budget)):
+            if value is not None:
                 options.whole(name, value, 1)
 
     def within(self, budget: int, p: int) -> Self:

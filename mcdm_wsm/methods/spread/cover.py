@@ -164,12 +164,12 @@ class Cover:
         known = 0.0
         if self._n and len(state.pool) > len(state.chosen):
             known = known_depths(state.corners, search.evidence.points[state.pool], spans).max()
-        if self._n is None:
-            enough = accuracy
-        elif len(state.chosen) < self._n:
-            enough = 0.0
+        if self._n is None or len(state.chosen) < self._n:
+            enough = 0.0 if self._n else accuracy
         else:
             enough = max(_TIGHT * known, known + search.accuracy.slack)
+        if np.count_nonzero(self._steps == 0) > 1:  # A continuum always has a shallower zone.
+            enough = max(enough, achievement.resolution(spans))
         left = max(search.workers.jobs, int(_BATCH * len(state.chosen)))
         for k in np.argsort(-state.depths.round(9), kind="stable"):
             corner, depth = state.corners[k], state.depths[k]
@@ -240,7 +240,7 @@ class Cover:
                 chosen = pool[subsets.centres(placed, n, earlier)]
         self._chosen = chosen
         corners, spans = self._corners(chosen), self._search.evidence.spans(chosen)
-        return _State(pool, chosen, spans, corners, self._depths(corners, spans))
+        return _State(pool, chosen, spans, corners, self._achievement.depths(corners, spans))
 
     def _corners(self, chosen: Ints) -> Floats:
         """The local upper bounds, from the last ones if points were only added."""
@@ -252,20 +252,13 @@ class Cover:
         self._zones = chosen, corners
         return corners
 
-    def _depths(self, corners: Floats, spans: Floats) -> Floats:
-        depths, achievement = self._achievement.bounds(corners, spans), self._achievement
-        # A point inside a zone is at least a step inside it, where the objectives have steps.
-        least = np.where(self._steps > 0, self._steps / 2, achievement.resolution(spans) * spans)
-        shallow = np.flatnonzero(depths <= (least / spans).max())
-        depths[shallow[achievement.bounds(corners[shallow] - least, spans) <= 0]] = 0.0
-        return depths
-
     def _thinned(self, state: _State, target: float) -> _State:
         """Some of the points, whose coverage is still proven to be within the target."""
         spans, points = state.spans, self._search.evidence.points[state.chosen]
         rows = subsets.extremes(self._placed(state.chosen))
         corners = upper_bounds(points[rows])
-        while len(deep := np.flatnonzero((depths := self._depths(corners, spans)) > target)):
+        measure = self._achievement.depths
+        while len(deep := np.flatnonzero((depths := measure(corners, spans)) > target)):
             count = len(rows)
             for corner in corners[deep[np.argsort(-depths[deep], kind="stable")]]:
                 inside = known_depths(corner[None], points, spans)[0]
