@@ -28,14 +28,8 @@ def flag_misses(
         for at in range(starts[k], starts[k + 1]):
             j, value = np.uint32(places[at]), values[at]
             inside &= (low[j] <= value) & (value <= high[j])
-            first, last = columns.starts[j], columns.starts[j + 1]
-            if last - first == len(rows):
-                full = columns.entries[first:last]
-                for i in range(len(rows)):
-                    rows[i] += full[i] * value
-            else:
-                for cell in range(first, last):
-                    rows[columns.places[cell]] += columns.entries[cell] * value
+            for cell in range(columns.starts[j], columns.starts[j + 1]):
+                rows[columns.places[cell]] += columns.entries[cell] * value
         for i in range(len(rows)):
             inside &= (low[n + i] <= rows[i]) & (rows[i] <= high[n + i])
         flags[k] = not inside

@@ -136,7 +136,7 @@ class Checks:
 
     @cached_property
     def _columns(self) -> Lines:
-        A = self.program.A.sorted_indices()
+        A = self.program.A
         return Lines(A.indptr.astype(np.uint32), A.indices.astype(np.uint32), A.data.copy())
 
     @cached_property
