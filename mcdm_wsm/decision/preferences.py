@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from mcdm_wsm import options
 from mcdm_wsm.decision import words
 from mcdm_wsm.errors import InputError, UnboundedError
 from mcdm_wsm.frontier.record import Record
@@ -120,12 +121,7 @@ def _by_name(program: Program, given: Any, what: str) -> Floats:
         # A cap that every plan meets is no cap.
         if what == "cap" and real and value == np.inf * float(program.signs[k]):
             continue
-        if not (real and abs(value) < 1e308):
-            raise InputError(
-                f"the {what} for {program.objective_names[k]!r} is {value!r}; "
-                "expected a finite number"
-            )
-        values[k] = value
+        values[k] = options.finite(f"the {what} for {program.objective_names[k]!r} is", value)
     return values
 
 

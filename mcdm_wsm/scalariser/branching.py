@@ -99,16 +99,17 @@ class Branching:
             x = self.rounded(answer.x[:n])
             best = self.polished(x, costs)
             if best is not None and self.holds(best, costs, answer.value):
-                start = min((each for each in (start, best) if each is not None), key=costs.dot)
+                checked = best_of(answer, costs, [start, best])
+                start = checked.x
                 if not (refuted := self._refutes(start, answer.bound, costs)):
                     self._strictness = level
-                    return best_of(answer, costs, [start])
+                    return checked
             elif self.holds(x, costs, answer.value):
                 tolerated = best_of(answer, costs, [start, x])
             if self._budget.expired():
                 return tolerated or best_of(replace(answer, status=Status.LIMIT), costs, [start])
         # Bounds through a known point can leave a sliver that only the rows' tolerance admits.
-        if tolerated and (start is None or not self._refutes(start, tolerated.bound, costs)):
+        if tolerated and not self._refutes(start, tolerated.bound, costs):
             return tolerated
         if refuted or tolerated:
             raise SolverError("a known solution beats the solver's optimum")
@@ -135,8 +136,10 @@ class Branching:
         room = part * (np.abs(costs) @ np.abs(x) + COST_SIZE)
         return bool(costs @ x <= optimum + room) and self._checks.holds(x)
 
-    def _refutes(self, x: Floats, bound: float, costs: Floats) -> bool:
+    def _refutes(self, x: Floats | None, bound: float, costs: Floats) -> bool:
         """Whether a solution beats a bound by more than the solver's tolerances."""
+        if x is None:
+            return False
         gain = bound - costs @ x - REFUTED * (np.abs(costs) @ np.abs(x) + COST_SIZE)
         if gain <= 0:
             return False

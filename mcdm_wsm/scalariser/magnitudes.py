@@ -56,8 +56,8 @@ def sized(program: Program, magnitudes: Floats | None = None) -> Sized:
     if magnitudes is None:
         excess = _penalties(program, sizes, scales)
         sizes = np.where(excess > 0, 0.0, sizes)
-        shrunk = np.exp2(-np.round(np.log2(np.clip(excess / _VISIBLE_COSTS, 1, _MOST_SHRUNK))))
-        scales = np.where(moving, scales * shrunk, scales)
+        capped = np.clip(excess, 1.0, _VISIBLE_COSTS * _MOST_SHRUNK)
+        scales = np.where(moving, scales / _excess(capped, (1.0, _VISIBLE_COSTS)), scales)
     fields = {name: getattr(program, name) for name in Program.__dataclass_fields__}
     return Sized(**fields, magnitudes=sizes, scales=scales)
 

@@ -82,7 +82,7 @@ class Scalariser:
         """A direction of the objectives in which the weighted sum falls for ever, if any."""
         self.budget.charge()
         costs = self.lp_costs(weight)
-        for models in self._fresh_models():
+        for models in self._models_to_try():
             if (answer := models.directions.minimise(costs)).status is Status.LIMIT:
                 raise LimitReached(answer.limit)
             if (x := answer.x) is None:
@@ -104,7 +104,7 @@ class Scalariser:
         """The checks against the whole program."""
         return Checks(self.program)
 
-    def _fresh_models(self) -> Iterator[Models]:
+    def _models_to_try(self) -> Iterator[Models]:
         """The live models, and then new ones: with our options, with the defaults, and unscaled."""
         yield self._models
         yield Models(self.program, self.backend, self.budget)
@@ -130,8 +130,7 @@ class Scalariser:
             if self.backend.name != "highs" or not self._models.integer:
                 raise
         backend = replace(self.backend, options={"presolve": "off", **self.backend.options})
-        models = Models(self.program, backend.plainly(), self.budget)
-        return self._checked(ties.solve(models, task))
+        return self._solve_afresh(self.program, task, backend)
 
     def _solve_near(self, task: Subproblem, bounds: Floats) -> Result:
         """For bounds that leave a sliver or nothing, which can defeat a solver.
@@ -157,8 +156,11 @@ class Scalariser:
             )
         return self._solve_afresh(self.program, replace(task, bounds=bounds + OPTIMAL * sizes))
 
-    def _solve_afresh(self, program: Program, task: Subproblem) -> Result:
-        return self._checked(ties.solve(Models(program, self.backend.plainly(), self.budget), task))
+    def _solve_afresh(
+        self, program: Program, task: Subproblem, backend: Backend | None = None
+    ) -> Result:
+        models = Models(program, (backend or self.backend).plainly(), self.budget)
+        return self._checked(ties.solve(models, task))
 
     @cached_property
     def _unscaled(self) -> Program:

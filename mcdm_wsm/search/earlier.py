@@ -28,8 +28,8 @@ def rows_of(start: Record | None, p: int, titles: Sequence[str], slack: float, o
     front inherited from other methods are left out.
     """
     if start is None:
-        none = np.empty(0, int)
-        return Rows(np.empty((0, p)), np.empty((0, len(titles))), none, none > 0)
+        no_weights, no_settings = np.empty((0, p)), np.empty((0, len(titles)))
+        return Rows(no_weights, no_settings, np.empty(0, int), np.empty(0, bool))
     samples, count = start.samples, len(start.samples.point)
     settings = np.full((count, len(titles)), np.nan)
     for k, title in enumerate(titles):

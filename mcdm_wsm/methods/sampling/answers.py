@@ -111,15 +111,16 @@ class Answers:
         search, pending = self._search, np.flatnonzero(self._status == _OPEN)
         for claim in search.evidence.claims_on():
             if not claim.slack.any() and search.known[claim.plans].all():
-                halfspaces = self._weights[:0] if claim.weights is None else claim.weights
+                no_halfspaces = np.empty((0, search.program.p))
+                halfspaces = no_halfspaces if claim.weights is None else claim.weights
                 inside = (self._weights[pending] @ halfspaces.T >= 0).all(axis=1)
                 best = winners(self._weights[pending[inside]], search.evidence.points[claim.plans])
                 self._settle(pending[inside], claim.plans[best])
                 pending = pending[~inside]
         if len((rows := search.earlier()).plans):
             # Weights are compared by their effect, for which each objective's size counts.
-            both = (simplex(w * search.sizes) for w in (self._weights[pending], rows.weights))
-            found = np.append(rows.plans, -1)[matches(*both)]
+            ours, theirs = self._weights[pending] * search.sizes, rows.weights * search.sizes
+            found = np.append(rows.plans, -1)[matches(simplex(ours), simplex(theirs))]
             self._settle(pending[found >= 0], found[found >= 0])
 
     def _bisect(self) -> None:

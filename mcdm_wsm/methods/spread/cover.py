@@ -62,8 +62,9 @@ class Cover:
     def __init__(self, search: Search, n: int | None, budget: int | None) -> None:
         self._search, self._n, self._achievement = search, n, Achievement(search)
         self._last = math.inf if budget is None else search.logbook.searched + budget
-        self._steps = self._achievement.steps
-        search.evidence.keep_apart(np.where(self._steps > 0, self._steps / 8, np.inf))
+        steps = self._achievement.steps
+        self._continuum = np.count_nonzero(steps == 0) > 1
+        search.evidence.keep_apart(np.where(steps > 0, steps / 8, np.inf))
         self._chosen = search.view.plans if n and len(search.view.plans) <= n else np.empty(0, int)
         self._tried: dict[bytes, float] = {}
         self._zones = np.empty(0, int), upper_bounds(search.evidence.points[:0])
@@ -107,7 +108,7 @@ class Cover:
         search = self._search
         table = payoff_table(search, log=True)
         bounded.refuse_rays(search, "no points cover it")
-        endless = np.count_nonzero(self._steps == 0) > 1 and len(set(table)) > 1
+        endless = self._continuum and len(set(table)) > 1
         if endless and not (self._n or search.accuracy.gap or search.limits.limited):
             raise InputError(
                 "the front may be a continuum, which no number of points covers with gap=0; "
@@ -168,7 +169,7 @@ class Cover:
             enough = 0.0 if self._n else accuracy
         else:
             enough = max(_TIGHT * known, known + search.accuracy.slack)
-        if np.count_nonzero(self._steps == 0) > 1:  # A continuum always has a shallower zone.
+        if self._continuum:  # It always has a shallower zone.
             enough = max(enough, achievement.resolution(spans))
         left = max(search.workers.jobs, int(_BATCH * len(state.chosen)))
         for k in np.argsort(-state.depths.round(9), kind="stable"):
@@ -257,9 +258,8 @@ class Cover:
         spans, points = state.spans, self._search.evidence.points[state.chosen]
         rows = subsets.extremes(self._placed(state.chosen))
         corners = upper_bounds(points[rows])
-        measure = self._achievement.depths
-        while len(deep := np.flatnonzero((depths := measure(corners, spans)) > target)):
-            count = len(rows)
+        while ((depths := self._achievement.depths(corners, spans)) > target).any():
+            deep, count = np.flatnonzero(depths > target), len(rows)
             for corner in corners[deep[np.argsort(-depths[deep], kind="stable")]]:
                 inside = known_depths(corner[None], points, spans)[0]
                 if inside[rows].max() <= 0 < inside.max():
