@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from mcdm_wsm.errors import SolverError
-from mcdm_wsm.program import Floats, Ints, Program
+from mcdm_wsm.program import Bools, Floats, Ints, Program
 from mcdm_wsm.scalariser.branching import COST_ROUNDING, NO_GAIN, Branching, best_of
 from mcdm_wsm.scalariser.conditioning import WHOLE
 from mcdm_wsm.scalariser.enumeration import Enumeration
@@ -126,6 +126,19 @@ class Integer:
             answer = exact or self._by_cores(costs, start, until, ceiling, rounded, reduced, floor)
         bound = min(max(answer.bound, floor), answer.value)
         return replace(answer, bound=bound, met=[*met, *answer.met])
+
+    def holding(self, costs: Floats, start: Floats, held: Bools, until: Stopping) -> Answer:
+        """A good solution that shares some integers with a feasible one. It has no bound."""
+        program, branching = self.program, self.branching
+        if (held == program.integer).all():
+            x = branching.polished(start, costs)
+            answer = Answer(
+                Status.OPTIMAL, x if x is not None and branching.holds(x, costs) else None
+            )
+        else:
+            lower, upper = (np.where(held, start, side) for side in (program.lower, program.upper))
+            answer = self._branch(costs, start, lower, upper, until)
+        return replace(best_of(answer, costs, [start, answer.x]), bound=-math.inf)
 
     def _rounding(self, costs: Floats, relaxed: Floats, until: Stopping) -> Answer:
         """A good solution among the roundings of the relaxation's, by RENS (Berthold, 2014).

@@ -86,7 +86,11 @@ class Models:
         size = self._cost_size(weight, start)
         while True:
             costs, factor = self.scaled(weight, size)
-            if task.bounds is None:
+            if task.held is not None:
+                assert start is not None and task.bounds is not None
+                mip = self.mip_within(task.bounds)
+                answer = mip.holding(costs, start, task.held, until.scaled(factor))
+            elif task.bounds is None:
                 answer = self.mip.minimise(costs, start, until.scaled(factor))
             else:
                 answer = self._under(weight, size, task.bounds, start, until)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mcdm_wsm.program import Floats, Program
+from mcdm_wsm.program import Bools, Floats, Program
 from mcdm_wsm.scalariser.outcome import Outcome
 from mcdm_wsm.solvers import Status, Stopping
 
@@ -66,6 +66,8 @@ class Subproblem:
     """The positive weight that breaks ties after a zero weight. None leaves them unbroken."""
     start: Floats | None = None
     """A feasible solution within the bounds."""
+    held: Bools | None = None
+    """Integer variables that keep their values of `start`. Needs `bounds`; proves nothing."""
     extension: Extension | None = None
     tag: Any = None
     """The method's own note of what this subproblem is for."""

@@ -249,7 +249,8 @@ class Search:
         changes: dict[str, Any] = {"anchor": self.weights.anchor}
         changes["until"] = task.until or self.stopping(task.weight)
         evidence = self.evidence
-        if self.integer and (best := evidence.best(task.weight, task.bounds)) is not None:
+        free = self.integer and task.held is None
+        if free and (best := evidence.best(task.weight, task.bounds)) is not None:
             changes["start"] = evidence.outcomes[best].solution(self.program.n)
         if task.bounds is not None and not self.accuracy.approximate:
             best = evidence.best(task.weight, task.bounds, self.known)

@@ -13,6 +13,7 @@ from mcdm_wsm.scalariser import enumeration, integer
 from mcdm_wsm.scalariser.digits import Digits
 from mcdm_wsm.scalariser.propagation import implied_bounds
 from mcdm_wsm.scalariser.steps import objective_steps
+from mcdm_wsm.search.request import Request
 
 SEEDS = st.integers(0, 10**6)
 
@@ -28,6 +29,18 @@ def test_enumeration_proves_only_optima_whatever_the_duals(seed, work):
     assert proven or work < 2**20
     assert x is None or tuple(x) in as_set(listed.solutions)
     assert not proven or program.C[0] @ x == listed.points[:, 0].min()
+
+
+@given(SEEDS, st.floats(0, 1))
+def test_held_integers_give_the_best_plan_that_has_them_and_prove_nothing(seed, share):
+    listed, random = Listed(seed, 2, 20), np.random.default_rng(seed)
+    search = Request(gap=0).search(listed.problem().program)
+    start = listed.solutions[random.integers(len(listed.solutions))].astype(float)
+    held = random.random(len(start)) < share
+    found = search.solve(np.ones(2), bounds=np.full(2, np.inf), start=start, held=held)
+    alike = (listed.solutions == start)[:, held].all(axis=1)
+    assert search.evidence.points[found].sum() == listed.points[alike].sum(axis=1).min()
+    assert not len(search.evidence.proofs) and not search.evidence.proven().any()
 
 
 @pytest.mark.parametrize("rows", [1, 12])
