@@ -23,6 +23,12 @@ class InputError(Error, ValueError):
 class InfeasibleError(Error):
     """No solution satisfies the constraints."""
 
+    def __init__(self, *message: object, conflict: tuple[str, ...] = ()) -> None:
+        super().__init__(*message)
+        self.conflict = conflict
+        """The names of a few constraints, bounded variables and capped objectives that cannot all
+        hold. It is empty if none were found in time."""
+
 
 class UnboundedError(Error):
     """No weight gives a finite optimum, or the front has no vertex."""

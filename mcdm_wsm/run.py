@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from mcdm_wsm import methods, modelling, options, samplers
+from mcdm_wsm.decision.conflict import naming_conflicts
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.front import Front
 from mcdm_wsm.frontier.record import Record
@@ -103,7 +104,7 @@ def solve(
         else:
             earlier = None if start is None else _checked(_record(start), search, "start")
         run = Run(search, chosen, methods.runner(chosen), request, folder)
-        with progress_bar(run.state, progress) as show:
+        with naming_conflicts(search), progress_bar(run.state, progress) as show:
             record, failure = supervised(partial(run.perform, earlier), search.limits, show)
     if failure is not None:
         failure.front = Front(record)

@@ -36,7 +36,8 @@ def condition(program: Program, caps: Floats) -> Program:
         raise InfeasibleError(
             f"the problem is infeasible: {program.variable_names[j]!r} has no "
             f"{'whole ' if program.integer[j] else ''}value from {program.lower[j]:g} "
-            f"to {program.upper[j]:g}"
+            f"to {program.upper[j]:g}",
+            conflict=(program.variable_names[j],),
         )
     factors = row_factors(program)
     A = program.A.copy()

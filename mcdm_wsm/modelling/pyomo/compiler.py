@@ -131,7 +131,8 @@ class _Compiler:
         upper = math.inf if most == math.inf else most - constant
         if not (lower < math.inf and upper > -math.inf):
             raise InfeasibleError(
-                f"constraint {member.name!r} cannot hold: it asks its variables to reach infinity"
+                f"constraint {member.name!r} cannot hold: it asks its variables to reach infinity",
+                conflict=(member.name,),
             )
         if condition is not None:
             self.conditions[len(self.row_bounds)] = condition
@@ -140,7 +141,8 @@ class _Compiler:
             if lower > slack or upper < -slack:
                 raise InfeasibleError(
                     f"constraint {member.name!r} has no variable left and does not hold: "
-                    f"{constant:.10g} is outside [{least:.10g}, {most:.10g}]"
+                    f"{constant:.10g} is outside [{least:.10g}, {most:.10g}]",
+                    conflict=(member.name,),
                 )
             lower, upper = min(lower, 0.0), max(upper, 0.0)
         self.row_bounds.append((lower, upper))
