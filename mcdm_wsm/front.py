@@ -109,6 +109,14 @@ class Front:
         return pd.Series(self.record.proven, name="proven")
 
     @property
+    def room(self) -> pd.DataFrame:
+        """For each point and objective, the most that a plan can gain with no loss in the others.
+
+        It is in the objectives' own units: 0 for a proven point, and infinite where unknown.
+        """
+        return tables.room_table(self.record)
+
+    @property
     def segments(self) -> pd.DataFrame:
         """The straight pieces of a front with two objectives, best first objective first.
 
@@ -169,9 +177,13 @@ class Front:
         return of_row(self.record, self._row(i))
 
     def solution(self, i: int | Plan) -> pd.Series:
-        """The variables of point i, by name."""
+        """The variables of point i, or of a plan, by name."""
         import pandas as pd
 
+        from mcdm_wsm.decision.plan import Plan, is_from
+
+        if isinstance(i, Plan) and i.row is None and is_from(i, self.record):
+            return i.solution
         row = self._row(i)
         values = self.record.solutions[[row]].toarray()[0, : len(self._names)]
         return pd.Series(values, index=list(self._names), name=row)
@@ -228,10 +240,14 @@ class Front:
         weights: Any = None,
         reference: Any = None,
         normalize: bool | None = None,
+        solve: bool = False,
+        gap: float | None = None,
+        time_limit: float | None = None,
+        solver: str | None = None,
     ) -> Plan:
-        """The best plan that the points at hand offer, with no new solve of the model.
+        """The best of all plans that the run met; or with `solve`, the best that there is.
 
-        Points are mixed wherever their integer variables agree, so the answer is exact on an LP's
+        Plans are mixed wherever their integer variables agree, so the answer is exact on an LP's
         whole front. Give at most one of `objective`, `weights` and `reference`. With none, the
         plan is the one whose worst shortfall from the ideal, in ranges, is least.
 
@@ -243,12 +259,18 @@ class Front:
                 or beats them most, in ranges.
             normalize: Whether the objectives are divided by their ranges first. By default,
                 weights mean what they meant in the run, and shortfalls are in ranges.
+            solve: Whether to solve the saved program for this goal, from the best plan at hand.
+                The result need not be on the front, and is never worse than without.
+            gap: The part of the ranges by which that solve may miss the optimum.
+            time_limit: Seconds after which it gives the best plan that it has.
+            solver: The name of its solver.
 
         Raises:
-            InfeasibleError: No plan here meets the caps. The message gives the nearest.
+            InfeasibleError: No plan here meets the caps, and the message gives the nearest. With
+                `solve`, no plan at all does, or none was found in time.
             UnboundedError: The front improves without end along a ray.
         """
-        from mcdm_wsm.decision.choice import choose
+        from mcdm_wsm.decision.choice import choose, solve_request
 
         return choose(
             self._candidates,
@@ -257,6 +279,7 @@ class Front:
             weights=weights,
             reference=reference,
             normalize=normalize,
+            solve=solve_request(solve, gap=gap, time_limit=time_limit, solver=solver),
         )
 
     def compare(self, *plans: int | Plan, sums: bool = True) -> pd.DataFrame:
@@ -383,7 +406,8 @@ class Front:
         from mcdm_wsm.decision.candidates import Candidates
         from mcdm_wsm.decision.preferences import check_points
 
-        check_points(self.record)
+        if self.record.incumbents is None:
+            check_points(self.record)
         return Candidates(self.record)
 
     @property

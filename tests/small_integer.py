@@ -49,6 +49,12 @@ def nondominated(points):
     return np.array(front)
 
 
+def true_room(points, feasible):
+    """For each point and objective, the most that a feasible point gains with no loss."""
+    gains = points[:, None] - feasible
+    return np.where((gains >= -1e-9).all(axis=2, keepdims=True), gains, 0).max(axis=1)
+
+
 def as_set(points):
     return set(map(tuple, np.asarray(points).tolist()))
 

@@ -153,9 +153,9 @@ def test_a_plan_stands_for_its_row_or_says_what_does(front, problem):
     assert front.explain(front.choose("co2")).point == 2
     assert front.solution(front.plan(1)).equals(front.solution(1))
     mixed = front.choose("cost", caps={"co2": 4})
-    for call in (front.explain, front.solution):
-        with pytest.raises(mw.InputError, match=r"front.explain\(1\).*plan.solution"):
-            call(mixed)
+    assert front.solution(mixed).equals(mixed.solution)
+    with pytest.raises(mw.InputError, match=r"front.explain\(1\).*plan.solution"):
+        front.explain(mixed)
     with pytest.raises(mw.InputError, match="another front"):
         front.explain(mw.solve(problem, caps={"co2": 3}).plan(0))
 

@@ -74,7 +74,7 @@ def test_a_wrong_option_names_its_cause(options, words, capfd):
 
 def test_the_command_prints_saves_and_resumes(cli, plant, tmp_path):
     status, text, errors = cli("solve", plant, "-m", "uniform:d=1", "--out", tmp_path / "out")
-    assert (status, errors) == (0, "") and "N = 2, D = 2, N/D = 1" in text
+    assert (status, errors) == (0, "") and "from D = 2 weights: N/D = 1" in text
     status, text, _ = cli("solve", plant, "--start", tmp_path / "out", "--json")
     result = json.loads(text)
     assert result["points"] == [[17, 7], [9, 3], [0, 0]]

@@ -24,12 +24,14 @@ _RAY_MISFIT = 1e-7
 
 
 class Candidates:
-    """The points, and after them the ends of segments that are no point.
+    """The points, then the other plans that the run met, then ends of segments that are neither.
 
     Attributes:
         points: Their objectives, minimised.
         solutions: Their variables, the auxiliary ones included.
-        labels: For a point its row, and for an end a text such as ``end of segment 3``.
+        labels: For a point its row, and otherwise a text such as ``end of segment 3``.
+        plans: How many come before the ends of segments.
+        proven: Which of those are proven nondominated.
         groups: A number for each. Equal numbers mean equal integer variables.
         open: Which of them are dominated ends.
         rays: The directions in which a plan may go on. A ray of an integer program may need
@@ -37,21 +39,24 @@ class Candidates:
     """
 
     def __init__(self, record: Record) -> None:
-        self.record = record
-        self.origin, self.scale = record.points.min(axis=0), record.spans
-        count, program = len(record.points), record.program
-        self.points, self.solutions = record.points, record.solutions
-        self.labels: list[int | str] = list(range(count))
-        self.open: Bools = np.zeros(count, dtype=bool)
-        if (segments := record.segments) is not None:
-            self.points = np.vstack([self.points, segments.ends.reshape(-1, 2)])
-            self.solutions = sparse.csr_array(sparse.vstack([self.solutions, segments.solutions]))
+        self.record, program = record, record.program
+        self.origin, self.scale = record.outline.min(axis=0), record.spans
+        self.points, self.solutions, self.proven = record.points, record.solutions, record.proven
+        self.labels: list[int | str] = list(range(len(record.points)))
+        if (extra := record.incumbents) is not None and not is_whole(record):
+            self._add(extra.points, extra.solutions)
+            self.proven = np.append(self.proven, ~extra.unproven)
+            self.labels += [f"further plan {i}" for i in range(len(extra.points))]
+        self.plans = len(self.points)
+        self.open: Bools = np.zeros(self.plans, dtype=bool)
+        if (segments := record.segments or record.pool_segments) is not None:
+            self._add(segments.ends.reshape(-1, 2), segments.solutions)
             self.open = np.append(self.open, ~segments.closed.ravel())
             sides = ("start", "end")
             self.labels += [f"{s} of segment {i}" for i in range(len(segments.ends)) for s in sides]
         self.groups = assignments(program, self.solutions)
         if segments is not None:
-            self._drop_repeated_ends(count)
+            self._drop_repeated_ends(self.plans)
         rays = record.rays[record.rays.min(axis=1) < 0]
         self.rays = rays[:0] if program.integer.any() else rays
         self._directions: dict[int, Floats] = {}
@@ -74,6 +79,15 @@ class Candidates:
         return rounding / self.scale + NOISE * program.C[:, ~program.integer].any(axis=1)
 
     @property
+    def rounding(self) -> Floats:
+        """The same in the objectives' own units."""
+        return self.tolerance * self.scale
+
+    def on_caps(self, outcome: Floats, limits: Floats) -> Floats:
+        """Objectives in the user's signs, with none left a hair beyond a cap that it meets."""
+        return np.where(np.abs(outcome - limits) <= self.rounding, limits, outcome)
+
+    @property
     def whole(self) -> bool:
         """Whether the candidates, their mixes and the rays are proven to be the whole front."""
         rays = self.record.rays
@@ -85,12 +99,17 @@ class Candidates:
             self._directions[ray] = _direction(self.record.program, self.rays[ray], self.scale)
         return self._directions[ray]
 
+    def _add(self, points: Floats, solutions: sparse.csr_array) -> None:
+        self.points = np.vstack([self.points, points])
+        self.solutions = sparse.csr_array(sparse.vstack([self.solutions, solutions]))
+
     def _drop_repeated_ends(self, count: int) -> None:
-        """Drop each end that is a point with the same integer variables."""
+        """Drop each end that is a plan with the same integer variables."""
         ends = self.placed[count:]
-        # The points are sorted by the first objective, in which no two of them agree.
-        first = self.placed[:count, 0]
-        rows = np.searchsorted((first[:-1] + first[1:]) / 2, ends[:, 0])
+        # No two of the plans agree in the first objective.
+        order = np.argsort(self.placed[:count, 0])
+        first = self.placed[order, 0]
+        rows = order[np.searchsorted((first[:-1] + first[1:]) / 2, ends[:, 0])]
         same = (np.abs(ends - self.placed[rows]) <= NOISE).all(axis=1)
         same &= self.groups[rows] == self.groups[count:]
         kept = np.flatnonzero(np.append(np.ones(count, dtype=bool), ~same))

@@ -1,9 +1,9 @@
-"""Choose one plan from a front, with no solve of the model."""
+"""Choose one plan from a front, and on request solve the model for the same goal."""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from mcdm_wsm.decision.mixing import WITHOUT_END, Goal, Mix, best_mix, blend
 from mcdm_wsm.decision.plan import Plan
 from mcdm_wsm.errors import InfeasibleError, InputError, UnboundedError
 from mcdm_wsm.program import Floats
+
+if TYPE_CHECKING:
+    from mcdm_wsm.search.request import Request
 
 BALANCE = "the best balance of the objectives"
 
@@ -29,9 +32,13 @@ def choose(
     weights: Any = None,
     reference: Any = None,
     normalize: bool | None = None,
+    solve: Request | None = None,
 ) -> Plan:
-    """The best plan within the caps, as `Front.choose` describes it."""
-    program = candidates.record.program
+    """The best plan within the caps, as `Front.choose` describes it.
+
+    `solve` holds the gap, the time limit and the solver, if the program is to be solved.
+    """
+    record, program = candidates.record, candidates.record.program
     ways = {"objective": objective, "weights": weights, "reference": reference}
     if len(given := [way for way, value in ways.items() if value is not None]) > 1:
         raise InputError(f"found {words.listed(given)}; expected only one of them")
@@ -47,22 +54,47 @@ def choose(
             f"the {'lowest' if program.signs[k] > 0 else 'highest'} {program.objective_names[k]}"
         )
     elif weights is not None:
-        goal, reason, notes = _weighted(candidates, weights, normalize, upper)
+        goal, reason, notes = _weighted(candidates, weights, normalize, upper, bool(solve))
     else:
         goal, reason = _nearest(candidates, reference, normalize, upper)
     if program.integer.any():
         _check_bounded(candidates, goal)
-    if (mix := best_mix(candidates, goal)) is None:
-        raise InfeasibleError(_near_miss(candidates, limits, upper))
+    mix = best_mix(candidates, goal)
+    plan = None if mix is None else _plan(candidates, mix, limits)
+    # Beyond the run's own caps, nothing was searched.
+    settled = candidates.whole and (record.caps_with(limits) <= record.caps).all()
+    if plan is not None and settled:
+        plan = replace(plan, _optimal=True)
+    elif solve is not None:
+        from mcdm_wsm.decision.solving import solved
+
+        plan = solved(candidates, goal, limits, mix, plan, solve)
+    if plan is None:
+        advice = "" if settled else ". With solve=True, a new solve may find one"
+        raise InfeasibleError(_near_miss(candidates, limits, upper) + advice)
     within = words.limits(program, limits)
     named = zip(program.objective_names, limits.tolist(), strict=True)
     return replace(
-        _plan(candidates, mix, limits),
+        plan,
         reason=reason + (f", given {words.listed(within)}" if within else ""),
         objective=None if k is None else program.objective_names[k],
         caps={name: cap for name, cap in named if not np.isnan(cap)},
-        notes=notes,
+        notes=(*notes, *plan.notes),
     )
+
+
+def solve_request(solve: Any, **given: Any) -> Request | None:
+    """The checked options of a solve, if one is wanted."""
+    if not isinstance(solve, bool | np.bool_):
+        raise InputError(f"solve is {solve!r}; expected True or False")
+    if solve:
+        from mcdm_wsm.search.request import Request
+
+        return Request(**given)
+    for name, value in given.items():
+        if value is not None:
+            raise InputError(f"{name} is for a new solve; add solve=True")
+    return None
 
 
 def _plan(candidates: Candidates, mix: Mix, caps: Floats) -> Plan:
@@ -73,25 +105,27 @@ def _plan(candidates: Candidates, mix: Mix, caps: Floats) -> Plan:
         variables += mix.steps[ray] * candidates.direction(ray)
     parts = dict(zip((candidates.labels[i] for i in mix.members), mix.shares.tolist(), strict=True))
     first = int(mix.members[0])
-    row = first if len(parts) == 1 and first < len(record.points) and not mix.steps.any() else None
-    if row is None:
-        # Rounding must not leave a mix a hair beyond the cap that it was made to meet.
-        on_cap = np.abs(outcome - caps) <= candidates.tolerance * candidates.scale
-        outcome = np.where(on_cap, caps, outcome)
-    proven = candidates.whole if row is None else bool(record.proven[row])
-    return Plan(record, outcome, variables[: program.shown], parts, row, proven)
+    alone = len(parts) == 1 and first < candidates.plans and not mix.steps.any()
+    row = first if alone and first < len(record.points) else None
+    if not alone:
+        outcome = candidates.on_caps(outcome, caps)
+    proven = bool(candidates.proven[first]) if alone else candidates.whole
+    on_ray = bool(mix.steps.any())
+    return Plan(record, outcome, variables[: program.shown], parts, row, proven, _on_ray=on_ray)
 
 
 def _weighted(
-    candidates: Candidates, weights: Any, normalize: bool | None, caps: Floats
+    candidates: Candidates, weights: Any, normalize: bool | None, caps: Floats, solve: bool
 ) -> tuple[Goal, str, tuple[str, ...]]:
     record = candidates.record
     w = preferences.checked_weights(record.program, weights)
     divisors = record.divisors
     if normalize is not None and normalize != (divisors != 1).any():
         divisors = candidates.scale if normalize else np.ones(len(w))
-    as_run = w / divisors * record.divisors
-    preferences.check_admitted(record, as_run / as_run.sum())
+    if not solve:
+        # The front has no answer for weights that its run left out.
+        as_run = w / divisors * record.divisors
+        preferences.check_admitted(record, as_run / as_run.sum())
     row = w / divisors * candidates.scale
     named = map("{} = {}".format, record.program.objective_names, (words.number(v, 3) for v in w))
     scaled = " on the objectives divided by their ranges" if (divisors != 1).any() else ""
@@ -152,20 +186,12 @@ def _near_miss(candidates: Candidates, limits: Floats, upper: Floats) -> str:
     goal = Goal(np.eye(program.p)[capped], upper[capped], np.full(program.p, np.inf))
     mix = best_mix(candidates, goal)
     assert mix is not None
-    digits = [words.digits_for(column) for column in program.to_user(record.points).T]
+    digits = [words.digits_for(column) for column in program.to_user(record.outline).T]
     values = program.to_user(mix.point(candidates))
     # A near miss needs the digits that tell it from its cap.
     for k in np.flatnonzero(capped):
         digits[k] = max(digits[k], words.digits_for(np.array([values[k], limits[k]])) - 2)
-    message = (
+    return (
         f"no plan on this front has {words.listed(words.limits(program, limits))}; "
         f"the nearest has {words.outcome(program, values, digits)}"
     )
-    extra = record.incumbents
-    if extra is not None and (candidates.place(extra.points) <= upper).all(axis=1).any():
-        return f"{message}. An unproven plan of with_incumbents() meets the caps"
-    # Beyond the run's own caps, nothing was searched.
-    wider = (candidates.place(record.caps) + candidates.tolerance < upper).any()
-    if wider or not candidates.whole:
-        return f"{message}. A solve with these caps may find one"
-    return message

@@ -14,7 +14,7 @@ from mcdm_wsm.decision import preferences, shares, words
 from mcdm_wsm.decision.explanation import SHOWN_MOVES, Explanation, Move
 from mcdm_wsm.decision.quantities import NOISE, Quantities, changes, swings
 from mcdm_wsm.frontier.record import KINDS, Record
-from mcdm_wsm.frontier.room import possible_gains
+from mcdm_wsm.frontier.room import rooms
 from mcdm_wsm.program import Bools, Floats, Ints
 
 if TYPE_CHECKING:
@@ -106,8 +106,8 @@ class Explainer:
         return whole & self.quantities.main
 
     @cached_property
-    def _gains(self) -> Floats:
-        return possible_gains(self.record)
+    def _rooms(self) -> Floats:
+        return rooms(self.record)
 
     @cached_property
     def _values(self) -> Floats:
@@ -247,7 +247,8 @@ class Explainer:
             rest = len(decisions) - len(named)
             yield f"Its main decisions: {words.listed(named + [f'{rest:,} more'] * bool(rest))}."
         if not self._nondominated[i]:
-            yield f"It is not proven nondominated. {words.possible_gain(self._gains[i])}"
+            doubt = "It is not proven nondominated. " * bool(self._rooms[i].any())
+            yield doubt + words.room(self.record.program, self._rooms[i])
         allowed = "allowed " if self.restricted else ""
         digits = {name: words.weight_digits(*ends) for name, ends in ranges.items()}
         example = ", ".join(

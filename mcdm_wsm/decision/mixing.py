@@ -77,7 +77,7 @@ def best_mix(candidates: Candidates, goal: Goal) -> Mix | None:
     excess = candidates.placed - goal.caps
     excess[(excess > 0) & (excess <= candidates.tolerance)] = 0
     keys = np.column_stack([goal.score(candidates.placed), candidates.placed @ ties.T])
-    count = len(candidates.record.points)
+    count = candidates.plans
     best, key = None, np.full(keys.shape[1], np.inf)
     if len(inside := np.flatnonzero((excess[:count] <= 0).all(axis=1))):
         row = _least(keys, inside)

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mcdm_wsm.decision import words
-from mcdm_wsm.decision.candidates import is_whole
 from mcdm_wsm.decision.quantities import Quantities
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier.record import Record
-from mcdm_wsm.frontier.room import best_possible
-from mcdm_wsm.program import Floats
+from mcdm_wsm.frontier.room import Floors
+from mcdm_wsm.program import Floats, Program
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,13 +23,13 @@ if TYPE_CHECKING:
 # A printed plan lists so many of its decisions.
 _SHOWN_DECISIONS = 12
 
-# A possible gain below this part of an objective's range is not worth a sentence.
-_NOTABLE = 0.05
+SOLVED = "solved plan"
+"""The label of a plan that a new solve gave."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """A feasible plan, as `Front.choose` returns it: a point, or a mix of points. Print it.
+    """A feasible plan, as `Front.choose` returns it: a point, a mix, or a new one. Print it.
 
     Attributes:
         row: The row of `Front.points` if the plan is exactly that point, and otherwise None.
@@ -49,6 +50,11 @@ class Plan:
     objective: str | None = None
     caps: dict[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    _on_ray: bool = False
+    _solved: bool = False
+    """Whether the program was solved for its goal."""
+    _optimal: bool = False
+    """Whether no plan within the caps serves its goal better, by that solve or a whole front."""
 
     @property
     def values(self) -> pd.Series:
@@ -64,10 +70,38 @@ class Plan:
     def mix(self) -> pd.Series:
         """Each row's share in the plan. The shares sum to 1.
 
-        An end of a segment that is no row of `Front.points` has a label such as
-        ``end of segment 3``. A plan on a ray starts from this mix.
+        What is no row of `Front.points` has a label such as ``end of segment 3``,
+        ``further plan 7`` or ``solved plan``. A plan on a ray starts from this mix.
         """
         return _series(list(self._parts.values()), self._parts, "share")
+
+    @cached_property
+    def bound(self) -> float | None:
+        """The best value of its objective that any plan within the caps can have.
+
+        It is in your signs and units, and infinite if the proofs show none. None unless the plan
+        was chosen for one objective. The caps of the run hold too, where no other was given.
+        """
+        if self.objective is None:
+            return None
+        record, program = self._record, self._record.program
+        k = program.objective_names.index(self.objective)
+        if self._optimal:
+            gain = 0.0
+        elif np.delete(self._caps > record.caps, k).any():
+            gain = np.inf
+        else:
+            point = program.from_user(self._outcome)
+            gain = self._floors.gains(k, point[None], self._caps[None])[0]
+        return float(self._outcome[k] - program.signs[k] * gain)
+
+    @property
+    def room(self) -> pd.Series:
+        """For each objective, the most that a plan can gain in it and be no worse in the others.
+
+        It is in the objective's own units: 0 if the plan is proven, and infinite if unknown.
+        """
+        return _series(self._room, self._record.program.objective_names, "room")
 
     def load_into(self, model: Any) -> None:
         """Write the solution into the variables of the model that the front came from.
@@ -80,9 +114,7 @@ class Plan:
         load_solution(model, self._names, self._variables)
 
     def __repr__(self) -> str:
-        sentences = "\n".join(map(words.printable, self._sentences()))
-        tables = [words.text_table(rows, labels=1) for rows in self._tables()]
-        return "\n\n".join([sentences, *tables])
+        return printed(self)
 
     def _repr_html_(self) -> str:
         tables = "".join(map(words.html_table, self._tables()))
@@ -93,47 +125,51 @@ class Plan:
         program = self._record.program
         return program.variable_names[: program.shown]
 
-    def _sentences(self) -> list[str]:
+    @cached_property
+    def _floors(self) -> Floors:
+        return Floors(self._record)
+
+    @cached_property
+    def _room(self) -> Floats:
+        point = self._record.program.from_user(self._outcome)
+        return np.zeros(len(point)) if self.proven else self._floors.room(point[None])[0]
+
+    @property
+    def _caps(self) -> Floats:
+        """Its caps, and for the other objectives those of the run, as bounds on ``C x``."""
+        names = self._record.program.objective_names
+        return self._record.caps_with(np.array([self.caps.get(name, np.nan) for name in names]))
+
+    def _sentences(self, spell: Callable[[str], str] = str) -> list[str]:
+        proof = words.room(self._record.program, self._room)
+        if not self.reason:
+            return [f"The plan of point {self.row}.", proof]
+        opening = "The plan" if is_best(self) else "Of the plans found, the one"
+        sentences = [f"{opening} with {self.reason}.", self._origin(), proof]
+        if limit := bound_sentence(self, self._record.program):
+            sentences.append(limit)
+        if not (is_best(self) or self._solved):
+            sentences.append(spell("To look for a better plan, choose with solve=True."))
+        return [*sentences, *map(spell, self.notes)]
+
+    def _origin(self) -> str:
         parts = [
             (words.percent(share), f"point {label}" if isinstance(label, int) else f"the {label}")
             for label, share in self._parts.items()
         ]
         if self.row is not None:
-            origin = f"It is point {self.row}."
-        elif len(parts) == 1:
-            origin = f"It lies on the front beyond {parts[0][1]}."
-        else:
-            origin = f"It mixes {words.listed(map(' of '.join, parts))}."
-        proof = (
-            "No feasible plan beats it in one objective without losing in another."
-            if self.proven
-            else "It is feasible, but a plan that was not found may beat it."
-        )
-        if not self.reason:
-            return [f"The plan of point {self.row}.", proof]
-        opening = "The plan" if is_whole(self._record) else "Of the plans found, the one"
-        return [f"{opening} with {self.reason}.", origin, proof, *self._hole(), *self.notes]
-
-    def _hole(self) -> list[str]:
-        """A warning if the caps lie in a hole of the front, where a much better plan may be."""
-        record, program = self._record, self._record.program
-        if self.objective is None or not self.caps or is_whole(record):
-            return []
-        names = program.objective_names
-        caps = program.from_user(np.array([self.caps.get(name, np.nan) for name in names]))
-        k = names.index(self.objective)
-        best = best_possible(record, k, np.where(np.isnan(caps), np.inf, caps))
-        if not _NOTABLE * record.spans[k] < program.from_user(self._outcome)[k] - best < np.inf:
-            return []
-        value = words.number(program.to_user(np.full(program.p, best))[k], 4)
-        return [
-            f"Within these limits, a plan that was not found may reach {self.objective} = {value}. "
-            "To look for it, pass them to solve as caps."
-        ]
+            return f"It is point {self.row}."
+        if len(parts) > 1:
+            return f"It mixes {words.listed(map(' of '.join, parts))}."
+        if SOLVED in self._parts:
+            return "It comes from a new solve, and is none of the points."
+        if self._on_ray:
+            return f"It lies on the front beyond {parts[0][1]}."
+        return "The run met it, but it is none of the points."
 
     def _tables(self) -> list[list[list[str]]]:
         program = self._record.program
-        columns = program.to_user(self._record.points).T
+        columns = program.to_user(self._record.outline).T
         objectives = [
             [title, words.number(value, words.digits_for(column))]
             for title, value, column in zip(
@@ -148,6 +184,12 @@ class Plan:
         return tables + [[["main decisions", "value"], *rows]] * bool(rows)
 
 
+def printed(plan: Plan, spell: Callable[[str], str] = str) -> str:
+    """A plan for a terminal. `spell` gives the caller's own spelling to advice on options."""
+    sentences = "\n".join(map(words.printable, plan._sentences(spell)))
+    return "\n\n".join([sentences, *(words.text_table(rows, labels=1) for rows in plan._tables())])
+
+
 def of_row(record: Record, row: int) -> Plan:
     """One of the points as a plan."""
     program = record.program
@@ -156,14 +198,36 @@ def of_row(record: Record, row: int) -> Plan:
     return Plan(record, outcome, variables, {row: 1.0}, row, bool(record.proven[row]))
 
 
+def is_best(plan: Plan) -> bool:
+    """Whether no feasible plan serves the plan's goal better."""
+    if plan.objective is None:
+        return plan._optimal
+    return plan.bound == plan._outcome[plan._record.program.objective_names.index(plan.objective)]
+
+
+def bound_sentence(plan: Plan, named: Program) -> str:
+    """`Plan.bound` in the names of a program, unless there is none or the plan reaches it."""
+    if plan.objective is None or plan.bound is None or is_best(plan):
+        return ""
+    k = plan._record.program.objective_names.index(plan.objective)
+    name, low = named.objective_names[k], named.signs[k] > 0
+    within = words.limits(named, named.to_user(plan._caps))
+    scope = f" with {words.listed(within)}" if within else ""
+    if np.isinf(plan.bound):
+        return f"No bound is proven on {name} for plans{scope or ' that were not found'}."
+    digits = words.digits_for(np.array([plan.bound, plan._outcome[k]])) - 2
+    amount = words.with_unit(words.rounded(plan.bound, digits, up=not low), words.units(named)[k])
+    return f"No plan{scope} has {name} {'below' if low else 'above'} {amount}."
+
+
 def row_of(plan: Plan, record: Record) -> int:
     """The point of this record that a plan is. The error for any other plan says what works."""
     own = "The plan itself has plan.values, plan.solution and plan.load_into(model)"
     if not is_from(plan, record):
         raise InputError(f"the plan is from another front; expected one of this front's. {own}")
     if plan.row is None:
-        rows = [label for label in plan._parts if isinstance(label, int)]
-        near = max(rows, key=plan._parts.__getitem__, default=0)
+        offsets = (record.outline - record.program.from_user(plan._outcome)) / record.spans
+        near = int(np.linalg.norm(offsets, axis=1).argmin())
         raise InputError(
             "the plan is not one of the points; expected a row of points, as in "
             f"front.explain({near}). front.compare(plan, {near}) shows how the two differ. {own}"
@@ -173,7 +237,7 @@ def row_of(plan: Plan, record: Record) -> int:
 
 def is_from(plan: Plan, record: Record) -> bool:
     """Whether the rows that a plan mixes are those of this record."""
-    return np.array_equal(record.points, plan._record.points)
+    return np.array_equal(record.outline, plan._record.outline)
 
 
 def _series(values: Any, labels: Any, name: str) -> pd.Series:

@@ -14,6 +14,13 @@ from mcdm_wsm.program import Floats, Program
 # Enough to read, and the most that a double holds.
 _FEWEST_DIGITS, _MOST_DIGITS = 6, 15
 
+# A bound this part of its last digit beyond a round number is that number.
+_HAIR = 1e-6
+
+ROOM = (
+    "The room is the most that another plan can gain in one objective with no loss in the others."
+)
+
 
 def number(value: float, digits: int = _FEWEST_DIGITS) -> str:
     """A number to so many significant digits, with no exponent at everyday sizes."""
@@ -64,13 +71,34 @@ def bound_percent(bound: float) -> str:
     return percent(nearest + step)
 
 
-def possible_gain(gain: float) -> str:
-    """How much better than an unproven plan another can be, from `possible_gains`."""
-    if math.isinf(gain):
-        return "No bound is known on how much better another plan can be."
-    return (
-        f"No plan beats it by more than {bound_percent(gain)} of the range "
-        "in every objective at once."
+def rounded(value: float, digits: int, *, up: bool) -> str:
+    """A bound as `number` shows it, but rounded to the side on which it claims no more."""
+    size = math.floor(math.log10(abs(value))) if value else 0
+    step = 10.0 ** (size + 1 - digits)
+    count = math.ceil(value / step - _HAIR) if up else math.floor(value / step + _HAIR)
+    return number(count * step, digits)
+
+
+def room_cells(room: Floats) -> list[str]:
+    """A plan's room in each objective."""
+    return [rounded(gain, 3, up=True) if gain < math.inf else "unknown" for gain in room.tolist()]
+
+
+def room(program: Program, gains: Floats) -> str:
+    """How much better than a plan another can be, as a sentence."""
+    if not gains.any():
+        return "No feasible plan beats it in one objective without losing in another."
+    if np.isinf(gains).all():
+        return "It is feasible, but a plan that was not found may beat it."
+    return f"A plan that is no worse in any objective can gain at most {amounts(program, gains)}."
+
+
+def amounts(program: Program, gains: Floats) -> str:
+    """A plan's room, as in ``85,100 € in cost and 12 kt in co2``."""
+    facts = zip(program.objective_names, room_cells(gains), units(program), gains, strict=True)
+    return listed(
+        f"{with_unit(cell, unit) if gain < math.inf else 'an unknown amount'} in {name}"
+        for name, cell, unit, gain in facts
     )
 
 
@@ -102,8 +130,8 @@ def objective_titles(program: Program) -> list[str]:
 
 def outcome(program: Program, values: Floats, digits: Sequence[int]) -> str:
     """``cost = 3,000 M€ and co2 = 14 kt``."""
-    amounts = map(with_unit, map(number, values.tolist(), digits), units(program))
-    return listed(map("{} = {}".format, program.objective_names, amounts))
+    texts = map(with_unit, map(number, values.tolist(), digits), units(program))
+    return listed(map("{} = {}".format, program.objective_names, texts))
 
 
 def limits(program: Program, caps: Floats) -> list[str]:

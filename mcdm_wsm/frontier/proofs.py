@@ -38,16 +38,19 @@ class Proofs:
         """A copy of the bounded rows."""
         return np.array(self._bounded).reshape(-1, 2 * self._p + 1)
 
+    @property
+    def all_bounded(self) -> Floats:
+        """A copy of all rows in the bounded form, with infinite bounds where a row has none."""
+        plain = np.pad(self.rows, ((0, 0), (0, self._p)), constant_values=np.inf)
+        return np.vstack([plain, self.bounded])
+
     def extend(self, rows: Floats) -> None:
         """Add one row or many, all with bounds or all without."""
         (self._rows if rows.shape[-1] == self._p + 1 else self._bounded).frombytes(rows.tobytes())
 
     def excludes_any(self, points: Floats) -> bool:
         """Whether some row leaves no room for one of these points."""
-        p = self._p
-        rows = np.vstack(
-            [np.pad(self.rows, ((0, 0), (0, p)), constant_values=np.inf), self.bounded]
-        )
+        p, rows = self._p, self.all_bounded
         for part in np.array_split(rows, len(rows) * len(points) // _PAIRS + 1):
             below = np.nonzero(part[:, :p] @ points.T < part[:, [p]])
             if (points[below[1]] <= part[below[0], p + 1 :]).all(axis=1).any():

@@ -168,9 +168,18 @@ class Record:
         return proven if self.unproven is None else proven & ~self.unproven
 
     @property
+    def outline(self) -> Floats:
+        """The points; or the incumbents' points, if a run has only those."""
+        return self.incumbents.points if self.incumbents and not len(self.points) else self.points
+
+    def caps_with(self, limits: Floats) -> Floats:
+        """`caps`, with some replaced by limits in the user's signs. NaN leaves a cap as it is."""
+        return np.where(np.isnan(limits), self.caps, self.program.from_user(limits))
+
+    @property
     def spans(self) -> Floats:
         """The ranges of the points, to which the gap and the coverage refer."""
-        points, extra = self.points, self.incumbents
+        points, extra = self.outline, self.incumbents
         noise = 1e-15 * np.abs(points).max(axis=0)
         return spans(self.program, points, noise, lambda: extra.points if extra else points)
 

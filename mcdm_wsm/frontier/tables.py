@@ -7,12 +7,18 @@ import pandas as pd
 
 from mcdm_wsm.frontier.pieces import pieces
 from mcdm_wsm.frontier.record import HISTORY_COLUMNS, SAMPLE_STATUSES, Record
+from mcdm_wsm.frontier.room import rooms
 
 
 def points_table(record: Record) -> pd.DataFrame:
     """One row per point and one column per objective."""
     program = record.program
     return pd.DataFrame(program.to_user(record.points), columns=list(program.objective_names))
+
+
+def room_table(record: Record) -> pd.DataFrame:
+    """One row per point: the most that a plan can gain in each objective, with no loss."""
+    return pd.DataFrame(rooms(record), columns=list(record.program.objective_names))
 
 
 def rays_table(record: Record) -> pd.DataFrame:

@@ -14,10 +14,9 @@ from mcdm_wsm.decision import words
 from mcdm_wsm.decision.candidates import Candidates, is_whole
 from mcdm_wsm.decision.choice import BALANCE, choose
 from mcdm_wsm.decision.comparison import contents
-from mcdm_wsm.decision.plan import Plan, is_from
+from mcdm_wsm.decision.plan import Plan, bound_sentence, is_best, is_from, of_row
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier.record import Record
-from mcdm_wsm.frontier.room import possible_gains
 from mcdm_wsm.program import Floats
 from mcdm_wsm.report.naming import naming
 
@@ -74,14 +73,13 @@ class Briefing:
         """The plan that was given, or else the best balance. The front must have points."""
         record = self._original
         plan = choose(self.candidates) if self._plan is None else self._plan
+        plan = plan if isinstance(plan, Plan) else of_row(record, plan)
         values, solution = contents(record, plan)
-        if not isinstance(plan, Plan):
-            plan = Plan(record, values, solution, {plan: 1.0}, plan, bool(record.proven[plan]))
         foreign = not is_from(plan, record)
         row, reason = None if foreign else plan.row, self._with_labels(plan.reason)
         if plan.objective is not None:
             goal = self._with_labels(plan.reason.partition(", given ")[0])
-            scope = " found" * (not is_whole(record)) + " within the limits" * bool(plan.caps)
+            scope = " found" * (not is_best(plan)) + " within the limits" * bool(plan.caps)
             headline = f"The plan with {goal}{scope}"
         elif plan.reason.startswith(BALANCE):
             headline = "The proposed plan" if foreign else "The balanced plan"
@@ -97,10 +95,11 @@ class Briefing:
                 f"{math.floor(100 * (1 - shortfall) + 1e-9)}% of the way from the worst value to "
                 "the best, and no other plan here does better on that."
             )
-        elif is_whole(record):
+        elif is_best(plan):
             sentence = f"{subject.capitalize()} has {reason}."
         else:
             sentence = f"Of the plans found, {subject} has {reason}."
+            sentence = f"{sentence} {bound_sentence(plan, self.record.program)}".rstrip()
         return Recommendation(plan, values, solution, foreign, row, headline, reason, sentence)
 
     def _with_labels(self, reason: str) -> str:
@@ -174,10 +173,6 @@ def _accuracy(record: Record) -> str:
             record.gap if record.exact else None,
             "Whatever price you put on each objective, the best plan here is within {} of the best "
             "possible",
-        ),
-        (
-            possible_gains(record).max(),
-            "None beats a numbered plan by more than {} in every objective at once",
         ),
     )
     for bound, claim in claims:

@@ -1,25 +1,32 @@
-"""A run in a few lines: its points, its counts and what is proven."""
+"""A run in a few lines: what was found, what is proven, and at most one next step."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from html import escape
 
 import numpy as np
 
 from mcdm_wsm.decision import words
+from mcdm_wsm.decision.candidates import is_whole
 from mcdm_wsm.decision.shortlist import shortlist, usual_length
 from mcdm_wsm.frontier.record import UNBOUNDED, Record
-from mcdm_wsm.frontier.room import possible_gains
+from mcdm_wsm.frontier.room import rooms
 from mcdm_wsm.options import name_of
 from mcdm_wsm.program import Floats, Ints
 
 # A longer front prints as its shortlist, and a longer table of rays as its first rows.
 _MOST_ROWS = 20
 
-# These methods give as many points as were asked for, and keep the others as incumbents.
 _ONE_POINT = ("lexicographic", "reference")
-_SET_NUMBER = ("spread", *_ONE_POINT)
+
+# These methods aim each solve at what is still missing, so N/D says nothing about them.
+_AIMED = ("extreme", "spread", "complete", *_ONE_POINT)
+
+# What D counts for the other methods, where that is not weights.
+_SEARCHED = dict.fromkeys(("epsilon", "hybrid", "elastic", "benson"), "setting")
+_SEARCHED["adaptive"] = "cell"
 
 _STOPS = {
     "time_limit": "The run stopped at its time limit.",
@@ -29,14 +36,13 @@ _STOPS = {
 }
 
 
-def text(record: Record) -> str:
-    """The summary for a terminal."""
+def text(record: Record, spell: Callable[[str], str] = str) -> str:
+    """The summary for a terminal. `spell` gives the caller's own spelling to the advice."""
     tables = [
         f"{title}\n{words.text_table(rows)}" if title else words.text_table(rows)
         for title, rows in _tables(record)
     ]
-    lines = (counts(record), proven(record), *(f"Note: {note}" for note in record.notes))
-    return "\n\n".join([*tables, "\n".join(map(words.printable, lines))])
+    return "\n\n".join([*tables, "\n".join(map(words.printable, _lines(record, spell)))])
 
 
 def html(record: Record) -> str:
@@ -45,19 +51,26 @@ def html(record: Record) -> str:
         (f"<p>{escape(title)}</p>" if title else "") + words.html_table(rows)
         for title, rows in _tables(record)
     ]
-    lines = (counts(record), proven(record), *(f"Note: {note}" for note in record.notes))
-    return "<div>" + "".join([*tables, *(f"<p>{escape(line)}</p>" for line in lines)]) + "</div>"
+    lines = (f"<p>{escape(line)}</p>" for line in _lines(record))
+    return "<div>" + "".join([*tables, *lines]) + "</div>"
 
 
 def counts(record: Record) -> str:
-    """N, D, N/D and what they cost."""
-    stats, method = record.stats, record.method
-    if (asked := record.options.get("gap")) is not None:
-        method = f"{method.removesuffix(':gap=0')} to a gap of {words.percent(asked)}"
-    return (
-        f"N = {stats.distinct}, D = {stats.searched}, N/D = {stats.ratio:.3g} "
-        f"({method}: {words.counted(stats.solves, 'solve')}, {stats.seconds:.2f} s)"
-    )
+    """What was found, what that cost, and for a sample of weights or settings its N/D."""
+    stats, name = record.stats, name_of(record.method)
+    found, method = words.counted(stats.distinct, "point"), record.method.removesuffix(":gap=0")
+    solves = words.counted(stats.solves, "solve")
+    line = f"Found {found} by {method} ({solves}, {stats.seconds:.2f} s)."
+    if name not in _AIMED and stats.searched:
+        searched = words.counted(stats.searched, _SEARCHED.get(name, "weight"))
+        line += (
+            f" That is N = {words.counted(stats.distinct, 'distinct point')} from "
+            f"D = {searched}: N/D = {stats.ratio:.3g}."
+        )
+    if record.incumbents is not None and not is_whole(record):
+        further = words.counted(len(record.incumbents.points), "further plan")
+        line += f" The run met {further}, which choose and with_incumbents() include."
+    return line
 
 
 def proven(record: Record) -> str:
@@ -66,12 +79,32 @@ def proven(record: Record) -> str:
         _STOPS.get(record.stats.stop) or _STOPS.get(record.status),
         _claim(record),
         _coverage(record),
+        _missed_gap(record),
         _beyond_weights(record),
-        _incumbents(record),
         _unboundedness(record),
         _scope(record),
     )
     return " ".join(filter(None, sentences))
+
+
+def advice(record: Record) -> str | None:
+    """The one next step, if the front leaves something open."""
+    name, done = name_of(record.method), record.status == "done"
+    integer, has_gap = record.program.integer.any(), record.options.get("gap") is not None
+    if is_whole(record) or (done and name in _ONE_POINT):
+        return None
+    if done and name not in _AIMED and record.gap is None and record.proven.all():
+        return "to bound how much better the missing points can be, use certify() or --certify."
+    if done and name in ("spread", "complete"):
+        return "to get the best of all plans within your own caps, choose with solve=True."
+    if integer and not len(record.rays) and not (name == "spread" and has_gap):
+        return "to cover the whole front, use the method 'spread' with gap=0.02 and a time_limit."
+    return None if done else "to go on from this front, run again with start= and a higher limit."
+
+
+def _lines(record: Record, spell: Callable[[str], str] = str) -> list[str]:
+    lines = [counts(record), proven(record), *(f"Note: {note}" for note in record.notes)]
+    return [*lines, f"Next: {spell(step)}"] if (step := advice(record)) else lines
 
 
 def _claim(record: Record) -> str:
@@ -94,10 +127,7 @@ def _claim(record: Record) -> str:
     if record.gap is None and record.coverage is not None:
         return "Proven: each point is nondominated."
     if record.gap is None:
-        return (
-            "Each point is nondominated, but others may be missing: certify() bounds how much "
-            "better they can be, and the method 'extreme' finds all that weights can single out."
-        )
+        return "Each point is nondominated, but others may be missing."
     if math.isinf(record.gap):
         return "Each point is nondominated, but under some weights there are far better ones."
     return (
@@ -110,36 +140,27 @@ def _claim(record: Record) -> str:
 def _unproven(record: Record) -> str:
     count, doubtful = len(record.points), int((~record.proven).sum())
     if not record.exact:
-        fact = (
+        return (
             "The solver's gap was loosened, so the points are feasible but not proven "
             "nondominated, and better ones may exist."
         )
-    elif doubtful == count:
-        fact = "The points are feasible, but not proven nondominated."
-    else:
-        verb = "is" if doubtful == 1 else "are"
-        fact = f"Of the {count:,} points, {doubtful:,} {verb} feasible but not proven nondominated."
-    if math.isinf(worst := possible_gains(record).max()):
-        return fact
-    return (
-        f"{fact} No plan beats one of them by more than {words.bound_percent(worst)} of the range "
-        "in every objective at once."
-    )
+    if doubtful == count:
+        return "The points are feasible, but not proven nondominated."
+    verb = "is" if doubtful == 1 else "are"
+    return f"Of the {count:,} points, {doubtful:,} {verb} feasible but not proven nondominated."
 
 
 def _gap(record: Record) -> str | None:
     """The gap of a front with unproven points, where it rests on the solver's bounds."""
     if record.gap is None or record.coverage is not None or not record.exact:
         return None
-    asked = None if record.status == "done" else record.options.get("gap")
-    missed = (
-        f" The gap asked for was {words.percent(asked)}." if asked and record.gap > asked else ""
-    )
     if math.isinf(record.gap):
-        return f"No gap is proven yet.{missed}"
+        return "No gap is proven yet."
+    if record.gap == 0:
+        return "Proven: no weights give a better point than these."
     return (
         f"Proven: under any weights the best point is within {words.bound_percent(record.gap)} "
-        f"of the optimum, measured in the objectives' ranges.{missed}"
+        "of the optimum, measured in the objectives' ranges."
     )
 
 
@@ -149,43 +170,32 @@ def _coverage(record: Record) -> str | None:
     if math.isinf(record.coverage):
         return "No coverage is proven yet."
     holder = "a point here" if record.segments is None else "a plan on these points and segments"
-    return (
+    claim = (
         f"The coverage is {words.bound_percent(record.coverage)}: every feasible plan is matched "
         f"by {holder} that is worse by at most that part of each objective's range."
     )
+    if record.pool_coverage is None or not record.pool_coverage < record.coverage:
+        return claim
+    if record.pool_coverage == 0:
+        return f"{claim} With the further plans, nothing is missing."
+    return f"{claim} With the further plans it is {words.bound_percent(record.pool_coverage)}."
 
 
-def _incumbents(record: Record) -> str | None:
-    if record.incumbents is None or not (count := len(record.incumbents.points)):
+def _missed_gap(record: Record) -> str | None:
+    """The gap that a run was asked for, if it stopped short of that."""
+    asked = record.options.get("gap")
+    reached = record.gap if record.coverage is None else record.coverage
+    if record.status == "done" or not asked or reached is None or reached <= asked:
         return None
-    if name_of(record.method) in _SET_NUMBER and len(record.points):
-        further = words.counted(count, "further plan")
-        return f"The run met {further}, which front.with_incumbents() includes."
-    if not (count := int(record.incumbents.unproven.sum())):
-        return None
-    advice = ", and on a slow model a run with gap=0.01 or the like finds good ones sooner"
-    return (
-        f"The run also met {words.counted(count, 'feasible plan')} that it did not prove "
-        "nondominated: front.with_incumbents() includes such plans"
-        f"{advice if record.options.get('gap') is None else ''}."
-    )
+    return f"The gap asked for was {words.percent(asked)}."
 
 
 def _beyond_weights(record: Record) -> str | None:
-    program = record.program
-    if record.complete or not program.integer.any() or not len(record.points):
+    if record.complete or not record.program.integer.any() or not len(record.points):
         return None
     if record.coverage is not None or name_of(record.method) in _ONE_POINT:
         return None
-    if name_of(record.method) == "complete":
-        return "Unsupported points, which no weights reach, may be missing."
-    if not record.proven.all():
-        return "Points that no weights reach may be missing: the method 'spread' covers them too."
-    continuous = program.C[:, ~program.integer].any() and program.p > 2
-    remedy = "'epsilon' samples" if continuous else "'complete' finds"
-    if continuous and name_of(record.method) == "epsilon":
-        remedy = "'epsilon' with a larger d samples more of"
-    return f"Unsupported points, which no weights reach, may exist: the method {remedy} them."
+    return "Unsupported points, which no weights reach, may be missing."
 
 
 def _unboundedness(record: Record) -> str | None:
@@ -221,8 +231,10 @@ def _tables(record: Record) -> list[tuple[str, list[list[str]]]]:
             )
         table = _table(record, "point", record.program.to_user(record.points), rows)
         if not record.proven.all():
-            column = ["proven", *proof_cells(record, rows)]
-            table = [[*row, cell] for row, cell in zip(table, column, strict=True)]
+            title = f"{title}\n{words.ROOM}".lstrip()
+            titles = [f"room in {name}" for name in record.program.objective_names]
+            room = [titles, *map(words.room_cells, rooms(record, rows))]
+            table = [[*row, *cells] for row, cells in zip(table, room, strict=True)]
         tables.append((title, table))
     if count := len(record.rays):
         part = f", the first {_MOST_ROWS} of {count:,}" if count > _MOST_ROWS else ""
@@ -230,15 +242,6 @@ def _tables(record: Record) -> list[tuple[str, list[list[str]]]]:
         table = _table(record, "ray", rays, np.arange(min(count, _MOST_ROWS)))
         tables.append((f"Directions in which the front is unbounded{part}:", table))
     return tables
-
-
-def proof_cells(record: Record, rows: Ints) -> list[str]:
-    """For some points ``yes`` if they are proven, and otherwise how far off they can be."""
-    facts = zip(record.proven[rows], possible_gains(record)[rows], strict=True)
-    return [
-        "yes" if sure else "no" if math.isinf(gain) else f"within {words.bound_percent(gain)}"
-        for sure, gain in facts
-    ]
 
 
 def _table(record: Record, label: str, values: Floats, shown: Ints) -> list[list[str]]:

@@ -103,11 +103,15 @@ class Request:
         return {str(name): check(str(name), value) for name, value in (given or {}).items()}
 
 
-def reopen(record: Record, time_limit: float | None) -> Search:
+def reopen(record: Record, time_limit: float | None, solver: str | None = None) -> Search:
     """A search for further exact solves on a saved front's problem, with all its evidence."""
+    if solver is None:
+        backend = solvers.for_saved(record.program, record.options)
+    else:
+        backend = solvers.backend(name=solver)
     search = Search(
         record.program,
-        solvers.for_saved(record.program, record.options),
+        backend,
         Limits(time_limit),
         caps=record.caps,
         weight_bounds=record.weight_bounds,

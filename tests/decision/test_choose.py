@@ -269,9 +269,11 @@ def test_a_refusal_says_what_comes_nearest_and_what_may_help():
         return str(caught.value)
 
     assert refusal().endswith("f1 at most 0.5 and f2 at most 5; the nearest has f1 = 1 and f2 = 10")
-    assert refusal(gap=None).endswith("A solve with these caps may find one")
-    extra = Incumbents(np.array([[0.5, 5]]), sparse.csr_array((1, 3)))
-    assert "with_incumbents()" in refusal(gap=None, incumbents=extra)
+    assert refusal(gap=None).endswith("With solve=True, a new solve may find one")
+    extra = Incumbents(np.array([[0.6, 5]]), sparse.csr_array((1, 3)))
+    assert "the nearest has f1 = 0.6 and f2 = 5" in refusal(
+        gap=None, incumbents=extra, integer=True
+    )
 
 
 def test_an_unproven_plan_says_so():
@@ -279,7 +281,7 @@ def test_an_unproven_plan_says_so():
     plans = [front.choose("f1"), front.choose("f2"), front.choose("f1", caps={"f2": 5})]
     assert [plan.proven for plan in plans] == [False, True, False]
     assert str(plans[1]).startswith("Of the plans found, the one with the lowest f2.")
-    assert ["may beat it" in str(plan) for plan in plans] == [True, False, True]
+    assert ["can gain at most" in str(plan) for plan in plans] == [True, False, True]
 
 
 @pytest.mark.parametrize(
@@ -321,6 +323,8 @@ def test_the_command(cli, tmp_path):
             "solution": pytest.approx({"x1": 0, "x2": 0.5, "x3": 0.5}),
             "mix": pytest.approx({"1": 0.5, "2": 0.5}),
             "proven": True,
+            "bound": pytest.approx(2.5),
+            "room": {"f1": 0, "f2": 0},
         },
     )
     assert "It is point 1." in cli("choose", tmp_path / "front")[1]

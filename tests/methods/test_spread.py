@@ -9,11 +9,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from oracles import assert_verified, dominated, minimised, random_lp
 from plain_solves import cut_off, plain_depth, plain_gain
-from small_integer import Listed, as_set
+from small_integer import Listed, as_set, true_room
 
 import mcdm_wsm as mw
 from mcdm_wsm.frontier import coverage
-from mcdm_wsm.frontier.room import possible_gains
 
 SEEDS, OBJECTIVES = st.integers(0, 10**6), st.integers(2, 4)
 GAPS = st.sampled_from([None, 0, 0.01, 0.05, 0.2, 0.6])
@@ -45,8 +44,7 @@ def assert_honest(front, listed):
     if len(front):
         points = minimised(front)
         assert not dominated(minimised(whole)).any()
-        gains = ((points[:, None] - truth) / front.record.spans).min(axis=2).max(axis=1)
-        assert (gains <= possible_gains(front.record) + 1e-7).all()
+        assert (true_room(points, truth) <= front.room.to_numpy() + 1e-7).all()
     if front.coverage is not None:
         assert true_coverage(front, truth) <= front.coverage + 1e-9
     assert not front.record.complete or as_set(front.points) == as_set(truth)
@@ -147,7 +145,11 @@ def test_realistic_models_get_even_steps(family):
     rows = front.record.solutions.toarray() @ program.A.T
     assert (rows >= program.row_lower - 1e-5).all() and (rows <= program.row_upper + 1e-5).all()
     steps = np.abs(np.diff(placed, axis=0)).sum(axis=1)
-    assert possible_gains(front.record).max() <= 0.03
+    record = front.record
+    depths = coverage.proven_depths(
+        record.points, record.proofs, record.bounded_proofs, record.spans
+    )
+    assert (record.proven | (depths <= 0.03)).all()
     assert len(front) == 6 and steps.max() < 2.5 * steps.min() and front.coverage < 0.16
 
 

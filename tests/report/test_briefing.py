@@ -100,5 +100,6 @@ def test_the_recommended_plan_has_a_name_and_one_sentence():
     partial = mw.Front(record_of([[0, 4], [4, 0]], names=["best", "weights"], gap=None))
     assert told(partial.choose("best", caps={"weights": 2}), partial.record) == (
         "The plan with the lowest B found within the limits",
-        "Of the plans found, it has the lowest B, given W at most 2.",
+        "Of the plans found, it has the lowest B, given W at most 2. "
+        "No plan with W at most 2 has B below 0.",
     )

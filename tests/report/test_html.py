@@ -351,8 +351,9 @@ def test_a_long_unproven_front_is_thinned_and_says_what_it_lacks(page, monkeypat
     assert page.texts("#recommended-title") == ["Plan 700"]
     assert "better ones may exist" in page.texts("#trust")[0]
     assert re.findall(r"most ([\d.]+%)|within", page.texts("#trust")[0]) == ["20%"]
-    assert page.texts("#shortlist [data-title=proof]")[1] == "proven"
-    assert page.texts("#shortlist [data-title=proof]")[2].startswith("within 5")
+    # Every plan has f1 + f2 of at least 0.9, so a point can gain 0.1, and the solver's tolerance.
+    room = page.texts("#shortlist [data-title^=room]")
+    assert room[1] == "none" and re.fullmatch(r"0.1(01)? in f1 and 0.1(01)? in f2", room[2])
     assert len(page.find("#chart .point")) < 1100 and "zoom in" in page.texts("#chart-note")[0]
     drawn = "return document.getElementById('chart').data.flatMap((t) => t.customdata ?? [])"
     zoom = "Plotly.relayout('chart', {'xaxis.range': [0.4, 0.5]})"

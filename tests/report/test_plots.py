@@ -112,7 +112,9 @@ def test_unproven_points_are_hollow_and_have_whiskers():
     hollow, full = ax.collections
     assert (hollow.get_label(), hollow.get_offsets().tolist()) == ("not proven (1)", [[0, 4]])
     assert (hollow.get_facecolor() == 1).all() and not (full.get_facecolor() == 1).all()
-    assert lines(ax)["possible gain"][:2].tolist() == [[0, 4], [-1, 3]]
+    # The gap leaves no plan with f1 below -1, and the proof none with f1 + f2 below 2.
+    whiskers = lines(ax)["room for a better plan"][[0, 1, 3, 4]]
+    np.testing.assert_allclose(whiskers, [[0, 4], [-1, 4], [0, 4], [0, 2]], atol=1e-6)
     assert ax.get_title("left") == "3 feasible points\ngap 25%, coverage 50%"
 
 

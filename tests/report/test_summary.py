@@ -17,17 +17,17 @@ POINTS = [[0, 4], [1, 1], [4, 0]]
     ("facts", "said", "not_said"),
     [
         ({}, ["Proven", "span the whole front"], ["Unsupported", "missing"]),
-        ({"gap": None}, ["may be missing", "certify()"], ["Proven"]),
+        ({"gap": None}, ["may be missing"], ["Proven"]),
         ({"gap": 0.012341}, ["within 1.24%", "may be missing"], ["whole front"]),
         ({"gap": 0.01}, ["within 1%"], []),
         ({"exact": False}, ["loosened", "not proven"], ["Proven"]),
         ({"status": "time_limit", "gap": None}, ["time limit"], ["Proven"]),
         ({"status": "solve_limit", "gap": 0.5}, ["limit on solves", "50%"], []),
         ({"status": "interrupted", "gap": None}, ["interrupted"], []),
-        ({"integer": True}, ["extreme supported", "Unsupported", "'complete'"], ["whole front"]),
-        ({"integer": [True, False, True]}, ["Unsupported", "'complete'"], ["'epsilon'"]),
+        ({"integer": True}, ["extreme supported", "Unsupported"], ["whole front"]),
+        ({"integer": [True, False, True]}, ["Unsupported"], ["whole front"]),
         ({"integer": True, "complete": True}, ["every nondominated point"], ["Unsupported"]),
-        ({"integer": True, "method": "complete", "gap": None}, ["Unsupported"], ["'complete'"]),
+        ({"integer": True, "method": "complete", "gap": None}, ["Unsupported"], ["Proven"]),
         ({"rays": np.array([[-1.0, 9]])}, ["and the rays span", "along 1 ray"], []),
         ({"weight_bounds": np.array([[0.5, 1], [0, 1]])}, ["f1 between 0.5 and 1"], ["f2"]),
     ],
@@ -44,7 +44,7 @@ def test_caps_are_in_the_users_signs():
 
 def test_an_empty_front_proves_nothing():
     text = summary.text(record_of(np.empty((0, 2)), status="time_limit", gap=None))
-    assert text.endswith("The run stopped at its time limit. No point was found.")
+    assert "The run stopped at its time limit. No point was found.\n" in text
 
 
 def test_a_long_front_prints_as_its_shortlist_with_the_digits_that_differ():
@@ -53,7 +53,7 @@ def test_a_long_front_prints_as_its_shortlist_with_the_digits_that_differ():
     assert lines[0].startswith("A shortlist of 5 of the 101 points. All are in front.points")
     assert [int(line.split()[0]) for line in lines[2:7]] == list(front.shortlist().index)
     assert lines[3].split() == ["25", "1,000,000,006.25", "-25"]
-    assert lines[8].startswith("N = 101, D = 202, N/D = 0.5 ")
+    assert lines[8] == "Found 101 points by extreme (101 solves, 0.25 s)."
     assert lines[-1] == "Note: Mind this."
     assert "shortlist" in front._repr_html_()
     assert "shortlist" not in summary.text(record_of([[k, -k] for k in range(20)]))
@@ -68,38 +68,79 @@ def test_units_and_directions_head_the_columns():
     assert list(front.points) == ["f1", "f2"]
 
 
-def test_unproven_points_show_how_far_off_they_can_be():
-    # Every plan has f1 + f2 of at least 2, so (0, 4) can gain 1 in both: a quarter of the ranges.
-    facts = {"unproven": np.array([True, False, True]), "proofs": np.array([[1.0, 1, 2]])}
-    facts["status"] = "time_limit"
-    record = record_of(POINTS, gap=0.031, options={"gap": 0.02}, **facts)
+def test_unproven_points_show_their_room():
+    # Every plan has f1 + f2 of about 2 or more and, by the gap, no objective below -0.124.
+    facts = {"unproven": np.array([True, False, True]), "proofs": np.array([[1.0, 1, 1.9995]])}
+    record = record_of(POINTS, gap=0.031, options={"gap": 0.02}, status="time_limit", **facts)
     lines = summary.text(record).splitlines()
-    assert [line.split(None, 3)[3] for line in lines[1:4]] == ["within 25%", "yes", "within 25%"]
-    for phrase in ("2 are feasible", "than 25%", "within 3.1%", "for was 2%"):
-        assert phrase in lines[-1]
+    assert lines[0].startswith("The room is") and lines[1].endswith("room in f1  room in f2")
+    rooms = [line.split()[3:] for line in lines[2:5]]
+    assert rooms == [["0.124", "2.01"], ["0", "0"], ["2.01", "0.124"]]
+    proven = summary.proven(record)
+    assert all(phrase in proven for phrase in ("2 are feasible", "within 3.1%", "for was 2%"))
+    assert "each point is nondominated" not in proven.lower()
     assert "coverage is 40%" in summary.proven(replace(record, coverage=0.4))
-    assert "(extreme to a gap of 2%: " in lines[-2]
-    assert "each point is nondominated" not in lines[-1].lower()
-    assert "not proven" in str(mw.Front(record).explain(0))
+    assert "at most 0.124 in f1 and 2.01 in f2" in str(mw.Front(record).explain(0))
     assert "not proven" not in str(mw.Front(record).explain(1))
     unbounded = summary.text(replace(record, proofs=np.empty((0, 3)), gap=np.inf))
-    assert unbounded.splitlines()[1].endswith(" no") and "No gap is proven" in unbounded
+    assert "unknown" in unbounded.splitlines()[2] and "No gap is proven" in unbounded
+    assert "0%" not in summary.text(replace(record, gap=0.0))
 
 
-@pytest.mark.parametrize("points", [POINTS, np.empty((0, 2))])
-def test_incumbents_are_pointed_to(points):
-    extra = Incumbents(np.array([[2.0, 0.9]]), sparse.csr_array((1, 3)))
+@pytest.mark.parametrize("points", [POINTS[:1], np.empty((0, 2))])
+def test_further_plans_are_pointed_to(points):
+    extra = Incumbents(np.array([[2.0, 0.9]]), sparse.csr_array((1, 1)))
     text = summary.text(record_of(points, gap=None, incumbents=extra))
-    assert "1 feasible plan " in text and "with_incumbents()" in text and "gap=" in text
+    assert "1 further plan, which choose and with_incumbents() include" in text
+
+
+def test_the_summary_states_the_coverage_that_was_reached():
+    facts = {"method": "spread:n=3", "options": {"gap": 0.02}, "gap": 0.3, "integer": True}
+    text = summary.text(record_of(POINTS, coverage=0.3, pool_coverage=0.1, **facts))
+    assert "coverage is 30%" in text and "further plans it is 10%" in text and "2%" not in text
 
 
 def test_a_method_asked_for_one_point_does_not_miss_the_others():
-    extra = Incumbents(np.array([[2.0, 0.9]]), sparse.csr_array((1, 1)))
-    record = record_of(POINTS[:1], method="reference", gap=None, integer=True, incumbents=extra)
-    assert summary.proven(record) == (
-        "Proven: the point is nondominated. "
-        "The run met 1 further plan, which front.with_incumbents() includes."
-    )
+    record = record_of(POINTS[:1], method="reference", gap=None, integer=True)
+    assert summary.text(record).endswith("\nProven: the point is nondominated.")
+
+
+@pytest.mark.parametrize(
+    ("facts", "step"),
+    [
+        ({}, None),
+        ({"integer": True, "complete": True}, None),
+        ({"integer": True}, "'spread' with gap=0.02 and a time_limit"),
+        ({"integer": True, "method": "epsilon:d=3", "gap": 0.1}, "'spread'"),
+        ({"integer": True, "method": "complete", "status": "time_limit"}, "'spread'"),
+        ({"integer": True, "method": "spread:n=3", "coverage": 0.3}, "solve=True"),
+        ({"method": "spread", "options": {"gap": 0}, "status": "time_limit", "gap": 1}, "start="),
+        ({"method": "uniform:d=3", "gap": None}, "certify()"),
+    ],
+)
+def test_there_is_at_most_one_next_step(facts, step):
+    lines = summary.text(record_of(POINTS, **facts)).split("\n\n")[-1].splitlines()
+    assert len(lines) == 2 + bool(step)
+    assert not step or (lines[2].startswith("Next: ") and step in lines[2])
+
+
+def test_the_command_spells_the_next_step_with_flags(cli, tmp_path):
+    mw.generate("knapsack", size=10).write(tmp_path / "a.mop")
+    text = cli("solve", tmp_path / "a.mop")[1]
+    assert text.endswith("'spread' with --gap 0.02 and a --time-limit.\n") and "=" not in text
+
+
+@pytest.mark.parametrize(
+    ("method", "ratio"),
+    [
+        ("extreme:gap=0", ""),
+        ("spread:n=3", ""),
+        ("slhs:d=6", " That is N = 3 distinct points from D = 6 weights: N/D = 0.5."),
+        ("epsilon:d=5", " That is N = 3 distinct points from D = 6 settings: N/D = 0.5."),
+    ],
+)
+def test_only_a_sample_has_a_ratio(method, ratio):
+    assert summary.counts(record_of(POINTS, method=method)).endswith(f"0.25 s).{ratio}")
 
 
 def test_segments_are_counted():

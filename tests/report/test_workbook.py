@@ -139,7 +139,11 @@ def test_fronts_with_no_point_one_point_segments_or_no_proof(path):
     front.to_excel(path, front.choose(front.points.columns[0], caps={front.points.columns[1]: 9}))
     assert [row[1] for row in sheets(path)["Shortlist"][1:3]] == pytest.approx([1, 9])
     mw.Front(record_of([[0, 4], [4, 0]], gap=None, unproven=np.array([True, False]))).to_excel(path)
-    assert [row[-1] for row in sheets(path)["Points"][1:]] == ["no", "yes"]
+    assert [row[3:] for row in sheets(path)["Points"]] == [
+        ("Proven", "Room in f1", "Room in f2"),
+        ("no", "unknown", 4),
+        ("yes", 0, 0),
+    ]
 
 
 def test_the_command_exports_a_front_of_an_earlier_release(cli, path):

@@ -9,10 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import assert_verified, dominated, minimised, sample_weights, true_gap
 from plain_solves import cut_off
-from small_integer import Listed, as_set, market_split
+from small_integer import Listed, as_set, market_split, true_room
 
 import mcdm_wsm as mw
-from mcdm_wsm.frontier.room import possible_gains
 
 SEEDS, OBJECTIVES = st.integers(0, 10**6), st.integers(2, 4)
 GAPS = st.sampled_from([0, 0.01, 0.05, 0.2, 0.6])
@@ -28,8 +27,7 @@ def assert_honest(front, listed):
     if not len(points):
         return
     assert not dominated(points).any()
-    gains = ((points[:, None] - truth) / front.record.spans).min(axis=2).max(axis=1)
-    assert (gains <= possible_gains(front.record) + 1e-7).all()
+    assert (true_room(points, truth) <= front.room.to_numpy() + 1e-7).all()
     if front.gap is not None and np.ptp(points, axis=0).all():
         assert true_gap(points, truth) <= front.gap + 1e-7
 

@@ -1,8 +1,9 @@
 """``mcdm-wsm choose``."""
 
 import json
+import math
 import sys
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -35,6 +36,14 @@ def choose(
     normalize: Annotated[
         bool | None, Option(help="Divide each objective by its range. By default as in the run.")
     ] = None,
+    solve: Annotated[
+        bool, Option("--solve", help="Solve the saved model for this goal, from the best plan.")
+    ] = False,
+    gap: Annotated[
+        float | None, Option(help="The part of the ranges by which --solve may miss the optimum.")
+    ] = None,
+    time_limit: Annotated[float | None, Option(help="Seconds for --solve.")] = None,
+    solver: Annotated[str | None, Option(help="The solver for --solve.")] = None,
     point: Annotated[
         int | None, Option(metavar="ROW", help="Take this point, in place of choosing one.")
     ] = None,
@@ -46,7 +55,8 @@ def choose(
     labels: Labels = None,
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
-    """Pick the best plan from a saved front, with no new solve."""
+    """Pick the best plan from a saved front, or solve its model for one."""
+    from mcdm_wsm.decision.plan import printed
     from mcdm_wsm.front import Front
 
     words = report_wording(report, title, notes, labels)
@@ -55,8 +65,13 @@ def choose(
         "weights": _numbers(weights, "--weights"),
         "reference": _numbers(reference, "--reference"),
         "normalize": normalize,
+        "solve": solve or None,
+        "gap": gap,
+        "time_limit": time_limit,
+        "solver": solver,
     }
-    given = [f"--{name}" for name, value in wishes.items() if value is not None]
+    wishes = {name: value for name, value in wishes.items() if value is not None}
+    given = [f"--{name.replace('_', '-')}" for name in wishes]
     if point is not None and (objective is not None or given):
         other = given[0] if given else f"the objective {objective!r}"
         raise InputError(f"found --point and {other}; expected only one of them")
@@ -69,14 +84,19 @@ def choose(
     plan = front.choose(objective, **wishes) if point is None else front.plan(point)
     if report is not None:
         front.report(report, plan=plan, **words)
-    plan = replace(plan, notes=tuple(as_flags(note, "choose") for note in plan.notes))
     if not as_json:
-        print(plan)
+        print(printed(plan, partial(as_flags, command="choose")))
         return
     parts = {name: getattr(plan, name).to_dict() for name in ("values", "solution", "mix")}
-    print(json.dumps({**parts, "proven": plan.proven}))
+    room = {name: _finite(gain) for name, gain in plan.room.items()}
+    print(json.dumps({**parts, "proven": plan.proven, "bound": _finite(plan.bound), "room": room}))
     for note in plan.notes:
-        print(f"Note: {printable(note)}", file=sys.stderr)
+        print(f"Note: {printable(as_flags(note, 'choose'))}", file=sys.stderr)
+
+
+def _finite(value: float | None) -> float | None:
+    """JSON has no infinity."""
+    return value if value is not None and math.isfinite(value) else None
 
 
 def _numbers(texts: list[str] | None, flag: str) -> dict[str, float] | None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
-from mcdm_wsm.cli.app import Labels, Notes, Title, app, report_wording
+from mcdm_wsm.cli.app import Labels, Notes, Title, app, as_flags, report_wording
 from mcdm_wsm.cli.pairs import numbers, pairs
 from mcdm_wsm.cli.slips import SolveCommand
 from mcdm_wsm.errors import InputError, SolverError
@@ -144,7 +144,7 @@ def solve(
             if out is not None:
                 front.save(out)
         finally:
-            print(_json(front) if as_json else front)
+            print(_json(front) if as_json else _summary(front))
     if report is not None:
         front.report(report, **words)
     if front.status == "interrupted":
@@ -163,6 +163,13 @@ def _number(text: str, flag: str) -> float:
         return float(text)
     except ValueError:
         raise InputError(f"{flag} has {text!r}; expected a number") from None
+
+
+def _summary(front: Front) -> str:
+    from mcdm_wsm.report import summary
+
+    # The advice may name the flags of `choose` too.
+    return summary.text(front.record, lambda advice: as_flags(advice, "choose"))
 
 
 def _json(front: Front) -> str:

@@ -187,7 +187,7 @@ function chooser(data) {
       return [score((k) => y[k]), ...ties.map((tie) => dot(tie, y))];
     };
     let [best, key] = ["infeasible", [Infinity]];
-    const inside = range(data.count).filter((i) => caps.every((cap) => beyond(cap, i) <= 0));
+    const inside = range(data.planCount).filter((i) => caps.every((cap) => beyond(cap, i) <= 0));
     if (inside.length) {
       const row = least(inside, [
         (i) => score((k) => placed[k][i]),

@@ -119,16 +119,14 @@ function limitPanel(data, plans, search, actions) {
 
   return ({ selected, pinned, limits, problem }) => {
     const missed = controls.map((control, k) => control.show(selected, limits[k])).includes(true);
-    const bound = data.doubts[selected.row]
-      ? `, but not by more than ${data.doubts[selected.row]} in every objective at once`
-      : "";
+    const bound = selected.room ? `, but by no more than ${selected.room}` : "";
     const reason = `${data.whole ? "It" : "Of the plans found, it"} has ${selected.reason}.`;
     const facts = problem
       ? [problem]
       : [
           selected.reason && reason,
           missed && "It is outside your limits.",
-          !selected.proven && `A plan that beats it may exist${bound}.`,
+          selected.room !== "" && `A plan that beats it may exist${bound}.`,
           !data.whole && limits.some(Number.isFinite) && "A plan between those found may suit your limits better.",
         ];
     byId("result").className = problem || missed ? "warning" : "";

@@ -97,8 +97,8 @@ function shortlistTable(data, plans, actions) {
     .map(plans.ofRow)
     .map((plan) => ({ ...plan, reason: character(plan) }));
   const shown = [plans.recommended, ...entries.filter((plan) => plan.id !== plans.recommended.id)];
-  const doubtful = data.proven.includes(0);
-  const titles = ["plan", ...data.labels, ...(doubtful ? ["proof"] : []), "compare"];
+  const doubtful = shown.some((plan) => plan.room !== "");
+  const titles = ["plan", ...data.labels, ...(doubtful ? ["room for a better plan"] : []), "compare"];
   const rows = shown.map((plan, at) => {
     const show = () => {
       actions.select(plan);
@@ -119,7 +119,7 @@ function shortlistTable(data, plans, actions) {
           meritBar(plans.merit(k, value)),
         ),
       ),
-      ...(doubtful ? [plans.proof(plan)] : []),
+      ...(doubtful ? [element("small", {}, plans.roomCell(plan))] : []),
       element("input", {
         type: "checkbox",
         ariaLabel: `Compare ${plan.name}`,

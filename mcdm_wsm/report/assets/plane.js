@@ -59,7 +59,7 @@ function planeChart(data, plans, search, actions, shown) {
         [
           `<b>Plan ${i}</b>`,
           ...facts(i),
-          ...(data.proven[i] ? [] : [plans.proof(plans.ofRow(i))]),
+          ...(data.proven[i] ? [] : [`Room: ${plans.roomCell(plans.ofRow(i))}`]),
         ].join("<br>"),
       ),
       marker: {
@@ -86,18 +86,22 @@ function planeChart(data, plans, search, actions, shown) {
     return { x, y, name, line, mode: "lines", hoverinfo: "skip" };
   }
 
+  // From a point to the best value of one objective that a plan which beats it can have.
+  function whisker(i, k) {
+    const [start, room] = [data.values.map((column) => column[i]), data.room[k][i]];
+    const end = start.map((value, j) => (j === k ? value - room * data.signs[k] : value));
+    return room > 0 && room < Infinity ? [start, end] : null;
+  }
+
   function traces(rows, meets) {
     const [blue] = data.kindColours;
     const size = Math.max(5, Math.min(11, 120 / Math.sqrt(data.count)));
     const inside = rows.filter(meets);
     const unproven = inside.filter((i) => !data.proven[i]);
     const whiskers = unproven
-      .filter((i) => data.gains[i] > 0 && data.gains[i] < Infinity)
-      .map((i) =>
-        [0, data.gains[i]].map((gain) =>
-          data.values.map((column, k) => column[i] - gain * data.scale[k] * data.signs[k]),
-        ),
-      );
+      .filter((i) => data.shortlist.includes(i))
+      .flatMap((i) => shown.map((k) => whisker(i, k)))
+      .filter(Boolean);
     const [x, y] = shown.map((k) => data.openEnds.map((end) => end[k]));
     const kinds = range(SYMBOLS.length).map((kind) =>
       inside.filter((i) => data.proven[i] && (data.kinds?.[i] ?? 0) === kind),

@@ -32,6 +32,7 @@ const caption = (plan) =>
 const differ = (a, b) => Math.abs(a - b) > NOISE * Math.max(Math.abs(a), 1);
 
 // A plan has a `name`, an `id`, its objectives as `values`, and `amount(j)` for quantity j.
+// Its `room` says how much another plan can gain on it: "" for nothing, and null if that is unknown.
 function planMaker(data) {
   const objectives = range(data.names.length);
   const { starts, rows, amounts } = data;
@@ -47,12 +48,14 @@ function planMaker(data) {
     return low < starts[j + 1] && rows[low] === i ? amounts[low] : 0;
   }
 
+  const roomOf = (i) => (i in data.roomTexts ? data.roomTexts[i] : "");
+
   const ofRow = (row) => ({
     row,
     id: String(row),
     name: `Plan ${row}`,
     reason: "",
-    proven: Boolean(data.proven[row]),
+    room: roomOf(row),
     values: data.values.map((column) => column[row]),
     amount: (j) => stored(row, j),
   });
@@ -61,13 +64,17 @@ function planMaker(data) {
     const own = members.filter((i) => i < data.count);
     const name = steps
       ? `Beyond plan ${own[0]}`
-      : own.length < members.length || own.length < 2
-        ? `A variant${own.length ? ` of plan ${own[0]}` : ""}`
-        : `A blend of plans ${listed(own)}`;
+      : !own.length
+        ? "A further plan"
+        : own.length < members.length || own.length < 2
+          ? `A variant of plan ${own[0]}`
+          : `A blend of plans ${listed(own)}`;
     const id = values
       .map((value, k) => Math.round((value - data.values[k][0]) / data.scale[k] / NOISE / 100))
       .join();
-    return { row: null, id, name, reason: "", proven: data.whole, values };
+    const alone = members.length === 1 && members[0] < data.planCount && !steps;
+    const room = alone ? roomOf(members[0]) : data.whole ? "" : null;
+    return { row: null, id, name, reason: "", room, values };
   }
 
   function ofMix({ members, shares, steps }) {
@@ -96,10 +103,10 @@ function planMaker(data) {
         steps.map((_, at) => stored(data.groups.length + at, j)),
       );
     const plan = { ...blend(values, members, onRay), amount };
-    return plan.id === recommended.id ? { ...plan, name: recommended.name } : plan;
+    return plan.id === recommended.id ? { ...plan, name: recommended.name, room } : plan;
   }
 
-  const { row, values, members, reason, proven, headline } = data.recommended;
+  const { row, values, members, reason, room, headline } = data.recommended;
   const last = data.groups.length + data.rays.length;
   const recommended =
     row !== null
@@ -117,7 +124,7 @@ function planMaker(data) {
   return {
     ofRow,
     ofMix,
-    recommended: { ...recommended, reason, proven },
+    recommended: { ...recommended, reason, room },
     best,
     worst: objectives.map((k) => best[k] + data.signs[k] * data.ranges[k]),
     text,
@@ -133,12 +140,7 @@ function planMaker(data) {
           (k) =>
             `${data.names[k]} at ${data.signs[k] > 0 ? "most" : "least"} ${withUnit(k, number(limits[k], 12))}`,
         ),
-    proof: (plan) =>
-      plan.proven
-        ? "proven"
-        : plan.row in data.doubts
-          ? `within ${data.doubts[plan.row]}`
-          : "not proven",
+    roomCell: (plan) => (plan.room === null ? "unknown" : plan.room || "none"),
   };
 }
 

@@ -48,9 +48,9 @@ function pointTable(data, plans, choose) {
   }
   if (data.proven.includes(0)) {
     columns.push({
-      title: "proof",
-      key: (i) => Math.min(data.gains[i], 1e9) - data.proven[i],
-      cell: (i) => plans.proof(plans.ofRow(i)),
+      title: "room for a better plan",
+      key: (i) => Math.min(sum(data.room.map((column, k) => column[i] / data.scale[k])), 1e9),
+      cell: (i) => plans.roomCell(plans.ofRow(i)),
     });
   }
   let [chosen, first, sortedBy, direction] = [0, 0, 0, 1];

@@ -15,7 +15,7 @@ from mcdm_wsm.decision.quantities import Quantities
 from mcdm_wsm.decision.shortlist import best_rows, shortlist, usual_length
 from mcdm_wsm.errors import SolverError
 from mcdm_wsm.frontier.record import KINDS, Record
-from mcdm_wsm.frontier.room import possible_gains
+from mcdm_wsm.frontier.room import rooms_at
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.report import marks
 from mcdm_wsm.report.briefing import Briefing, decimals
@@ -45,6 +45,7 @@ def front_data(briefing: Briefing) -> dict[str, Any]:
         **_objectives(record, briefing.naming),
         **_for_choosing(candidates),
         **_for_charts(record),
+        **_room(record, candidates),
         **quantities,
         **_for_the_analyst(explainer, [*listed, *recommended["members"]]),
         "shortlist": listed,
@@ -73,6 +74,7 @@ def _for_choosing(candidates: Candidates) -> dict[str, Any]:
     record = candidates.record
     return {
         "count": len(record.points),
+        "planCount": candidates.plans,
         "values": record.program.to_user(candidates.points).T,
         "placed": candidates.placed.T,
         "groups": candidates.groups,
@@ -90,14 +92,9 @@ def _for_choosing(candidates: Candidates) -> dict[str, Any]:
 
 
 def _for_charts(record: Record) -> dict[str, Any]:
-    lines, gains = marks.lines(record), possible_gains(record)
+    lines = marks.lines(record)
     return {
         "proven": record.proven,
-        "gains": gains,
-        "doubts": {
-            i: words.bound_percent(gains[i])
-            for i in np.flatnonzero(~record.proven & np.isfinite(gains)).tolist()
-        },
         "lines": lines.ends.tolist(),
         "linesProven": lines.proven,
         "openEnds": lines.open_ends.tolist(),
@@ -110,15 +107,34 @@ def _for_charts(record: Record) -> dict[str, Any]:
     }
 
 
+def _room(record: Record, candidates: Candidates) -> dict[str, Any]:
+    """The room of the points and the further plans, as numbers and in words."""
+    room = rooms_at(record, candidates.points[: candidates.plans], candidates.proven)
+    return {
+        "room": room.T,
+        "roomTexts": {
+            i: _room_text(record, room[i]) for i in np.flatnonzero(~candidates.proven).tolist()
+        },
+    }
+
+
+def _room_text(record: Record, room: Floats) -> str | None:
+    """Empty if there is no room, and None if nothing is known of it."""
+    if np.isinf(room).all():
+        return None
+    return words.amounts(record.program, room) if room.any() else ""
+
+
 def _recommended(briefing: Briefing) -> dict[str, Any]:
     chosen, names = briefing.recommended, briefing.naming.program.objective_names
     plan = chosen.plan
     positions = {label: at for at, label in enumerate(briefing.candidates.labels)}
+    members = () if chosen.foreign else plan.mix.index
     return {
         "row": chosen.row,
-        "members": [] if chosen.foreign else [positions[label] for label in plan.mix.index],
+        "members": [positions[label] for label in members if label in positions],
         "values": chosen.values.tolist(),
-        "proven": plan.proven,
+        "room": _room_text(briefing.record, plan.room.to_numpy()),
         "headline": chosen.headline,
         "reason": chosen.reason,
         "sentence": chosen.sentence,

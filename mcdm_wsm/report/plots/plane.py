@@ -9,7 +9,7 @@ import numpy as np
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.explain import Explainer
 from mcdm_wsm.frontier.record import Record
-from mcdm_wsm.frontier.room import possible_gains
+from mcdm_wsm.frontier.room import rooms
 from mcdm_wsm.program import Floats
 from mcdm_wsm.report import marks
 from mcdm_wsm.report.plots import style
@@ -60,13 +60,15 @@ def _lines(record: Record, pair: list[int], ax: Any) -> None:
 
 
 def _room_for_better(scene: Scene, pair: list[int], ax: Any) -> None:
-    """From each unproven point, a whisker to the best that a plan which beats it can be."""
-    record = scene.record
-    gains = possible_gains(record)
-    if len(rows := np.flatnonzero(np.isfinite(gains) & (gains > 0))):
-        better = record.program.to_user(record.points[rows] - gains[rows, None] * record.spans)
-        ends = np.stack([scene.values[rows], better], axis=1)[..., pair]
-        style.segments(ax, ends, color=style.FAINT, linewidth=0.8, label="possible gain")
+    """From each numbered point, a whisker along each axis that is as long as its room."""
+    record, rows = scene.record, scene.numbered
+    room = rooms(record, rows)[:, pair]
+    at, axis = np.nonzero(np.isfinite(room) & (room > 0))
+    if len(at):
+        starts = scene.values[rows[at]][:, pair]
+        moves = np.eye(2)[axis] * room[at, axis][:, None] * record.program.signs[pair]
+        ends = np.stack([starts, starts - moves], axis=1)
+        style.segments(ax, ends, color=style.FAINT, linewidth=0.8, label="room for a better plan")
 
 
 def _rays(record: Record, pair: list[int], ax: Any) -> None:

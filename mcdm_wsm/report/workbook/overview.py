@@ -49,6 +49,8 @@ def write_summary(sheet: Sheet, briefing: Briefing, others: list[Sheet]) -> None
         first = _objectives(sheet, briefing)
         sheet.add([])
         say(briefing.trust)
+        if not (record.proven.all() and briefing.recommended.plan.proven):
+            say(f"The other sheets give each plan's room. {words.ROOM}")
         head("The trade-off")
         for k in range(1, min(record.program.p, _MOST_CHARTS + 1)):
             chart = _chart(sheet, briefing, others, first, k)

@@ -12,8 +12,8 @@ import numpy as np
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.quantities import NOISE, Quantities
 from mcdm_wsm.decision.shortlist import shortlist, usual_length
-from mcdm_wsm.program import Ints
-from mcdm_wsm.report import summary
+from mcdm_wsm.frontier.room import rooms
+from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.report.briefing import Briefing, decimals
 from mcdm_wsm.report.naming import described
 from mcdm_wsm.report.workbook.sheet import Cell, Sheet
@@ -40,11 +40,9 @@ class Tables:
         own = "" if chosen.row is None else f": plan {chosen.row}"
         self._titles = [f"Recommended{own}", *(f"Plan {i}" for i in rows)]
         self._values = np.vstack([chosen.values, record.program.to_user(record.points[rows])])
-        self._proofs = summary.proof_cells(record, rows)
-        if chosen.row is None:
-            self._proofs.insert(0, "yes" if chosen.plan.proven else "no")
-        else:
-            self._proofs[:0] = summary.proof_cells(record, np.array([chosen.row]))
+        self._proven = [chosen.plan.proven, *record.proven[rows]]
+        self._room = np.vstack([chosen.plan.room.to_numpy(), rooms(record, rows)])
+        self._room_titles = [f"Room in {label}" for label in self._objectives]
         self._quantities = Quantities(record.program)
         parts = (chosen.solution[None], record.solutions[rows])
         self._amounts = np.vstack([self._quantities.at(part).toarray() for part in parts]).T
@@ -72,11 +70,15 @@ class Tables:
             for label, name in zip(self._objectives, naming.program.objective_names, strict=True)
         ]
         proof = "Proven that no plan beats it"
-        sheet.header(["Plan", *self._titles], [[*objectives, *labels, proof]])
+        sheet.header(["Plan", *self._titles], [[*objectives, *labels, proof, *self._room_titles]])
         sheet.freeze(1)
         for label, values, places in zip(objectives, self._values.T, self._decimals, strict=True):
             sheet.add([label, *values.tolist()], [places] * (len(values) + 1), "bold")
-        sheet.add([proof, *self._proofs])
+        sheet.add([proof, *map(_yes_or_no, self._proven)])
+        if not all(self._proven):
+            rooms_by_objective = zip(self._room_titles, self._room.T, self._decimals, strict=True)
+            for title, room, places in rooms_by_objective:
+                sheet.add([title, *_room_cells(room)], [places] * (len(room) + 1))
         if len(main):
             sheet.add([])
             sheet.add(["Main decisions"], look="heading")
@@ -86,13 +88,17 @@ class Tables:
 
     def _points(self, sheet: Sheet) -> None:
         record = self._record
-        sheet.header(["Plan", *self._objectives, "Proven"], [[]])
+        room_titles = [] if record.proven.all() else self._room_titles
+        sheet.header(["Plan", *self._objectives, "Proven", *room_titles], [[]])
         sheet.freeze(1)
         rows = np.arange(sheet.fitting(len(record.points), "points"))
-        values, places = record.program.to_user(record.points), [None, *self._decimals]
-        for i, proof in enumerate(summary.proof_cells(record, rows)):
-            sheet.add([i, *values[i].tolist(), proof], places)
-        sheet.cells.autofilter(0, 0, len(rows), record.program.p + 1)
+        values, proven = record.program.to_user(record.points), record.proven
+        room, places = rooms(record, rows)[:, : len(room_titles)], [None, *self._decimals] * 2
+        for i in rows.tolist():
+            sheet.add(
+                [i, *values[i].tolist(), _yes_or_no(proven[i]), *_room_cells(room[i])], places
+            )
+        sheet.cells.autofilter(0, 0, len(rows), len(sheet.titles) - 1)
 
     def _variables(self, sheet: Sheet) -> None:
         quantities, naming = self._quantities, self._naming
@@ -138,3 +144,11 @@ def _index_cells(index: tuple[str, ...], depth: int) -> list[Cell]:
         index = (*index[: depth - 1], ", ".join(index[depth - 1 :]))
     cells: list[Cell] = [int(part) if _COUNTER.fullmatch(part) else part for part in index]
     return cells + [None] * (depth - len(index))
+
+
+def _yes_or_no(fact: bool) -> str:
+    return "yes" if fact else "no"
+
+
+def _room_cells(room: Floats) -> list[Cell]:
+    return [gain if gain < math.inf else "unknown" for gain in room.tolist()]
