@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcdm_wsm.kernels import polytope
+from mcdm_wsm.kernels.adjacency import EDGES
 from mcdm_wsm.kernels.jit import (
     DONE,
     FULL,
@@ -19,7 +20,7 @@ from mcdm_wsm.kernels.jit import (
     entry,
     kernel,
 )
-from mcdm_wsm.kernels.polytope import EDGES, FACET, MEMBERS, POINTS, Polytope, cut
+from mcdm_wsm.kernels.polytope import FACET, MEMBERS, POINTS, Polytope, cut
 from mcdm_wsm.kernels.simplex import (
     COST_TOLERANCE,
     MOVED,
@@ -68,6 +69,7 @@ class Agenda(NamedTuple):
     gain: float  # a smaller doubt or gain is none
     allowed: Vector  # at a weight w, doubts and gains up to w @ allowed are let pass
     deep: bool  # whether new corners go on the stack
+    slice: int  # a cut pauses after this much work
     last: Vector  # the weight at which the basis is optimal
     weight: Vector
     point: Vector
@@ -132,12 +134,12 @@ def settle_corners(
             shape.floors[corner] = value - max(better, 0.0)
         if better > allowed:
             face, before = shape.counts[POINTS], shape.counts[polytope.WORK]
-            status = cut(shape, point, face, corner, agenda.tie)
-            if status == FULL:
-                shape.floors[corner] = floor
-                return FULL
-            facet = shape.counts[FACET]
+            status = cut(shape, point, face, corner, agenda.tie, agenda.slice)
             lp.counts[WORK] += shape.counts[polytope.WORK] - before
+            if status in (FULL, PAUSED):
+                shape.floors[corner] = floor
+                return status
+            facet = shape.counts[FACET]
             _write_solution(log, lp.values[: len(lp.values) - len(lp.basic)])
         elif better <= gain:
             face = wide(shape.lists[shape.spans[corner, EDGES] - 1])

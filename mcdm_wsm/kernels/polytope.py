@@ -10,8 +10,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
+from mcdm_wsm.kernels.adjacency import EDGES, END, FACES, PAIRS, SEARCHED, SPENT, Facet, find_edges
 from mcdm_wsm.kernels.jit import (
     BROKEN,
     DONE,
@@ -33,27 +32,21 @@ DOWN = 0
 
 # The entries of `Polytope.counts`: the points, the spare corners, the used part of `lists`, the
 # size of the last facet, the corner where a search begins, the number of the last search, the
-# dimension, and the work so far.
+# dimension, and the work so far. For a cut under way follow the numbers of the corners that it
+# removes, that it has, and that stay spare, and the part of `lists` that it has filled.
 POINTS, SPARE, USED, FACET, NEAR, VISIT, DIMENSION, WORK = range(8)
-
-# The columns of `Polytope.spans`: where a corner's faces begin, its edges begin, and those end.
-FACES, EDGES, END = range(3)
+_CUT_OFF, _ON_CUT, _STILL_SPARE, _FILLED, COUNTS = range(8, 13)
 
 # The rows of `Polytope.queues`. A corner of the facet lies between a removed and a kept one.
-_REMOVED, MEMBERS, _GONE, _KEPT = range(4)
+_REMOVED, MEMBERS, _GONE, _KEPT, _PLACES, QUEUES = range(6)
 
 # Faces that are joggled meet in general position, so no corner lies on a cut but by chance.
 _NO_TIE = 1e-300
 _PRIME = 2**31 - 1
 
-# Sets of corners are the bits of words. Powers of two differ in their remainders by 67.
-_WORD = 62
-_BIT = np.zeros(67, dtype=np.int64)
-_BIT[[2**bit % 67 for bit in range(_WORD)]] = np.arange(_WORD)
-
 
 class Polytope(NamedTuple):
-    """Arrays with room to spare. A cut that lacks room returns `FULL` and changes nothing."""
+    """Arrays with room to spare. A cut that is `FULL` or `PAUSED` leaves the polytope as it was."""
 
     points: Matrix
     weights: Matrix
@@ -71,25 +64,30 @@ class Polytope(NamedTuple):
     queues: Table
     labels: Numbers  # for each face -1, except within a cut
     scratch: Longs
+    progress: Longs  # that of a paused cut, or else 0 corners searched
 
 
 @entry
 def add_faces(
-    shape: Polytope, normals: Matrix, taken: Flags, limit: int, tie: float, until: int
+    shape: Polytope, normals: Matrix, taken: Flags, limit: int, tie: float, work: int
 ) -> tuple[int, int]:
     """Cut with each point that beats some corner, and mark it. Gives a status and the count done.
 
     With a negative `limit`, the one normal is that of this face instead.
     """
+    until = shape.counts[WORK] + work
     for i in range(len(normals)):
         if shape.counts[WORK] > until:
             return PAUSED, i
-        beaten = shape.counts[NEAR] if limit else _beaten_corner(shape, normals[i], tie)
+        beaten = shape.counts[NEAR]
+        if not (limit or _resume(shape, normals[i], tie)):
+            beaten = _beaten_corner(shape, normals[i], tie)
         if beaten >= 0:
-            status = cut(shape, normals[i], limit if limit else shape.counts[POINTS], beaten, tie)
-            taken[i] = status != FULL
+            face = limit if limit else shape.counts[POINTS]
+            status = cut(shape, normals[i], face, beaten, tie, work)
+            taken[i] = status != FULL and status != PAUSED
             if status != DONE:
-                return status, i + (status != FULL)
+                return status, i + taken[i]
     return DONE, len(normals)
 
 
@@ -124,21 +122,84 @@ def _beaten_corner(shape: Polytope, point: Vector, tie: float) -> int:
 
 
 @kernel
-def cut(shape: Polytope, normal: Vector, face: int, first: int, tie: float) -> int:
+def cut(shape: Polytope, normal: Vector, face: int, first: int, tie: float, work: int) -> int:
     """Keep ``normal @ w >= t``, or for a limit ``normal @ w >= 0``. Corner `first` breaks that.
 
     A corner within `tie` of the cut lies on it. Where the points' rounding is about as large, that
     can give a graph which is no polytope's; the status is then `BROKEN`. Joggling the faces, as
     Qhull can, avoids that at the price of more corners.
+
+    After about so much `work` it is `PAUSED`, and goes on if the next cut is the same one.
     """
+    spans, lists, queues, counts = shape.spans, shape.lists, shape.queues, shape.counts
+    p, progress = len(normal), shape.progress
+    if counts[POINTS] == len(shape.points):
+        return FULL
+    if not _resume(shape, normal, tie):
+        if _find_corners(shape, normal, face, first, tie) == FULL:
+            return FULL
+        for k in range(p):
+            shape.points[counts[POINTS], k] = normal[k]
+        progress[PAIRS] = 0
+    removed, size = counts[_CUT_OFF], counts[_ON_CUT]
+    spare, used = counts[_STILL_SPARE], counts[_FILLED]
+    members, free = queues[MEMBERS, :size], len(lists) - used
+    for corner in members:
+        free -= spans[corner, END] - spans[corner, FACES] + 1
+    # Finding the edges is most of the work, so it does not begin without ample room for them.
+    if free < 2 * p * size:
+        return FULL
+    facet = Facet(members, queues[_PLACES], spans, lists, shape.labels, shape.scratch, progress)
+    status = find_edges(facet, p - 1, work)
+    counts[WORK] += progress[SPENT]
+    if status == PAUSED:
+        return PAUSED
+    pairs, progress[SEARCHED] = progress[PAIRS], 0
+    if status == FULL or free < 2 * pairs:
+        return FULL
+
+    for i in range(removed):
+        shape.alive[queues[_REMOVED, i]], shape.spare[spare + i] = False, queues[_REMOVED, i]
+    for i in range(size):
+        shape.alive[queues[MEMBERS, i]] = True
+        if queues[_GONE, i] >= 0:
+            at = spans[queues[_KEPT, i], EDGES]
+            while lists[at] != queues[_GONE, i]:
+                at += 1
+            lists[at] = queues[MEMBERS, i]
+    counts[USED] = _link(members, face, pairs, shape.scratch, spans, lists, shape.alive, used)
+    counts[SPARE], counts[FACET] = spare + removed, size
+    counts[WORK] += 200 * p * size
+    if face < 0:
+        return DONE
+    counts[POINTS] += 1
+    counts[NEAR] = members[size - 1] if size else DOWN
+    for corner in members:
+        faces = spans[corner, EDGES] - spans[corner, FACES]
+        degree = spans[corner, END] - spans[corner, EDGES]
+        if counts[DIMENSION] == p and (degree < p or (degree > p and faces <= p)):
+            return BROKEN
+    return DONE if size else BROKEN
+
+
+@kernel
+def _resume(shape: Polytope, normal: Vector, tie: float) -> bool:
+    """Whether a cut with this normal, but for rounding, is paused. Any other is given up."""
+    for k in range(len(normal) if shape.progress[SEARCHED] else 0):
+        if abs(shape.points[shape.counts[POINTS], k] - normal[k]) > tie:
+            shape.progress[SEARCHED] = 0
+    return shape.progress[SEARCHED] > 0
+
+
+@kernel
+def _find_corners(shape: Polytope, normal: Vector, face: int, first: int, tie: float) -> int:
+    """Queue the corners that a cut removes and those on it, of which the new ones are not alive."""
     weights, slacks, spans, lists = shape.weights, shape.slacks, shape.spans, shape.lists
     queues, counts = shape.queues, shape.counts
     height, shift = 1.0 if face >= 0 else 0.0, 0.0
     if shape.joggle and face >= 0:
         mixed = (face + 1) * 48271 % _PRIME
         shift, tie = shape.joggle * ((mixed * mixed % _PRIME) * mixed % _PRIME) / _PRIME, _NO_TIE
-    if face >= len(shape.points):
-        return FULL
     counts[VISIT] += 1
     shape.visits[first] = counts[VISIT]
     slacks[first] = dot(weights[first], normal) - height * shape.values[first] - shift
@@ -179,39 +240,9 @@ def cut(shape: Polytope, normal: Vector, face: int, first: int, tie: float) -> i
             used = _intersect(lists, spans[gone], spans[other], used)
             spans[new, EDGES], spans[new, END], lists[used] = used, used + 1, other
             used += 1
-    members = queues[MEMBERS, :size]
-    pairs = _find_edges(members, len(normal) - 2, spans, lists, shape.labels, shape.scratch)
-    needed = used + 2 * pairs
-    for corner in members:
-        needed += spans[corner, END] - spans[corner, FACES] + 1
-    if pairs < 0 or needed > len(lists):
-        return FULL
-
-    for i in range(removed):
-        shape.alive[queues[_REMOVED, i]], shape.spare[spare + i] = False, queues[_REMOVED, i]
-    for i in range(size):
-        shape.alive[queues[MEMBERS, i]] = True
-        if queues[_GONE, i] >= 0:
-            at = spans[queues[_KEPT, i], EDGES]
-            while lists[at] != queues[_GONE, i]:
-                at += 1
-            lists[at] = queues[MEMBERS, i]
-    counts[USED] = _link(members, face, pairs, shape.scratch, spans, lists, shape.alive, used)
-    counts[SPARE], counts[FACET] = spare + removed, size
-    counts[WORK] += 200 * len(normal) * size + size * size // 4
-    if face < 0:
-        return DONE
-    counts[POINTS] += 1
-    counts[NEAR] = members[size - 1] if size else DOWN
-    p = len(normal)
-    for k in range(p):
-        shape.points[face, k] = normal[k]
-    for corner in members:
-        faces = spans[corner, EDGES] - spans[corner, FACES]
-        degree = spans[corner, END] - spans[corner, EDGES]
-        if counts[DIMENSION] == p and (degree < p or (degree > p and faces <= p)):
-            return BROKEN
-    return DONE if size else BROKEN
+    counts[_CUT_OFF], counts[_ON_CUT] = removed, size
+    counts[_STILL_SPARE], counts[_FILLED] = spare, used
+    return DONE
 
 
 @kernel
@@ -225,76 +256,6 @@ def _intersect(lists: Numbers, one: Numbers, other: Numbers, used: int) -> int:
         a += first <= second
         b += second <= first
     return used
-
-
-@kernel
-def _find_edges(
-    members: Numbers, needed: int, spans: Table, lists: Numbers, labels: Numbers, scratch: Longs
-) -> int:
-    """Count the new edges within a facet, or give -1 if they lack room at the end of `scratch`.
-
-    Two corners share an edge if they share `needed` other faces that no third corner is on.
-    """
-    words, used, fits, end = len(members) // _WORD + 1, needed + 1, True, len(scratch)
-    # After one word for each count up to `needed` comes, for each face, the set of its corners.
-    for i, corner in enumerate(members):
-        for at in range(spans[corner, FACES], spans[corner, EDGES]):
-            fits &= used + words + len(members) <= end
-            if fits:
-                if labels[lists[at]] < 0:
-                    labels[lists[at]] = used
-                    for word in range(words):
-                        scratch[used + word] = 0
-                    used += words
-                scratch[labels[lists[at]] + i // _WORD] |= 1 << i % _WORD
-    for i in range(len(members) if fits else 0):
-        own = spans[members[i]]
-        for word in range(i // _WORD + 1):
-            # Word k holds the earlier corners that share at least k faces with this one.
-            scratch[0] = (1 << min(i - word * _WORD, _WORD)) - 1
-            for k in range(needed):
-                scratch[k + 1] = 0
-            for at in range(own[FACES], own[EDGES]):
-                on_face = scratch[labels[lists[at]] + word]
-                for k in range(needed, 0, -1):
-                    scratch[k] |= scratch[k - 1] & on_face
-            candidates = scratch[needed]
-            while candidates:
-                j = word * _WORD + _BIT[(candidates & -candidates) % 67]
-                candidates &= candidates - 1
-                other = spans[members[j]]
-                new = True
-                for at in range(own[EDGES], own[END]):
-                    new &= lists[at] != members[j]
-                if new and min(own[EDGES] - own[FACES], other[EDGES] - other[FACES]) > needed + 1:
-                    new = _count_on_shared(own, j, len(members), lists, labels, scratch) <= 2
-                fits &= end - 2 >= used + len(members)
-                if new and fits:
-                    end -= 2
-                    scratch[end], scratch[end + 1] = i, j
-    for corner in members:
-        for at in range(spans[corner, FACES], spans[corner, EDGES]):
-            labels[lists[at]] = -1
-    return (len(scratch) - end) // 2 if fits else -1
-
-
-@kernel
-def _count_on_shared(
-    own: Numbers, j: int, size: int, lists: Numbers, labels: Numbers, scratch: Longs
-) -> int:
-    """How many corners of a facet, up to 3, lie on all faces that one shares with its j-th."""
-    count, home, bit = 0, j // _WORD, 1 << j % _WORD
-    for word in range(size // _WORD + 1):
-        common = (1 << min(size - word * _WORD, _WORD)) - 1
-        for at in range(own[FACES], own[EDGES]):
-            if scratch[labels[lists[at]] + home] & bit:
-                common &= scratch[labels[lists[at]] + word]
-        while common:
-            common &= common - 1
-            count += 1
-            if count == 3:
-                return count
-    return count
 
 
 @kernel

@@ -125,10 +125,18 @@ class Checks:
         jit.run(residuals.add_gains, self._columns, *given, room, bounds)
         doubtful = ~(bounds >= floors)
         for k in np.flatnonzero(doubtful):
-            prices = self.prices(weights[k] @ self.program.C, duals[k])
-            terms = prices * np.where(prices > 0, *self._box)
-            doubtful[k] = not terms.sum() + CANCELLED * np.abs(terms).sum() >= floors[k]
+            costs = weights[k] @ program.C
+            # Any duals give a true bound. Those that are the rounding of a 0 only weaken it.
+            least = DUAL_ROUNDING * np.abs(costs * self._scales).max() / self._row_units
+            tries = duals[k], np.where(np.abs(duals[k]) > least, duals[k], 0.0)
+            doubtful[k] = not any(self._bound(costs, each) >= floors[k] for each in tries)
         return doubtful
+
+    def _bound(self, costs: Floats, duals: Floats) -> float:
+        """The Lagrangian bound of some duals, over a box around all plans."""
+        prices = self.prices(costs, duals)
+        terms = prices * np.where(prices > 0, *self._box)
+        return float(terms.sum() + CANCELLED * np.abs(terms).sum())
 
     def _room(self, x: Floats) -> Floats:
         parts = self._parts * np.abs(x)

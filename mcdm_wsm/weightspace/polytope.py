@@ -11,17 +11,8 @@ import numpy as np
 
 from mcdm_wsm.kernels import jit
 from mcdm_wsm.kernels import polytope as kernel
-from mcdm_wsm.kernels.polytope import (
-    DIMENSION,
-    EDGES,
-    END,
-    FACES,
-    FACET,
-    MEMBERS,
-    NEAR,
-    POINTS,
-    SPARE,
-)
+from mcdm_wsm.kernels.adjacency import EDGES, END, FACES, SEARCHED
+from mcdm_wsm.kernels.polytope import DIMENSION, FACET, MEMBERS, NEAR, POINTS, SPARE, USED
 from mcdm_wsm.program import Bools, Floats, Ints
 
 # Room for this many corners at first. It grows fourfold until it is large, and then twofold.
@@ -58,14 +49,16 @@ class Polytope:
             spans=(p * (2 * np.arange(size)[:, None] + np.arange(3))).astype(np.int32),
             lists=np.hstack([faces, edges], dtype=np.int32).ravel(),
             spare=np.zeros(size, dtype=np.int32),
-            counts=np.array([0, 0, 2 * p * size, 0, 0, 0, p, 0], dtype=np.int64),
+            counts=np.zeros(kernel.COUNTS, dtype=np.int64),
             joggle=0.0,
             slacks=np.zeros(size),
             visits=np.zeros(size, dtype=np.int64),
-            queues=np.zeros((4, 1), dtype=np.int32),
+            queues=np.zeros((kernel.QUEUES, 1), dtype=np.int32),
             labels=np.full(_FIRST_SIZE + p, -1, dtype=np.int32),
             scratch=np.zeros(1, dtype=np.int64),
+            progress=np.zeros(3, dtype=np.int64),
         )
+        self.arrays.counts[[USED, DIMENSION]] = 2 * p * size, p
         self._refused = 0
         self._grow(_FIRST_SIZE, _LEAST_LISTS)
 
@@ -154,6 +147,7 @@ class Polytope:
     def make_room(self) -> None:
         """Enlarge whatever a cut may have lacked."""
         arrays, size = self.arrays, len(self.arrays.alive)
+        arrays.progress[SEARCHED] = 0
         # The same cut was refused before if no face has been added since.
         faces = len(self.points) + self._limits
         again, self._refused = self._refused == faces, faces
@@ -167,9 +161,8 @@ class Polytope:
 
     def _cut(self, normals: Floats, taken: Bools, limit: int, check: Callable[[], None]) -> None:
         while len(normals) and self.consistent:
-            until = int(self.arrays.counts[kernel.WORK]) + jit.work()
             status, done = jit.run(
-                kernel.add_faces, self.arrays, normals, taken, limit, self.tie, until
+                kernel.add_faces, self.arrays, normals, taken, limit, self.tie, jit.work()
             )
             normals, taken, self.consistent = normals[done:], taken[done:], status != jit.BROKEN
             if status == jit.FULL:
@@ -182,7 +175,7 @@ class Polytope:
         longer: dict[str, Any] = {name: _longer(getattr(old, name), size) for name in _PER_CORNER}
         self.arrays = new = old._replace(
             **longer,
-            queues=room((4, size), np.int32),
+            queues=room((kernel.QUEUES, size), np.int32),
             scratch=room((8 * self.p * size,), np.int64),
         )
         added = np.arange(size - 1, len(old.alive) - 1, -1)

@@ -113,6 +113,7 @@ class Box:
             gain=frame.gain,
             allowed=self._allowed,
             deep=self._deep,
+            slice=self.outer.slice_of_work,
             last=self._last,
             weight=np.empty_like(self._last),
             point=np.empty_like(self._last),
