@@ -3,19 +3,33 @@
   lp          a proven gap of 1% on an LP, beside a sandwich loop with the fastest of dual simplex
               from scratch, primal simplex from the last basis, and interior point
   integer     a proven gap of 2% on an integer program, beside the sandwich loop
+  netlib      as lp, on the Netlib LPs
+  miplib      as integer, on programs of MIPLIB 3
+  exact       all extreme points of a roster, and of two degenerate LPs with over 20 objectives
   early       gap=0 for as long as one exact solve for least cost takes, or for --cap seconds
   checkpoint  the time that checkpoint= adds
   memory      the peak memory that a run adds, beside one plain solve, within --cap seconds
 
-A case is FAMILY-SIZE[-SEED] with capacity, commitment, facility or split (facilities with split
-sourcing), or oemof-week, oemof-half or oemof-year. oemof.solph gets an environment of its own, and
-its models are kept in benchmarks/out/models.
+A case is one of these. Those that need an environment variable are left out where it is not set.
+
+  FAMILY-SIZE[xHOURS][-SEED]  capacity, commitment, facility or split (split sourcing)
+  oemof-week, -half, -year    built in an environment of its own, and kept in benchmarks/out/models
+  netlib/NAME-SEED, miplib/NAME-SEED
+                              NAME.mps.gz in that folder of MCDM_WSM_PUBLIC, with a second
+                              objective from the seed
+  pypsa/NAME, inner/NAME      NAME.mop.gz or NAME.vlp in that folder of MCDM_WSM_PUBLIC
+  supply                      the objectives cost and co2 of the model file MCDM_WSM_SUPPLY
+  roster                      the roster of the tests
+
+Each job has cases for tuning and cases that are held out. Look at the latter only to report them.
 
 Each run has a fresh process on one core. Only the solve is timed, in CPU seconds, and each side's
 points are checked against the other's bounds. Where the loop was stopped, the ratio is a lower
-bound. The exit status is 1 if a run fails or an answer is wrong; a missed target is only printed.
+bound, and where both were there is none. The exit status is 1 if a run fails or an answer is
+wrong; a missed target is only printed.
 
   python benchmarks/real.py
+  python benchmarks/real.py miplib --half tuning --no-bets
   python benchmarks/real.py lp=capacity-365,oemof-half integer=commitment-30-2 --reuse
 """
 
@@ -38,27 +52,73 @@ class Job(NamedTuple):
     title: str
     measure: Callable[[str, argparse.Namespace], Row]
     columns: str
-    cases: str
+    tuning: str
+    held_out: str = ""
+    mean: float = 0
+    """The mean ratio that the cases must reach."""
     least: float = 0
-    """The least ratio that any case may have. Their mean must reach 1."""
+    """The least ratio that any case may have."""
 
 
-_RACE = "loop,loop s,loop solves,loop gap,ours s,solves,gap,points,ratio"
+def _public(folder: str, seed: int, names: str) -> str:
+    return ",".join(f"{folder}/{name}-{seed}" for name in names.split())
+
+
+# No run may take more than twice as long as it does without bets.
+LEAST_GAIN_OF_BETS = 0.5
+
+_OURS = "ours,ours s,no bets s,gain of bets,solves,points"
+_RACE = f"loop,loop s,loop solves,loop gap,{_OURS},gap,ratio"
 JOBS = {
     "lp": Job(
-        "A proven gap of 1% on an LP",
+        "A proven gap of 1% on a large LP",
         measures.race,
         _RACE,
-        "capacity-365-2,capacity-730-1,capacity-1460-0,oemof-half,oemof-year",
-        0.7,
+        "capacity-365-2,capacity-730-1,oemof-half",
+        "capacity-1460-0,oemof-year,pypsa/model-energy",
+        mean=2,
+        least=1,
     ),
     "integer": Job(
         "A proven gap of 2% on an integer program",
         measures.race,
         _RACE,
-        "commitment-20-1,commitment-30-0,commitment-40-7,commitment-50-0,facility-30-0,"
-        "facility-30-1,facility-35-7,facility-40-2,split-40-7,split-50-0",
-        0.5,
+        "commitment-20-1,commitment-30-0,commitment-20x48-0,facility-30-0,facility-40-2,"
+        "split-40-7,supply",
+        "commitment-40-7,commitment-50-0,commitment-15x48-1,commitment-20x48-2,facility-30-1,"
+        "facility-35-7,split-50-0",
+        mean=3,
+        least=1,
+    ),
+    "netlib": Job(
+        "A proven gap of 1% on Netlib's LPs",
+        measures.race,
+        _RACE,
+        _public(
+            "netlib",
+            0,
+            "25fv47 afiro agg3 blend boeing1 brandy czprob e226 forplan grow7 maros nesm pilot4 "
+            "recipe scagr25 scrs8 sctap2 share1b ship04s stocfor2",
+        ),
+        _public(
+            "netlib",
+            1,
+            "adlittle agg beaconfd bnl1 bore3d cycle degen2 fffff800 gfrd-pnc kb2 modszk1 perold "
+            "pilotnov sc205 scorpion scsd6 seba shell sierra tuff",
+        ),
+        mean=1,
+    ),
+    "miplib": Job(
+        "A proven gap of 2% on MIPLIB's programs",
+        measures.race,
+        _RACE,
+        _public("miplib", 0, "bell3a blend2 fiber gt2 khb05250 lseu p0201 pp08a qnet1"),
+        _public("miplib", 1, "bell5 egout fixnet6 flugpl gesa3 p0548 rgn vpm2"),
+        mean=2.5,
+        least=0.7,
+    ),
+    "exact": Job(
+        "All extreme points", measures.exact, _OURS, "roster,inner/21-22-87-b,inner/22-22-88-a"
     ),
     "early": Job(
         "gap=0 in the time of one exact solve",
@@ -88,9 +148,11 @@ def parse() -> argparse.Namespace:
     add = parser.add_argument
     add("jobs", nargs="*", metavar="JOB[=CASES]", help="default: all; CASES with commas")
     add("--side", choices=("both", "ours", "peer"), default="both", help="who runs (both)")
+    add("--half", choices=("tuning", "held-out"), help="only those of a job's own cases")
+    add("--no-bets", action="store_true", help="also run ours with every bet switched off")
     add("--reuse", action="store_true", help="for tuning: take the peer's last runs, if any")
     add("--exact", action="store_true", help="run extreme:gap=, with exact solves, for gap=")
-    add("--peer-limit", type=float, default=180, help="CPU seconds for a loop (180)")
+    add("--peer-limit", type=float, default=180, help="CPU seconds for a run of a race (180)")
     add("--time-limit", type=float, help="seconds after which a race of ours counts as failed")
     add("--cap", type=float, default=40, help="seconds for a run of early or memory (40)")
     args = parser.parse_args()
@@ -101,13 +163,22 @@ def parse() -> argparse.Namespace:
         name, _, chosen = text.partition("=")
         if name not in JOBS:
             parser.error(f"unknown job {name!r}; expected one of {', '.join(JOBS)}")
-        args.plan.append((name, (chosen or JOBS[name].cases).split(",")))
+        halves = {"tuning": JOBS[name].tuning, "held-out": JOBS[name].held_out}
+        chosen = chosen or halves.get(args.half, ",".join(halves.values()))
         try:
-            for case in args.plan[-1][1]:
-                cases.program(case)
+            args.plan.append((name, [*filter(is_here, filter(None, chosen.split(",")))]))
         except (InputError, Fault) as error:
             parser.error(str(error))
     return args
+
+
+def is_here(case: str) -> bool:
+    try:
+        cases.program(case)
+    except cases.Missing as missing:
+        print(f"left out: {case}, since {missing}", file=sys.stderr)
+        return False
+    return True
 
 
 def cell(value: Any) -> str:
@@ -116,30 +187,44 @@ def cell(value: Any) -> str:
     return value if isinstance(value, str) else tables.number(value)
 
 
+def conclude(job: Job, rows: list[Row]) -> None:
+    """Print the ratios of each half and of all cases, and whether the targets are met."""
+    print()
+    for half in ("tuning", "held out", "all"):
+        own = [row for row in rows if half in (row["half"], "all")]
+        if ratios := [row["ratio"] for row in own if "ratio" in row]:
+            mean, least = geometric_mean(ratios), min(ratios)
+            met = mean >= job.mean and least >= job.least and all("fault" not in r for r in own)
+            print(
+                f"- {half.capitalize()}: mean {mean:.2f}×, least {least:.2f}×, in {len(ratios)} of "
+                f"{len(own)} cases. The target of {job.mean}×, and none under {job.least}×, is "
+                f"{tables.verdict(met)}."
+            )
+    if gains := [row["gain of bets"] for row in rows if "gain of bets" in row]:
+        print(
+            f"- Gain of the bets: mean {geometric_mean(gains):.2f}×, least {min(gains):.2f}×. None "
+            f"under {LEAST_GAIN_OF_BETS}× is {tables.verdict(min(gains) >= LEAST_GAIN_OF_BETS)}."
+        )
+
+
 def main() -> int:
     args, rows, file = parse(), [], tables.result_file("real")
     print(tables.machine())
     for name, chosen in args.plan:
-        job, ratios = JOBS[name], []
-        columns = job.columns.split(",")
-        tables.heading(job.title, "case", *columns)
+        job, first = JOBS[name], len(rows)
+        columns = [each for each in job.columns.split(",") if args.no_bets or "bets" not in each]
+        tables.heading(job.title, "case", "half", *columns)
         for case in chosen:
+            half = "tuning" if case in job.tuning.split(",") else "held out"
             try:
                 row = job.measure(case, args)
-                tables.row(case, *(cell(row.get(column)) for column in columns))
+                tables.row(case, half, *(cell(row.get(column)) for column in columns))
             except Fault as fault:
                 row = {"fault": str(fault)}
-                tables.row(case, f"**{fault}**", *[""] * (len(columns) - 1))
-            ratios += [row["ratio"]] if "ratio" in row else []
-            rows.append({"job": name, "case": case} | row)
+                tables.row(case, half, f"**{fault}**", *[""] * (len(columns) - 1))
+            rows.append({"job": name, "case": case, "half": half} | row)
             tables.save(file, rows)
-        if ratios:
-            mean, least = geometric_mean(ratios), min(ratios)
-            met = len(ratios) == len(chosen) and mean >= 1 and least >= job.least
-            print(
-                f"\nMean {mean:.2f}×, least {least:.2f}×, in {len(ratios)} of {len(chosen)} cases. "
-                f"The target of 1×, and none under {job.least}×, is {tables.verdict(met)}."
-            )
+        conclude(job, rows[first:])
     return int(any("fault" in row for row in rows))
 
 

@@ -17,8 +17,12 @@ from mcdm_wsm.frontier.record import Record
 BLOCK = 1_000_000
 
 
-def solve(method: str, pyomo: bool = False, **options: Any) -> Answer:
-    """Run `method` on the problem, or on a Pyomo model of it."""
+def solve(
+    method: str, pyomo: bool = False, bets: bool = True, limit: float | None = None, **options: Any
+) -> Answer:
+    """Run `method` on the problem, or on a Pyomo model of it, for `limit` CPU seconds at most."""
+    if not bets:
+        import_module("mcdm_wsm.solvers.bets").Bet.allowed = False
     program = pickle.loads(Path("program.pickle").read_bytes())
     # The package imports its parts on first use, so that and a tiny run come first, off the clock.
     with stopwatch() as loading:
@@ -28,7 +32,7 @@ def solve(method: str, pyomo: bool = False, **options: Any) -> Answer:
     len(mw.solve(tiny.to_pyomo() if pyomo else tiny, name, progress=False).points)
     source = mw.Problem(program).to_pyomo() if pyomo else mw.Problem(program)
     before = peak_megabytes()
-    with stopwatch() as seconds:
+    with stopwatch(limit) as seconds:
         front = mw.solve(source, method, progress=False, **options)
         points = front.points.to_numpy()
     chosen = front.samples["point"]

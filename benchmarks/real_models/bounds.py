@@ -14,7 +14,7 @@ def feasible(ours: Run) -> Floats:
     """Our points, whose solutions satisfy the constraints and give those points."""
     if not ours.details["violation"] <= AGREEMENT:
         raise Fault(f"a solution is infeasible or off its point by {ours.details['violation']:.1e}")
-    return np.reshape(ours.points, (-1, 2))
+    return ours.points if len(ours.points) else np.empty((0, 2))
 
 
 def reached(ours: Run, gap: float) -> None:

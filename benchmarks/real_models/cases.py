@@ -1,16 +1,21 @@
-"""The models of the benchmark, by name: FAMILY-SIZE[-SEED], or oemof-half and oemof-year."""
+"""The models of the benchmark, by the names that ``real.py`` explains."""
 
+import os
+import re
+import runpy
 import subprocess
 from dataclasses import replace
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
+import highspy
 import numpy as np
 from harness import environments
-from harness.launch import OUT, require_success
+from harness.launch import BENCHMARKS, OUT, require_success
 from scipy import sparse
 
+import mcdm_wsm as mw
 from mcdm_wsm import generators
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.program import Program, build
@@ -22,20 +27,58 @@ FAMILIES = {
     "split": ("facility", {"sourcing": "split"}),
 }
 OEMOF_HOURS = {"week": 168, "half": 4380, "year": 8760}
+EXTREME_POINTS = {"inner/21-22-87-b": 23, "inner/22-22-88-a": 29, "roster": 1}
+
+
+class Missing(InputError):
+    """A model that is not part of the repository, and that no environment variable leads to."""
 
 
 @cache
 def program(case: str) -> Program:
-    family, *numbers = case.split("-")
-    if family == "oemof" and (hours := OEMOF_HOURS.get("-".join(numbers))):
-        return _oemof(hours)
-    if family not in FAMILIES or len(numbers) not in (1, 2) or not all(map(str.isdigit, numbers)):
-        raise InputError(
-            f"unknown case {case!r}; expected FAMILY-SIZE[-SEED] with "
-            f"{' or '.join(FAMILIES)}, or oemof- with {' or '.join(OEMOF_HOURS)}"
-        )
-    name, options = FAMILIES[family]
-    return generators.generate(name, 2, *map(int, numbers), **options)
+    family, _, rest = case.partition("-")
+    if found := re.fullmatch(r"((?:netlib|miplib)/.+)-(\d+)", case):
+        return _with_second_objective(_outside("MCDM_WSM_PUBLIC", f"{found[1]}.mps.gz"), found[2])
+    if found := re.fullmatch(r"(pypsa|inner)/.+", case):
+        suffix = {"pypsa": "mop.gz", "inner": "vlp"}[found[1]]
+        return mw.load(_outside("MCDM_WSM_PUBLIC", f"{case}.{suffix}")).program
+    if case == "supply":
+        return mw.load(_outside("MCDM_WSM_SUPPLY"), objectives=["cost", "co2"]).program
+    if case == "roster":
+        return runpy.run_path(str(BENCHMARKS.parent / "tests" / "roster.py"))["roster"]().program
+    if family == "oemof" and rest in OEMOF_HOURS:
+        return _oemof(OEMOF_HOURS[rest])
+    found = re.fullmatch(r"(\d+)(?:x(\d+))?(?:-(\d+))?", rest)
+    if family not in FAMILIES or not found:
+        raise InputError(f"unknown case {case!r}; --help lists their forms")
+    (name, options), hours = FAMILIES[family], found[2] and int(found[2])
+    return generators.generate(name, 2, int(found[1]), int(found[3] or 0), hours=hours, **options)
+
+
+def _outside(variable: str, *parts: str) -> Path:
+    if variable not in os.environ:
+        raise Missing(f"{variable} is not set")
+    if not (path := Path(os.environ[variable], *parts)).is_file():
+        raise InputError(f"{path} is not a file")
+    return path
+
+
+def _with_second_objective(path: Path, seed: str) -> Program:
+    """A model as HiGHS reads it, with further costs of 1 to 100."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.readModel(str(path))
+    lp = highs.getLp()
+    A, shape = lp.a_matrix_, (lp.num_row_, lp.num_col_)
+    return build(
+        np.vstack([lp.col_cost_, np.random.default_rng(int(seed)).integers(1, 101, (1, shape[1]))]),
+        sparse.csc_array((A.value_, A.index_, A.start_), shape),
+        integer=[kind == highspy.HighsVarType.kInteger for kind in lp.integrality_] or False,
+        lower=lp.col_lower_,
+        row_lower=lp.row_lower_,
+        upper=lp.col_upper_,
+        row_upper=lp.row_upper_,
+    )
 
 
 def _oemof(hours: int) -> Program:

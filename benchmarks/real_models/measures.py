@@ -2,9 +2,11 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from harness.launch import Run, run_ours, run_peer
+from harness.launch import Fault, Run, run_ours, run_peer
 
 from mcdm_wsm.program import Program
 from real_models import bounds, cases
@@ -24,14 +26,37 @@ def race(case: str, args: Namespace) -> Row:
         row |= {"loop s": peer.cpu, "loop": "stopped" if peer.stopped else algorithm}
         row |= {"loop solves": peer.solves, "loop gap": peer.details.get("gap")}
     if args.side != "peer":
-        ours = _ours(program, args, time_limit=args.time_limit)
-        bounds.reached(ours, target(program))
-        row |= {"ours s": ours.cpu, "solves": ours.solves, "gap": ours.details["gap"]}
-        row |= {"points": len(ours.points)}
-    if args.side == "both":
-        if not peer.stopped:
+        ours = _ours(program, args, time_limit=args.time_limit, limit=args.peer_limit)
+        row |= _without_bets(ours, args, partial(_ours, program, args, time_limit=args.time_limit))
+        if not ours.stopped:
+            bounds.reached(ours, target(program))
+            row |= {"solves": ours.solves, "gap": ours.details["gap"], "points": len(ours.points)}
+    if args.side == "both" and not (peer.stopped and ours.stopped):
+        if not (peer.stopped or ours.stopped):
             bounds.consistent(ours, peer)
         row |= {"ratio": peer.cpu / ours.cpu}
+    return row
+
+
+def exact(case: str, args: Namespace) -> Row:
+    """The time for all extreme points."""
+    if args.side == "peer":
+        return {}
+    run = partial(run_ours, cases.program(case), "extreme")
+    if (ours := run(limit=args.peer_limit)).stopped:
+        raise Fault("ours was stopped")
+    bounds.reached(ours, 0)
+    if len(ours.points) != cases.EXTREME_POINTS.get(case, len(ours.points)):
+        raise Fault(f"ours has {len(ours.points)} points, not {cases.EXTREME_POINTS[case]}")
+    return {"solves": ours.solves, "points": len(ours.points)} | _without_bets(ours, args, run)
+
+
+def _without_bets(ours: Run, args: Namespace, run: Callable[..., Run]) -> Row:
+    """Our time, and with --no-bets that of the same run with every bet switched off."""
+    row: Row = {"ours s": ours.cpu, "ours": "stopped" if ours.stopped else "done"}
+    if args.no_bets:
+        plain = run(bets=False, limit=args.peer_limit)
+        row |= {"no bets s": plain.cpu, "gain of bets": plain.cpu / ours.cpu}
     return row
 
 

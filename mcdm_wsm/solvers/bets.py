@@ -14,6 +14,9 @@ class Bet:
     One unit of its work takes `price` times as long as one of the plain way's.
     """
 
+    allowed = True
+    """The benchmarks and tests switch all bets off, to compare with the plain way."""
+
     def __init__(self, least: int, price: float = 1.0) -> None:
         self._price, self._least = price, least
         self.allowance = least
@@ -23,7 +26,7 @@ class Bet:
     def is_due(self) -> bool:
         """Whether to try the shortcut now."""
         self._pause = max(self._pause - 1, -1)
-        return self._pause < 0
+        return self.allowed and self._pause < 0
 
     def ended(self, won: bool) -> None:
         """After each loss in a row, twice as many solves go the plain way."""
