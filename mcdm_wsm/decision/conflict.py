@@ -241,23 +241,31 @@ class _Filter:
         return False
 
     def _priced(self, program: Program) -> Bools:
-        """The rows that keep the least total violation of the relaxation above 0, if it is."""
-        m, n, misses = program.m, program.n, sparse.eye_array(program.m)
+        """The rows that keep the relaxation's largest violation above 0, if it is.
+
+        The duals of a basic solution pick a single conflict (Gleeson and Ryan, 1990).
+        """
+        low, high = (np.flatnonzero(np.isfinite(s)) for s in (program.row_lower, program.row_upper))
+        A, rows = sparse.csr_array(program.A), np.append(low, high)
+        sizes = np.maximum(row_sizes(program.A), 1.0)[rows]
         elastic = replace(
             program,
-            C=np.append(np.zeros(n), np.ones(2 * m))[None],
-            A=sparse.csc_array(sparse.hstack([program.A, misses, -misses])),
-            lower=np.append(program.lower, np.zeros(2 * m)),
-            upper=np.append(program.upper, np.full(2 * m, np.inf)),
-            integer=np.zeros(n + 2 * m, dtype=bool),
+            C=np.append(np.zeros(program.n), 1.0)[None],
+            A=sparse.csc_array(sparse.hstack([sparse.vstack([-A[low], A[high]]), -sizes[:, None]])),
+            row_lower=np.full(len(rows), -np.inf),
+            row_upper=np.append(-program.row_lower[low], program.row_upper[high]),
+            lower=np.append(program.lower, 0.0),
+            upper=np.append(program.upper, np.inf),
+            integer=np.zeros(program.n + 1, dtype=bool),
         )
+        priced = np.zeros(program.m, dtype=bool)
         with suppress(SolverError):
             solver = self._open(elastic, 0.5, integer=False)
             solver.set_costs(elastic.C[0])
             if (answer := solver.solve()).status is Status.OPTIMAL and answer.value > 0:
-                prices = np.abs(solver.duals()[0]) * np.maximum(row_sizes(program.A), 1.0)
-                return prices > _NO_PRICE * prices.max()
-        return np.zeros(m, dtype=bool)
+                prices = np.abs(solver.duals()[0]) * sizes
+                priced[rows[prices > _NO_PRICE * prices.max()]] = True
+        return priced
 
     def _open(self, program: Program, share: float, *, integer: bool) -> solvers.Solver:
         self._limits.charge()
