@@ -145,12 +145,19 @@ class Plan:
         if not self.reason:
             return [f"The plan of point {self.row}.", proof]
         opening = "The plan" if is_best(self) else "Of the plans found, the one"
-        sentences = [f"{opening} with {self.reason}.", self._origin(), proof]
+        sentences = [f"{opening} with {self.reason}.", *self._run_caps(), self._origin(), proof]
         if limit := bound_sentence(self, self._record.program):
             sentences.append(limit)
         if not (is_best(self) or self._solved):
             sentences.append(spell("To look for a better plan, choose with solve=True."))
         return [*sentences, *map(spell, self.notes)]
+
+    def _run_caps(self) -> list[str]:
+        """A sentence on those caps of the run that the plan's own do not replace."""
+        program = self._record.program
+        replaced = np.isin(program.objective_names, list(self.caps))
+        kept = words.limits(program, program.to_user(np.where(replaced, np.inf, self._caps)))
+        return [f"As in the run, only plans with {words.listed(kept)} count."] if kept else []
 
     def _origin(self) -> str:
         parts = [

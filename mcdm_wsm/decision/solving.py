@@ -39,6 +39,9 @@ def solved(
     """
     record, program = candidates.record, candidates.record.program
     caps = record.caps_with(limits)
+    if at_hand is not None and np.count_nonzero(goal.rows) == 1:
+        # An objective's optimum is within the run's cap on it, so the run's proofs still serve.
+        caps = np.where(goal.rows[0] > 0, np.minimum(caps, record.caps), caps)
     search = reopen(_start(candidates, caps, mix), request.time_limit, request.solver)
     gap = (request.gap or 0.0) * search.integer
     with naming_conflicts(search):

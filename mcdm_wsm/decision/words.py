@@ -90,16 +90,12 @@ def room(program: Program, gains: Floats) -> str:
         return "No feasible plan beats it in one objective without losing in another."
     if np.isinf(gains).all():
         return "It is feasible, but a plan that was not found may beat it."
-    return f"A plan that is no worse in any objective can gain at most {amounts(program, gains)}."
-
-
-def amounts(program: Program, gains: Floats) -> str:
-    """A plan's room, as in ``85,100 € in cost and 12 kt in co2``."""
     facts = zip(program.objective_names, room_cells(gains), units(program), gains, strict=True)
-    return listed(
+    amounts = listed(
         f"{with_unit(cell, unit) if gain < math.inf else 'an unknown amount'} in {name}"
         for name, cell, unit, gain in facts
     )
+    return f"A plan that is no worse in any objective can gain at most {amounts}."
 
 
 def units(program: Program) -> tuple[str, ...]:

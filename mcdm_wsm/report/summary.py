@@ -195,6 +195,8 @@ def _beyond_weights(record: Record) -> str | None:
         return None
     if record.coverage is not None or name_of(record.method) in _ONE_POINT:
         return None
+    if record.gap != 0 and record.proven.all():
+        return None  # `_claim` has said that points may be missing.
     return "Unsupported points, which no weights reach, may be missing."
 
 
@@ -230,11 +232,11 @@ def _tables(record: Record) -> list[tuple[str, list[list[str]]]]:
                 "All are in front.points, or use --out or --json."
             )
         table = _table(record, "point", record.program.to_user(record.points), rows)
-        if not record.proven.all():
+        if not record.proven.all() and np.isfinite(room := rooms(record, rows)).any():
             title = f"{title}\n{words.ROOM}".lstrip()
             titles = [f"room in {name}" for name in record.program.objective_names]
-            room = [titles, *map(words.room_cells, rooms(record, rows))]
-            table = [[*row, *cells] for row, cells in zip(table, room, strict=True)]
+            cells = [titles, *map(words.room_cells, room)]
+            table = [left + right for left, right in zip(table, cells, strict=True)]
         tables.append((title, table))
     if count := len(record.rays):
         part = f", the first {_MOST_ROWS} of {count:,}" if count > _MOST_ROWS else ""

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from plain_solves import cut_off, plain_depth, plain_least
 from small_integer import Listed, as_set, market_split, true_room
@@ -126,6 +126,7 @@ def test_a_solve_gives_the_optimum(seed, p, run, polls, way):
 
 @settings(max_examples=80)
 @given(SEEDS, OBJECTIVES, RUNS, st.none() | st.integers(0, 12), st.sampled_from([None, 0.05, 0.5]))
+@example(19093, 4, ("extreme", None), None, 0.5)
 def test_a_solve_that_ends_early_loses_nothing(seed, p, run, polls, gap):
     case = Case(seed, p)
     front, of_run = case.front(run, 40)
@@ -209,6 +210,7 @@ def test_caps_that_nothing_at_hand_meets_are_tried(holed):
 def test_nothing_is_claimed_beyond_the_caps_of_the_run(holed):
     front = mw.solve(holed, "complete", caps={"f2": -6})
     assert front.choose("f1").bound == 6
+    assert "only plans with f2 at least -6 count" in str(front.choose("f1"))
     assert front.choose("f1", caps={"f2": -10}).bound == -np.inf
     assert front.choose("f1", caps={"f2": -10}, solve=True).values.tolist() == [0, -10]
 

@@ -279,12 +279,27 @@ FRONTS = {
     "five objectives": lambda: mw.solve(mw.generate("packing", objectives=5, size=10)),
     "degenerate": lambda: mw.solve(mw.generate("assignment", objectives=4, size=4)),
     "integer": lambda: mw.solve(mw.generate("knapsack", objectives=3, size=9), "complete"),
+    "further plans": lambda: mw.solve(
+        mw.generate("knapsack", objectives=3, size=25), "spread:n=4", gap=0.02
+    ),
     "groups": some_groups,
     "segments": lambda: mw.Front(stepped()),
     "ray": lambda: mw.solve(
         mw.Problem.from_arrays([[-1, -3, 0], [2, 1, 0]], [[0, 1, 1]], row_upper=4)
     ),
 }
+
+
+def test_a_plan_from_a_new_solve_can_be_recommended(page):
+    # One of three plans is taken, and no weight reaches the middle one.
+    problem = mw.Problem.from_arrays(
+        [[0, 6, 10], [10, 6, 0]], np.ones(3), row_lower=1, row_upper=1, integer=True
+    )
+    front = mw.solve(problem)
+    front.report(page.path, plan=front.choose("f1", caps={"f2": 7}, solve=True))
+    page.open()
+    assert page.texts("#recommended-title") == ["The plan with the lowest f1 within the limits"]
+    assert page.values() == [6, 6] and not page.find("#about-room")[0].is_displayed()
 
 
 @pytest.mark.parametrize("name", FRONTS)
@@ -352,8 +367,10 @@ def test_a_long_unproven_front_is_thinned_and_says_what_it_lacks(page, monkeypat
     assert "better ones may exist" in page.texts("#trust")[0]
     assert re.findall(r"most ([\d.]+%)|within", page.texts("#trust")[0]) == ["20%"]
     # Every plan has f1 + f2 of at least 0.9, so a point can gain 0.1, and the solver's tolerance.
-    room = page.texts("#shortlist [data-title^=room]")
-    assert room[1] == "none" and re.fullmatch(r"0.1(01)? in f1 and 0.1(01)? in f2", room[2])
+    assert not page.find("#shortlist tbody tr:nth-child(2) .room")
+    room = page.texts("#shortlist tbody tr:nth-child(3) .room")
+    assert len(room) == 2 and set(room) <= {"room: 0.1", "room: 0.101"}
+    assert re.search(r"no more than 0.1(01)? in f1 and 0.1(01)? in f2", page.texts("#result")[0])
     assert len(page.find("#chart .point")) < 1100 and "zoom in" in page.texts("#chart-note")[0]
     drawn = "return document.getElementById('chart').data.flatMap((t) => t.customdata ?? [])"
     zoom = "Plotly.relayout('chart', {'xaxis.range': [0.4, 0.5]})"

@@ -27,7 +27,7 @@ POINTS = [[0, 4], [1, 1], [4, 0]]
         ({"integer": True}, ["extreme supported", "Unsupported"], ["whole front"]),
         ({"integer": [True, False, True]}, ["Unsupported"], ["whole front"]),
         ({"integer": True, "complete": True}, ["every nondominated point"], ["Unsupported"]),
-        ({"integer": True, "method": "complete", "gap": None}, ["Unsupported"], ["Proven"]),
+        ({"integer": True, "method": "complete", "gap": None}, ["may be missing"], ["Proven"]),
         ({"rays": np.array([[-1.0, 9]])}, ["and the rays span", "along 1 ray"], []),
         ({"weight_bounds": np.array([[0.5, 1], [0, 1]])}, ["f1 between 0.5 and 1"], ["f2"]),
     ],

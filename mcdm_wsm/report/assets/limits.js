@@ -119,14 +119,15 @@ function limitPanel(data, plans, search, actions) {
 
   return ({ selected, pinned, limits, problem }) => {
     const missed = controls.map((control, k) => control.show(selected, limits[k])).includes(true);
-    const bound = selected.room ? `, but by no more than ${selected.room}` : "";
+    const room = plans.roomText(selected);
+    const bound = room === UNKNOWN ? "" : `, but by no more than ${room}`;
     const reason = `${data.whole ? "It" : "Of the plans found, it"} has ${selected.reason}.`;
     const facts = problem
       ? [problem]
       : [
           selected.reason && reason,
           missed && "It is outside your limits.",
-          selected.room !== "" && `A plan that beats it may exist${bound}.`,
+          selected.room && `A plan that beats it may exist${bound}.`,
           !data.whole && limits.some(Number.isFinite) && "A plan between those found may suit your limits better.",
         ];
     byId("result").className = problem || missed ? "warning" : "";

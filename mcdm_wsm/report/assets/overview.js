@@ -97,8 +97,8 @@ function shortlistTable(data, plans, actions) {
     .map(plans.ofRow)
     .map((plan) => ({ ...plan, reason: character(plan) }));
   const shown = [plans.recommended, ...entries.filter((plan) => plan.id !== plans.recommended.id)];
-  const doubtful = shown.some((plan) => plan.room !== "");
-  const titles = ["plan", ...data.labels, ...(doubtful ? ["room for a better plan"] : []), "compare"];
+  byId("about-room").hidden = !shown.some((plan) => plan.room);
+  const titles = ["plan", ...data.labels, "compare"];
   const rows = shown.map((plan, at) => {
     const show = () => {
       actions.select(plan);
@@ -117,9 +117,9 @@ function shortlistTable(data, plans, actions) {
           {},
           element("span", {}, plans.text(k, value)),
           meritBar(plans.merit(k, value)),
+          ...(plan.room ? [element("small", { className: "room" }, `room: ${plan.room[k]}`)] : []),
         ),
       ),
-      ...(doubtful ? [element("small", {}, plans.roomCell(plan))] : []),
       element("input", {
         type: "checkbox",
         ariaLabel: `Compare ${plan.name}`,

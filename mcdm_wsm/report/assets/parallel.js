@@ -34,7 +34,7 @@ function parallelChart(data, plans, search, actions) {
         "polyline",
         {
           points: corners(plan.values),
-          class: `${look} ${plan.room === "" ? "" : "unproven"}`,
+          class: `${look} ${plan.room ? "unproven" : ""}`,
           "data-row": i,
         },
         drawing("title", {}, plan.name),

@@ -59,7 +59,7 @@ function planeChart(data, plans, search, actions, shown) {
         [
           `<b>Plan ${i}</b>`,
           ...facts(i),
-          ...(data.proven[i] ? [] : [`Room: ${plans.roomCell(plans.ofRow(i))}`]),
+          ...(data.proven[i] ? [] : [`Room: ${plans.roomText(plans.ofRow(i))}`]),
         ].join("<br>"),
       ),
       marker: {

@@ -1,5 +1,7 @@
 // Plans as the page handles them, and their numbers as text and as CSV.
 
+const UNKNOWN = "unknown";
+
 const formats = new Map();
 
 function formatted(value, options) {
@@ -32,7 +34,7 @@ const caption = (plan) =>
 const differ = (a, b) => Math.abs(a - b) > NOISE * Math.max(Math.abs(a), 1);
 
 // A plan has a `name`, an `id`, its objectives as `values`, and `amount(j)` for quantity j.
-// Its `room` says how much another plan can gain on it: "" for nothing, and null if that is unknown.
+// Its `room` is null if no plan beats it, and otherwise has a text for each objective.
 function planMaker(data) {
   const objectives = range(data.names.length);
   const { starts, rows, amounts } = data;
@@ -48,7 +50,7 @@ function planMaker(data) {
     return low < starts[j + 1] && rows[low] === i ? amounts[low] : 0;
   }
 
-  const roomOf = (i) => (i in data.roomTexts ? data.roomTexts[i] : "");
+  const roomOf = (i) => data.roomCells[i] ?? null;
 
   const ofRow = (row) => ({
     row,
@@ -73,7 +75,7 @@ function planMaker(data) {
       .map((value, k) => Math.round((value - data.values[k][0]) / data.scale[k] / NOISE / 100))
       .join();
     const alone = members.length === 1 && members[0] < data.planCount && !steps;
-    const room = alone ? roomOf(members[0]) : data.whole ? "" : null;
+    const room = alone ? roomOf(members[0]) : data.whole ? null : objectives.map(() => UNKNOWN);
     return { row: null, id, name, reason: "", room, values };
   }
 
@@ -140,7 +142,12 @@ function planMaker(data) {
           (k) =>
             `${data.names[k]} at ${data.signs[k] > 0 ? "most" : "least"} ${withUnit(k, number(limits[k], 12))}`,
         ),
-    roomCell: (plan) => (plan.room === null ? "unknown" : plan.room || "none"),
+    roomText({ room }) {
+      if (!room) return "none";
+      if (room.every((cell) => cell === UNKNOWN)) return UNKNOWN;
+      const amount = (cell, k) => (cell === UNKNOWN ? "an unknown amount" : withUnit(k, cell));
+      return listed(room.map((cell, k) => `${amount(cell, k)} in ${data.names[k]}`));
+    },
   };
 }
 

@@ -50,7 +50,7 @@ function pointTable(data, plans, choose) {
     columns.push({
       title: "room for a better plan",
       key: (i) => Math.min(sum(data.room.map((column, k) => column[i] / data.scale[k])), 1e9),
-      cell: (i) => plans.roomCell(plans.ofRow(i)),
+      cell: (i) => plans.roomText(plans.ofRow(i)),
     });
   }
   let [chosen, first, sortedBy, direction] = [0, 0, 0, 1];

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from mcdm_wsm.decision import words
 from mcdm_wsm.decision.plan import Plan
 from mcdm_wsm.decision.shortlist import usual_length
 from mcdm_wsm.frontier.record import KINDS, Record
@@ -55,6 +56,7 @@ def write_front(
         trust=escape(briefing.trust),
         tone=tone,
         shortlist=_about_the_shortlist(record),
+        room=words.ROOM,
         opening=opening,
         kinds=_kinds(record),
     )

@@ -108,33 +108,22 @@ def _for_charts(record: Record) -> dict[str, Any]:
 
 
 def _room(record: Record, candidates: Candidates) -> dict[str, Any]:
-    """The room of the points and the further plans, as numbers and in words."""
+    """The room of the points and the further plans: as numbers, and as texts where there is any."""
     room = rooms_at(record, candidates.points[: candidates.plans], candidates.proven)
-    return {
-        "room": room.T,
-        "roomTexts": {
-            i: _room_text(record, room[i]) for i in np.flatnonzero(~candidates.proven).tolist()
-        },
-    }
-
-
-def _room_text(record: Record, room: Floats) -> str | None:
-    """Empty if there is no room, and None if nothing is known of it."""
-    if np.isinf(room).all():
-        return None
-    return words.amounts(record.program, room) if room.any() else ""
+    doubtful = np.flatnonzero(room.any(axis=1)).tolist()
+    return {"room": room.T, "roomCells": {i: words.room_cells(room[i]) for i in doubtful}}
 
 
 def _recommended(briefing: Briefing) -> dict[str, Any]:
     chosen, names = briefing.recommended, briefing.naming.program.objective_names
     plan = chosen.plan
     positions = {label: at for at, label in enumerate(briefing.candidates.labels)}
-    members = () if chosen.foreign else plan.mix.index
+    members, room = () if chosen.foreign else plan.mix.index, plan.room.to_numpy()
     return {
         "row": chosen.row,
         "members": [positions[label] for label in members if label in positions],
         "values": chosen.values.tolist(),
-        "room": _room_text(briefing.record, plan.room.to_numpy()),
+        "room": words.room_cells(room) if room.any() else None,
         "headline": chosen.headline,
         "reason": chosen.reason,
         "sentence": chosen.sentence,

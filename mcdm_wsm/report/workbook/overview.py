@@ -50,7 +50,7 @@ def write_summary(sheet: Sheet, briefing: Briefing, others: list[Sheet]) -> None
         sheet.add([])
         say(briefing.trust)
         if not (record.proven.all() and briefing.recommended.plan.proven):
-            say(f"The other sheets give each plan's room. {words.ROOM}")
+            say(f"{words.ROOM} The next two sheets give it for each plan.")
         head("The trade-off")
         for k in range(1, min(record.program.p, _MOST_CHARTS + 1)):
             chart = _chart(sheet, briefing, others, first, k)
