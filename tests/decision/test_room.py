@@ -1,6 +1,7 @@
 """`bound`, `room` and ``solve=True``, against lists of all solutions and SciPy's solver."""
 
 import json
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from plain_solves import cut_off, plain_depth, plain_least
 from small_integer import Listed, as_set, market_split, true_room
+from small_mixed import random_choice
 
 import mcdm_wsm as mw
 
@@ -140,6 +142,22 @@ def test_a_solve_that_ends_early_loses_nothing(seed, p, run, polls, gap):
     assert case.own(before.bound)[0] - 1e-6 <= bound <= value <= case.own(before.values)[0] + 1e-6
     if polls is None:
         assert (value - bound) * case.units[0] <= ((gap or 0) + 1e-6) * front.record.spans[0]
+
+
+@settings(max_examples=40)
+@given(SEEDS, RUNS, POLLS, st.integers(0, 1), st.integers(0, 52))
+def test_fronts_with_straight_pieces(seed, run, polls, k, quarters):
+    sliced, cap = random_choice(seed), quarters / 4
+    with cut_off(polls):
+        front = mw.solve(sliced.problem(), run[0], gap=run[1])
+    assume(len(front) and (least := sliced.least(k, cap)) is not None)
+    for point, room in zip(front.points.to_numpy(), front.room.to_numpy(), strict=True):
+        assert point[k] - sliced.least(k, point[1 - k] + 1e-9) <= room[k] + 1e-5
+    name, caps = f"f{k + 1}", {f"f{2 - k}": cap}
+    with suppress(mw.InfeasibleError):
+        assert front.choose(name, caps=caps).bound <= least + 1e-5
+    plan = front.choose(name, caps=caps, solve=True)
+    assert plan.bound == plan.values[name] == pytest.approx(float(least), abs=1e-5)
 
 
 @pytest.mark.parametrize(
