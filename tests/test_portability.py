@@ -72,10 +72,10 @@ def test_a_front_can_be_read_while_a_checkpoint_replaces_it(tmp_path, monkeypatc
     later = [mw.solve(problem)]
     wanted = later[0].points
 
-    def overtaken(folder, head):
+    def overtaken(folder, head, layout):
         if later:
             later.pop().save(folder)
-        verify(folder, head)
+        verify(folder, head, layout)
 
     monkeypatch.setattr(saved, "_verify", overtaken)
     assert mw.Front.read(tmp_path).points.equals(wanted)

@@ -27,9 +27,9 @@ _LOCK = ".checkpoint.lock"
 class Checkpoint:
     """A folder that holds the latest front of a run. Within ``with``, no other run may use it."""
 
-    def __init__(self, folder: saved.Folder) -> None:
-        saved.check_target(folder)
-        self._folder, self._held = Path(folder), ExitStack()
+    def __init__(self, folder: saved.Folder, layout: saved.Layout = saved.FRONT) -> None:
+        saved.check_target(folder, layout)
+        self._folder, self._layout, self._held = Path(folder), layout, ExitStack()
         # Loaded now, since the import would pass for the cost of a save.
         import_module("mcdm_wsm.frontier.tables")
         self._due = time.perf_counter() + _FIRST_WAIT
@@ -48,7 +48,8 @@ class Checkpoint:
 
     def read(self) -> Record | None:
         """The front that an earlier call left."""
-        return saved.read(self._folder) if saved.is_saved(self._folder) else None
+        place = self._folder, self._layout
+        return saved.read(*place) if saved.is_saved(*place) else None
 
     def update(self, progress: object, snapshot: Callable[[], Record]) -> None:
         """Save a snapshot if it is time, and `progress` differs from that of the last one."""
@@ -60,13 +61,13 @@ class Checkpoint:
     def save(self, record: Record) -> None:
         """Replace the saved front. A failure leaves the earlier one, and does not end the run."""
         try:
-            saved.save(record, self._folder)
+            saved.save(record, self._folder, self._layout)
         except (OSError, InputError) as error:
             warnings.warn(f"the checkpoint could not be saved: {error}", stacklevel=2)
 
     def _remove_if_unused(self, made: list[Path]) -> None:
         """A run that is refused leaves nothing behind."""
-        if not saved.is_saved(self._folder):
+        if not saved.is_saved(self._folder, self._layout):
             with suppress(OSError):
                 (self._folder / _LOCK).unlink()
                 for path in made:
