@@ -42,7 +42,7 @@ class Sandwich:
 
     def rebuild(self, frame: Frame, plans: Ints) -> None:
         """Make the regions anew."""
-        envelope = Envelope(*frame.place_proofs(self._proofs.rows))
+        envelope = self.envelope_in(frame)
         cells = Subdivision(frame, self.halfspaces, envelope)
         if not len(cells.polytope.corners):
             raise UnboundedError("no weight within weight_bounds gives a finite optimum")
@@ -60,8 +60,12 @@ class Sandwich:
     def envelope(self) -> Envelope:
         """The lower bounds that all solves so far give."""
         if self._envelope is None:
-            self._envelope = Envelope(*self.cells.frame.place_proofs(self._proofs.rows))
+            self._envelope = self.envelope_in(self.cells.frame)
         return self._envelope
+
+    def envelope_in(self, frame: Frame) -> Envelope:
+        """Those bounds, worked out anew in a frame."""
+        return Envelope(*frame.place_proofs(self._proofs.rows))
 
     @property
     def slice_of_work(self) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from mcdm_wsm.frontier.outcomes import Outcomes
-from mcdm_wsm.program import Bools, Floats, Ints
+from mcdm_wsm.program import MOST_OBJECTIVES, Bools, Floats, Ints
 from mcdm_wsm.scalariser import Outcome
 from mcdm_wsm.tolerances import SAME_POINT, SAME_POINT_IN_NOISES
 
@@ -92,7 +92,10 @@ class Store:
         order = np.lexsort(ranks.T[::-1])
         kept, ranks = kept[order], ranks[order]
         good = np.ones(len(kept), dtype=bool)
-        if len(kept) > 1:
+        if ranks.shape[1] > MOST_OBJECTIVES:
+            # In this order, only an earlier point can dominate or equal another.
+            good[:] = [not (ranks[:k] <= rank).all(axis=1).any() for k, rank in enumerate(ranks)]
+        elif len(kept) > 1:
             import moocore
 
             good = moocore.is_nondominated(ranks, keep_weakly=False)

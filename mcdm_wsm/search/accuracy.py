@@ -13,6 +13,11 @@ class Accuracy:
     integer: bool
     trusted: bool
     """Whether the solver's answers prove anything. Options can loosen it so that they do not."""
+    projecting: bool = False
+    """Whether the objectives are the coordinates of a region to be mapped, and no goals.
+
+    Then no tie is broken, every plan counts, no rays are sought, and each subproblem is solved.
+    """
 
     @property
     def approximate(self) -> bool:
@@ -27,4 +32,4 @@ class Accuracy:
     @property
     def optimal(self) -> bool:
         """Whether only plans that are proven nondominated count."""
-        return self.trusted and not self.approximate
+        return self.trusted and not (self.approximate or self.projecting)

@@ -70,13 +70,14 @@ class Search:
         scheduler: str | None = None,
         seed: int = 0,
         jobs: int = 1,
+        projecting: bool = False,
     ) -> None:
         self.program, self.backend, self.limits = program, backend, limits
         self.caps, self.seed, self.scheduler = caps, seed, scheduler
         self.conditioned = condition(program, caps)
         self.integer = bool(program.integer.any())
         loosened = backend.kind.loosening(backend, self.integer)
-        self.accuracy = Accuracy(None if loosened else gap, self.integer, trusted=not loosened)
+        self.accuracy = Accuracy(None if loosened else gap, self.integer, not loosened, projecting)
         sizes = cost_sizes(self.conditioned)
         self.sizes = np.where(sizes > 0, sizes, 1.0)
         self.workers = workers_for(self.conditioned, backend, limits, jobs, scheduler)
@@ -210,7 +211,8 @@ class Search:
             if limit or recalled or (task := propose()) is None:
                 return None
             task = self._prepared(task)
-            if self.accuracy.approximate and (known := self._recalled(task)) is not None:
+            recalls = self.accuracy.approximate and not self.accuracy.projecting
+            if recalls and (known := self._recalled(task)) is not None:
                 recalled.append((task, known))
                 return None
             return task
@@ -246,7 +248,8 @@ class Search:
         """The subproblem with the run's tie-break, and what the best point at hand tells of it."""
         if task.extension is not None:
             return task
-        changes: dict[str, Any] = {"anchor": self.weights.anchor}
+        anchor = None if self.accuracy.projecting else self.weights.anchor
+        changes: dict[str, Any] = {"anchor": anchor}
         changes["until"] = task.until or self.stopping(task.weight)
         evidence = self.evidence
         free = self.integer and task.held is None
@@ -298,7 +301,7 @@ class Search:
 
     def _confirmed(self, task: Subproblem, result: Result) -> Result:
         """The result, or that of a second try if it has no optimum where it should."""
-        if result.status is Status.UNBOUNDED:
+        if result.status is Status.UNBOUNDED and not self.accuracy.projecting:
             result = retries.after_unbounded(self.call, self.weights, self.sizes, task)
         if result.status is not Status.INFEASIBLE:
             return result

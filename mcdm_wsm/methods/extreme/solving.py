@@ -103,7 +103,7 @@ class _Agenda:
         counted = (search.limits.max_solves or math.inf) <= _FEW_SOLVES
         # With two objectives, which weights a gap needs does not depend on their order.
         cheap = target and search.program.p > 2 and fits(search.conditioned)
-        warm = not (search.integer or counted or cheap)
+        warm = not (search.integer or counted or cheap or search.accuracy.projecting)
         self._warm, self._deep, self._stack = warm or budget < math.inf, False, list[Corner]()
         self._last = outer.cells.frame.place_proofs(search.evidence.proofs.rows[-1:])[0].sum(0)
         self.gap, self.spans, self.too_long = math.inf, search.spans(), False
