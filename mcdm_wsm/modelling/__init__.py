@@ -1,7 +1,8 @@
 """Models in memory, and solutions back into them.
 
 Each tool has a module with ``compile_model``, ``load_solution``, ``solution_values``, ``evaluate``
-and ``name_of``. It is imported, and the tool with it, only when one of its objects is passed.
+and ``name_of``, and with ``members`` if the tool has families of its own. It is imported, and the
+tool with it, only when one of its objects is passed.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from scipy import sparse
 from mcdm_wsm import formats
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.formats.source import Source
+from mcdm_wsm.modelling.common import Member
 from mcdm_wsm.modelling.linear import entries
 from mcdm_wsm.modelling.objectives import choices, counted, select
 from mcdm_wsm.modelling.script import find_model
@@ -31,6 +33,7 @@ __all__ = [
     "identify",
     "is_model",
     "load_solution",
+    "members",
     "name_of",
     "not_a_model",
     "solution_values",
@@ -78,6 +81,14 @@ def evaluate(component: Any, names: Sequence[str], solutions: Any) -> tuple[list
             f"found a {type(component).__name__}; expected a variable or an expression of the model"
         )
     return _adapter(first).evaluate(component, names, sparse.csr_array(solutions))
+
+
+def members(thing: Any) -> list[Member]:
+    """The single variables and expressions in an object of a tool, which may be just itself."""
+    adapter = _adapter(thing)
+    if hasattr(adapter, "members"):
+        return list(adapter.members(thing))
+    return [Member(thing, (), adapter.name_of(thing))]
 
 
 def name_of(key: object) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,14 @@ SAME_VALUE = 1e-7
 _LISTED = 5
 
 _Variable = TypeVar("_Variable")
+
+
+class Member(NamedTuple):
+    """One variable or expression of a family, in a form that ``objectives=`` takes."""
+
+    target: Any
+    keys: tuple[Any, ...]
+    name: str | None
 
 
 def by_name(known: Mapping[str, _Variable], names: Iterable[str]) -> list[_Variable]:

@@ -29,7 +29,7 @@ from mcdm_wsm.formats.constructs import (
 from mcdm_wsm.formats.constructs.reformulation import reformulate
 from mcdm_wsm.formats.names import filled
 from mcdm_wsm.modelling import linear
-from mcdm_wsm.modelling.common import SAME_VALUE, by_name, held, row_bounds, warn_of_fixed
+from mcdm_wsm.modelling.common import SAME_VALUE, Member, by_name, held, row_bounds, warn_of_fixed
 from mcdm_wsm.modelling.objectives import Choice, choices, select
 from mcdm_wsm.program import INFINITE_BOUND, Floats, Program, build
 
@@ -198,6 +198,15 @@ def _resolved(model: Any, choice: Choice) -> Choice:
     return replace(
         choice, target=linear.goal(_linear(expression), len(own), name_of(choice.target))
     )
+
+
+def members(thing: Any) -> Iterator[Member]:
+    """The entries of a container, or else the variable or expression itself."""
+    alone = not isinstance(thing, gp.tupledict) and not getattr(thing, "ndim", 0)
+    for label, each in _scalars(thing):
+        index = () if alone else label if type(label) is tuple else (label,)
+        is_variable = each.size() == 1 and (each.getCoeff(0), each.getConstant()) == (1, 0)
+        yield Member(each, index, name_of(each.getVar(0)) if is_variable else None)
 
 
 def name_of(thing: Any) -> str | None:

@@ -26,7 +26,7 @@ from mcdm_wsm.formats.constructs import (
 )
 from mcdm_wsm.formats.constructs.reformulation import reformulate
 from mcdm_wsm.formats.names import filled
-from mcdm_wsm.modelling.common import by_name, row_bounds, unreadable, warn_of_fixed
+from mcdm_wsm.modelling.common import Member, by_name, row_bounds, unreadable, warn_of_fixed
 from mcdm_wsm.modelling.linear import not_linear
 from mcdm_wsm.modelling.objectives import Choice, Goal, choices, select
 from mcdm_wsm.program import Floats, Ints, Program, build
@@ -186,6 +186,18 @@ def _resolved(model: Any, columns: _Columns, choice: Choice) -> Choice:
         raise InputError("an objective belongs to another model")
     own = -1.0 if isinstance(target, linopy.Objective) and target.sense == "max" else None
     return replace(choice, target=_goal(columns, target), sign=choice.sign or own)
+
+
+def members(thing: Any) -> Iterator[Member]:
+    """The entries of a variable or an expression, without those that a mask leaves out."""
+    expression, stem = _linear(thing), name_of(thing)
+    like = expression.const
+    for at, keys in zip(np.ndindex(like.shape), product(*_indices(like)), strict=True):
+        entry = expression.isel(dict(zip(like.dims, at, strict=True)))
+        if (entry.vars.values != -1).any():
+            index = tuple(part for key in keys for part in (key if type(key) is tuple else [key]))
+            name = f"{stem}[{','.join(map(str, index))}]" if stem and index else stem
+            yield Member(entry, index, name)
 
 
 def name_of(thing: Any) -> str | None:

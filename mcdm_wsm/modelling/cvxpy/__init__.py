@@ -16,7 +16,7 @@ from cvxpy.reductions.solution import Solution
 from scipy import sparse
 
 from mcdm_wsm.errors import InputError
-from mcdm_wsm.modelling.common import by_name, distinct, held
+from mcdm_wsm.modelling.common import Member, by_name, distinct, held
 from mcdm_wsm.modelling.cvxpy.compiler import compiled
 from mcdm_wsm.modelling.cvxpy.refusals import check_data, not_linear
 from mcdm_wsm.modelling.objectives import Choice, Goal, choices, numbered, select
@@ -71,6 +71,16 @@ def _expression(thing: Any) -> Any:
     if not isinstance(thing, cp.Expression | Real):
         raise InputError(f"found a {type(thing).__name__}; expected a variable or an expression")
     return cp.Constant(thing) if isinstance(thing, Real) else thing
+
+
+def members(thing: Any) -> Iterator[Member]:
+    """The entries of an affine expression. Any other is only bounded by its compiled form."""
+    expression, stem = _expression(thing), name_of(thing)
+    if not expression.is_affine():
+        raise InputError(f"found {str(expression)[:80]}; expected an affine expression")
+    for at in np.ndindex(expression.shape):
+        name = f"{stem}[{','.join(map(str, at))}]" if stem and at else stem
+        yield Member(expression[at] if at else expression, at, name)
 
 
 def name_of(thing: Any) -> str | None:

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any
 
 from mcdm_wsm.errors import InputError
+from mcdm_wsm.modelling.common import Member
 from mcdm_wsm.modelling.tools import is_model
 
 # The modules that hold this tool's functions. Each imports Pyomo.
@@ -43,6 +44,17 @@ def layer(part: Any) -> Any:
             "the model is abstract; create an instance first, with model.create_instance(data)"
         )
     return import_module(f"{__name__}.environ")
+
+
+def members(part: Any) -> list[Member]:
+    """The members of an indexed component, or else the part itself."""
+    if (pairs := layer(part).items(part)) is None:
+        return [Member(part, (), name_of(part))]
+    names = layer(part).names(layer(part).root(part), [member for _, member in pairs])
+    return [
+        Member(member, index if type(index) is tuple else (index,), name)
+        for (index, member), name in zip(pairs, names, strict=True)
+    ]
 
 
 def name_of(part: Any) -> str | None:
