@@ -180,6 +180,11 @@ def as_parameters(
     return None
 
 
+def names_in(text: str) -> list[str]:
+    """The names that commas part in a text."""
+    return [name.strip() for name in _COMMA.split(text)]
+
+
 def objective_names(text: str | None) -> dict[str, str | None] | None:
     """The flag ``--objectives cost,jobs:max`` as the argument ``objectives=``."""
     if text is None:

@@ -85,9 +85,9 @@ def solve(
         form = options.as_parameters(unknown, method, methods.METHODS | samplers.SAMPLERS)
         raise InputError(f"solve has no option {name!r}; {form or options.suggest(name, known)}")
     given: dict[str, Any] = {
-        "weight_bounds": _by_name(weight_bounds),
-        "caps": _by_name(caps),
-        "units": _by_name(units),
+        "weight_bounds": by_name(weight_bounds),
+        "caps": by_name(caps),
+        "units": by_name(units),
         "solver_options": solver_options,
     }
     request = Request(
@@ -112,7 +112,7 @@ def solve(
     return Front(record)
 
 
-def _by_name(given: Any) -> Any:
+def by_name(given: Any) -> Any:
     """A mapping whose keys may be a model's components, or a list of pairs, as a dict by name."""
     pairs = given.items() if isinstance(given, Mapping) else given
     is_pairs = isinstance(given, list) and all(isinstance(p, tuple) and len(p) == 2 for p in given)

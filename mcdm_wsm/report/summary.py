@@ -28,7 +28,7 @@ _AIMED = ("extreme", "spread", "complete", *_ONE_POINT)
 _SEARCHED = dict.fromkeys(("epsilon", "hybrid", "elastic", "benson"), "setting")
 _SEARCHED["adaptive"] = "cell"
 
-_STOPS = {
+STOPS = {
     "time_limit": "The run stopped at its time limit.",
     "solve_limit": "The run stopped at its limit on solves.",
     "interrupted": "The run was interrupted.",
@@ -76,7 +76,7 @@ def counts(record: Record) -> str:
 def proven(record: Record) -> str:
     """What is proven and what is not, in plain words."""
     sentences = (
-        _STOPS.get(record.stats.stop) or _STOPS.get(record.status),
+        STOPS.get(record.stats.stop) or STOPS.get(record.status),
         _claim(record),
         _coverage(record),
         _missed_gap(record),
