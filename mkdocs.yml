@@ -44,6 +44,7 @@ nav:
       - guides/decision.md
       - guides/large-models.md
       - guides/other-tools.md
+      - guides/alternatives.md
       - guides/whole-front.md
       - guides/choosing-a-method.md
       - guides/solvers.md

@@ -7,7 +7,7 @@ import mcdm_wsm as mw
 
 DOCS = Path(__file__).resolve().parent
 # Users do not call these classes, so their signatures are left out.
-MADE_FOR_YOU = ("Front", "Plan", "Problem")
+MADE_FOR_YOU = ("Front", "Plan", "Problem", "Alternatives")
 
 
 def on_page_markdown(markdown, page, **_):

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from mcdm_wsm.methods.lexicographic import Lexicographic
     from mcdm_wsm.methods.reference import ReferencePoint
     from mcdm_wsm.methods.spread import Spread
+    from mcdm_wsm.near_optimal.result import Alternatives
+    from mcdm_wsm.near_optimal.run import alternatives
     from mcdm_wsm.problem import Problem, generate, load
     from mcdm_wsm.run import solve
     from mcdm_wsm.samplers import (
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Alternatives",
     "Benson",
     "Complete",
     "ElasticConstraint",
@@ -59,6 +62,7 @@ __all__ = [
     "StructuredLatinHypercube",
     "UnboundedError",
     "UniformIncrement",
+    "alternatives",
     "generate",
     "improve",
     "load",
@@ -81,6 +85,8 @@ _HOMES = {
     "methods.lexicographic": "Lexicographic",
     "methods.reference": "ReferencePoint",
     "methods.spread": "Spread",
+    "near_optimal.result": "Alternatives",
+    "near_optimal.run": "alternatives",
     "problem": "Problem generate load",
     "improvement": "improve",
     "run": "solve",

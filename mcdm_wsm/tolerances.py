@@ -56,3 +56,6 @@ SEGMENT_GAIN = 1e-7
 
 LP_DEPTH, INTEGER_DEPTH = 1e-10, 2e-6
 """The solver's tolerances can hide a gain of this part of the ranges in all objectives at once."""
+
+SAME_VALUE, SAME_VALUE_IN_NOISES = 1e-7, 1e5
+"""Near-optimal plans agree in a dimension to within this much of a variable, and so many noises."""

@@ -140,6 +140,7 @@ def test_every_json_key_is_listed(capsys):
         "choose": printed_json(capsys, "choose", "saved"),
         "verify": printed_json(capsys, "verify", "saved"),
         "info": printed_json(capsys, "info", file),
+        "alternatives": printed_json(capsys, "alternatives", file, "--over=*", "--objective=cost"),
     }
     for command, result in printed.items():
         cells = re.findall(rf"(?m)^\| `{command}` \|(.*?)\|", section("JSON"))

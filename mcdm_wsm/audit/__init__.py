@@ -11,7 +11,7 @@ from itertools import zip_longest
 
 from mcdm_wsm import options
 from mcdm_wsm.audit import bounds, coverage, dominance, gap, plans, rays
-from mcdm_wsm.audit.claims import UNCHECKED
+from mcdm_wsm.audit.claims import UNCHECKED, Claims
 from mcdm_wsm.audit.plain import PlainSolver
 from mcdm_wsm.audit.result import Verification
 from mcdm_wsm.audit.subject import Subject
@@ -36,9 +36,13 @@ def verify(
         bounds.proof_claims(subject),
         bounds.sample_claims(subject),
     ]
-    # The kinds take turns, so that a time limit leaves some of each tried.
+    in_turns(subject, kinds)
+    return Verification([checked, *kinds])
+
+
+def in_turns(subject: Subject, kinds: list[Claims]) -> None:
+    """Try the claims. Their kinds take turns, so that a time limit leaves some of each tried."""
     for trials in zip_longest(*(kind.trials for kind in kinds)):
         for kind, trial in zip(kinds, trials, strict=True):
             if trial is not None:
                 kind.add(UNCHECKED if subject.solver.expired() else trial())
-    return Verification([checked, *kinds])

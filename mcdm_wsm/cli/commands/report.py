@@ -10,19 +10,26 @@ from mcdm_wsm.cli.app import Labels, Notes, Point, Title, app, wording
 
 @app.command()
 def report(
-    folder: Annotated[Path, typer.Argument(help="The --out folder of solve or of batch.")],
+    folder: Annotated[Path, typer.Argument(help="The --out folder of an earlier run.")],
     out: Annotated[Path, typer.Option(metavar="FILE.html", help="The file to write.")],
     point: Point = None,
     title: Title = None,
     notes: Notes = None,
     labels: Labels = None,
 ) -> None:
-    """Write one HTML file on a saved front or a batch."""
+    """Write one HTML file on a saved front, on alternatives or on a batch."""
     from mcdm_wsm.batch.ledger import TABLE
     from mcdm_wsm.errors import InputError
     from mcdm_wsm.frontier import saved
+    from mcdm_wsm.near_optimal.layout import holds_alternatives
 
-    if (folder / TABLE).is_file():
+    if holds_alternatives(folder):
+        from mcdm_wsm.near_optimal.result import Alternatives
+
+        if point is not None:
+            raise InputError(f"{folder} holds alternatives; --point is for a front")
+        Alternatives.read(folder).report(out, **wording(title, notes, labels))
+    elif (folder / TABLE).is_file():
         from mcdm_wsm.batch import read_runs
         from mcdm_wsm.report.html import write_batch
 

@@ -12,7 +12,7 @@ from mcdm_wsm.errors import InputError, printable
 
 @app.command()
 def verify(
-    folder: Annotated[Path, typer.Argument(help="A saved front, a checkpoint or a batch's --out.")],
+    folder: Annotated[Path, typer.Argument(help="An --out or --checkpoint folder.")],
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="The time for each front.")
     ] = None,
@@ -21,15 +21,18 @@ def verify(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
-    """Try to break the claims of a saved front or batch. The exit status is 1 if one fails."""
+    """Try to break the claims of a saved result. The exit status is 1 if one fails."""
     from mcdm_wsm.front import Front
+    from mcdm_wsm.near_optimal.layout import holds_alternatives
+    from mcdm_wsm.near_optimal.result import Alternatives
 
-    folders = _fronts(folder)
+    kind = Alternatives if holds_alternatives(folder) else Front
+    folders = _fronts(folder) if kind is Front else [folder]
     results: list[dict[str, Any]] = []
     unread: list[str] = []
     for each in folders:
         try:
-            front = Front.read(each)
+            front = kind.read(each)
         except InputError as error:
             unread.append(str(error))
             continue

@@ -1,0 +1,170 @@
+"""``mcdm-wsm alternatives``."""
+
+from __future__ import annotations
+
+import json
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+from typer.core import TyperCommand
+
+from mcdm_wsm.cli.app import Labels, Notes, Title, app, report_wording
+from mcdm_wsm.cli.pairs import PAIR, numbers, pairs
+from mcdm_wsm.errors import InputError, SolverError
+
+if TYPE_CHECKING:
+    from mcdm_wsm.near_optimal.result import Alternatives
+
+_OVER = (
+    "The dimensions: variables, a family, or patterns with *, parted by spaces or commas. "
+    "LABEL=PATTERN is the sum of the variables that match."
+)
+
+
+def _pairs(*flags: str, text: str) -> Any:
+    return Option(*flags, metavar="NAME=VALUE", help=f"{text} May be repeated.")
+
+
+class _Command(TyperCommand):
+    """A command whose ``--over`` takes all the words up to the next flag."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Parse as if each of those words had the flag before it."""
+        words, flag = list[str](), ""
+        for word in args:
+            if word.startswith("-"):
+                flag = word.partition("=")[0]
+            elif flag == "--over" and words[-1] != flag:
+                words.append(flag)
+            words.append(word)
+        return super().parse_args(ctx, words)
+
+
+@app.command(cls=_Command)
+def alternatives(
+    file: Annotated[str, Argument(help="An instance file, or file.py[:model].")],
+    over: Annotated[list[str], Option(metavar="NAME...", help=_OVER)],
+    objective: Annotated[
+        str | None, Option(metavar="NAME[:max]", help="The objective, if the file has several.")
+    ] = None,
+    slack: Annotated[
+        float, Option(help="How much worse a plan may be, as a part of the optimum: 0.05 is 5%.")
+    ] = 0.05,
+    abs_slack: Annotated[float, Option(help="The same in the objective's units.")] = 0,
+    gap: Annotated[
+        float, Option(help="The accuracy wanted, as a part of the ranges: 0.02 is 2%.")
+    ] = 0.02,
+    ranges_only: Annotated[bool, Option("--ranges-only", help="Stop after the ranges.")] = False,
+    out: Annotated[Path | None, Option(help="Save the result in this folder.")] = None,
+    report: Annotated[Path | None, Option(help="Write an HTML report to this file.")] = None,
+    title: Title = None,
+    notes: Notes = None,
+    labels: Labels = None,
+    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+    format: Annotated[str | None, Option(help="The file's format, if not as it seems.")] = None,
+    caps: Annotated[
+        list[str] | None, _pairs("--caps", "--cap", text="The worst value of another objective.")
+    ] = None,
+    units: Annotated[list[str] | None, _pairs("--units", "--unit", text="A unit's label.")] = None,
+    seed: Annotated[int, Option(help="The same seed gives the same plans.")] = 0,
+    time_limit: Annotated[float | None, Option(help="Seconds for the whole run.")] = None,
+    max_solves: Annotated[int | None, Option(help="Subproblems for the whole run.")] = None,
+    checkpoint: Annotated[
+        Path | None, Option(help="Save the result here as the run goes, and go on from it.")
+    ] = None,
+    jobs: Annotated[int, Option("--jobs", "-j", help="Cores to use.")] = 1,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Solve on this Dask cluster.")
+    ] = None,
+    progress: Annotated[
+        bool | None, Option(help="Show a progress bar. By default only in a terminal.")
+    ] = None,
+    tee: Annotated[bool, Option("--tee", help="Show the solver's own log.")] = False,
+    solver: Annotated[str | None, Option(help="highs, gurobi, or a solver of Pyomo's.")] = None,
+    solver_options: Annotated[
+        list[str] | None, _pairs("--solver-options", "--solver-option", text="A solver's option.")
+    ] = None,
+) -> None:
+    """Find the plans that are nearly as good as the best."""
+    from mcdm_wsm.frontier import saved
+    from mcdm_wsm.near_optimal import run
+    from mcdm_wsm.near_optimal.layout import LAYOUT
+    from mcdm_wsm.options import objective_names
+
+    # A target that cannot be written is refused before the run, not after it.
+    words = report_wording(report, title, notes, labels)
+    if out is not None:
+        saved.check_target(out, LAYOUT)
+    if report is not None:
+        from mcdm_wsm.report import html
+
+        html.check_target(report)
+    try:
+        space = run.alternatives(
+            file,
+            _dimensions(over),
+            objective=objective_names(objective),
+            slack=slack,
+            abs_slack=abs_slack,
+            gap=None if ranges_only else gap,
+            caps=dict(numbers(caps, "--caps")),
+            units=dict(pairs(units, "--units")),
+            seed=seed,
+            format=format,
+            time_limit=time_limit,
+            max_solves=max_solves,
+            checkpoint=checkpoint,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+            tee=tee,
+            solver=solver,
+            solver_options=dict(pairs(solver_options, "--solver-options")),
+        )
+    except SolverError as error:
+        if out is not None and error.front:
+            error.front.save(out)
+        raise
+    try:
+        if out is not None:
+            space.save(out)
+    finally:
+        print(_json(space) if as_json else space)
+    if report is not None:
+        space.report(report, **words)
+    if space.status == "interrupted":
+        raise typer.Exit(130)
+
+
+def _dimensions(texts: list[str]) -> list[Any]:
+    from mcdm_wsm.options import names_in
+
+    names = [name for text in texts for name in names_in(text) if name]
+    if not names:
+        raise InputError("--over is empty; expected the names of variables")
+    return [
+        {pair[1].strip(): pair[2]} if (pair := PAIR.fullmatch(name)) else name for name in names
+    ]
+
+
+def _json(space: Alternatives) -> str:
+    """What is unknown, such as a bound that no solve has reached yet, is null."""
+    ranges = {
+        name: {title: value if math.isfinite(value) else None for title, value in row.items()}
+        for name, row in space.ranges.iterrows()
+    }
+    result = {
+        "status": space.status,
+        "optimum": space.optimum,
+        "ranges": ranges,
+        "columns": list(space.points.columns),
+        "points": space.points.to_numpy().tolist(),
+        "gap": space.gap,
+        "solves": space.stats.solves,
+        "seconds": space.stats.seconds,
+        "notes": space.record.notes,
+    }
+    return json.dumps(result)

@@ -1,0 +1,164 @@
+"""The best near-optimal plan within limits on the dimensions: a mix of plans, or a new solve."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from mcdm_wsm import modelling, options, solvers
+from mcdm_wsm.decision import words
+from mcdm_wsm.decision.candidates import Candidates
+from mcdm_wsm.decision.mixing import Goal, best_mix, blend
+from mcdm_wsm.decision.plan import SOLVED
+from mcdm_wsm.errors import InfeasibleError, InputError
+from mcdm_wsm.near_optimal import optimum, summary
+from mcdm_wsm.near_optimal.exploration import empty_record, open_search
+from mcdm_wsm.near_optimal.plan import NearOptimalPlan, mixed
+from mcdm_wsm.near_optimal.programs import with_objectives, with_rows
+from mcdm_wsm.near_optimal.region import Region
+from mcdm_wsm.program import Floats, Ints
+from mcdm_wsm.runtime.limits import Limits
+from mcdm_wsm.solvers import EXACT
+
+
+class Choice:
+    """The best objective within some limits. `low` and `high` are infinite where there is none."""
+
+    def __init__(self, region: Region, limits: Any) -> None:
+        self._region, self._program = region, region.program
+        self.low, self.high = _checked(region, limits)
+        best = "lowest" if self._program.signs[0] > 0 else "highest"
+        self._within = words.listed(self._limit_words() or ["no limits"])
+        given = f", given {self._within}" if self._limit_words() else ""
+        self._reason = f"the {best} {region.names[0]}{given}"
+
+    def among_plans(self) -> NearOptimalPlan:
+        """The best of the plans and of their feasible mixes."""
+        region = self._region
+        if (mix := self._mix()) is None:
+            raise InfeasibleError(self._refusal())
+        plan = mixed(region, *mix)
+        notes = () if plan.proven else ("To look for a better one, choose with solve=True.",)
+        return self._chosen(replace(plan, notes=notes), region.optimum_bound)
+
+    def by_solving(self, time_limit: float | None, solver: str | None) -> NearOptimalPlan:
+        """The best plan of the whole program, or at a time limit the best that is known."""
+        region, program, record = self._region, self._program, self._region.record
+        if (mix := self._mix()) is not None and (known := mixed(region, *mix)).proven:
+            return self._chosen(known, region.optimum_bound)
+        k = np.flatnonzero(np.isfinite(self.low) | np.isfinite(self.high))
+        low, high = (side[k] - program.offset[k] for side in (self.low, self.high))
+        limited = with_rows(program, program.C[k], low, high, [f"limit {j}" for j in k])
+        saved = solver is None
+        backend = (
+            solvers.for_saved(program, record.options) if saved else solvers.backend({}, solver)
+        )
+        search = open_search(optimum.objective_alone(limited), backend, Limits(time_limit))
+        start = record.solutions[:0]
+        if mix is not None:
+            start = sparse.csr_array(blend(record.solutions[mix[0]].toarray(), mix[1])[None])
+        try:
+            search.perform(lambda: optimum.minimise(search, start, EXACT))
+        except InfeasibleError:
+            raise InfeasibleError(f"no feasible plan has {self._within}") from None
+        if (best := search.evidence.best(np.ones(1))) is None:
+            raise InfeasibleError(f"no plan with {self._within} was found within the time limit")
+        x = search.evidence.outcomes[best].solution(program.n)
+        values = program.to_user(program.C @ x)
+        floor = max(optimum.floor(search), program.from_user(np.array(region.optimum_bound))[0])
+        bound = float(program.to_user(np.array(floor))[0])
+        proven = bool(abs(values[0] - bound) <= region.resolution[0])
+        if (values[0] - region.limit) * program.signs[0] > region.resolution[0]:
+            raise InfeasibleError(
+                f"the best plan{'' if proven else ' found in time'} with {self._within} is not "
+                f"near-optimal: its {region.names[0]} is {summary.standing(region, values[0])}"
+            )
+        if mix is not None and best == 0:
+            return self._chosen(replace(mixed(region, *mix), proven=proven), bound)
+        parts: dict[int | str, float] = {SOLVED: 1.0}
+        plan = NearOptimalPlan(record, values, x[: program.shown], parts, None, proven)
+        return self._chosen(plan, bound)
+
+    def _chosen(self, plan: NearOptimalPlan, bound: float) -> NearOptimalPlan:
+        bound = float(plan.values.iloc[0]) if plan.proven else bound
+        return replace(plan, reason=self._reason, objective=self._region.names[0], _bound=bound)
+
+    def _mix(self) -> tuple[Ints, Floats] | None:
+        """The rows and the shares of the best mix within the limits, if there is one."""
+        region, program = self._region, self._program
+        room = region.resolution
+        if (
+            not len(region.values)
+            or ((self.low > region.high + room) | (self.high < region.low - room)).any()
+        ):
+            return None
+        # A limit from above is a cap on the dimension, and one from below is a cap on its negative.
+        above = np.flatnonzero(self.high < region.high - room)
+        below = np.flatnonzero(self.low > region.low + room)
+        columns = np.concatenate([[0], above, below])
+        signs = np.concatenate([np.ones(1 + len(above)), -np.ones(len(below))])
+        high, low = np.maximum(self.high, region.low), np.minimum(self.low, region.high)
+        caps = np.concatenate([[np.inf], high[above], low[below]]) - program.offset[columns]
+        candidates = Candidates(
+            replace(
+                empty_record(with_objectives(program, columns, signs), {}),
+                points=region.record.points[:, columns] * signs,
+                solutions=region.record.solutions,
+            )
+        )
+        goal = Goal(np.eye(1, len(columns)), np.zeros(1), candidates.place(caps * signs))
+        mix = best_mix(candidates, goal)
+        return None if mix is None else (mix.members, mix.shares)
+
+    def _refusal(self) -> str:
+        region, room = self._region, self._region.resolution
+        outside = (self.low > region.high_bound + room) | (self.high < region.low_bound - room)
+        if outside.any():
+            k = int(outside.argmax())
+            ends = (summary.bound(region, k, up=False), summary.bound(region, k, up=True))
+            return (
+                f"no near-optimal plan has {self._within}: in all of them, {region.names[k]} lies "
+                f"from {ends[0]} to {ends[1]}"
+            )
+        return (
+            f"neither the plans found nor their feasible mixes have {self._within}; "
+            "to look for such a plan, choose with solve=True"
+        )
+
+    def _limit_words(self) -> list[str]:
+        found = []
+        for name, low, high in zip(self._region.names, self.low, self.high, strict=True):
+            least, most = words.number(low, 12), words.number(high, 12)
+            if low > -math.inf and high < math.inf:
+                found.append(
+                    f"{name} = {least}" if low == high else f"{name} from {least} to {most}"
+                )
+            elif low > -math.inf or high < math.inf:
+                found.append(
+                    f"{name} at least {least}" if low > -math.inf else f"{name} at most {most}"
+                )
+        return found
+
+
+def _checked(region: Region, limits: Any) -> tuple[Floats, Floats]:
+    if not isinstance(limits, Mapping | None):
+        raise InputError(f"limits is {limits!r}; expected a dict such as {{'name': (None, 100)}}")
+    low, high = np.full(len(region.names), -np.inf), np.full(len(region.names), np.inf)
+    for key, pair in (limits or {}).items():
+        name = modelling.name_of(key)
+        k = region.column(name, "limits")
+        if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
+            raise InputError(
+                f"limits[{name!r}] is {pair!r}; expected (low, high), with None for no limit"
+            )
+        for side, value, none in ((low, pair[0], -math.inf), (high, pair[1], math.inf)):
+            if value is not None and value != none:
+                side[k] = options.finite(f"a limit on {name!r} is", value)
+        if low[k] > high[k]:
+            raise InputError(f"limits[{name!r}] is {pair!r}; expected the lower limit first")
+    return low, high

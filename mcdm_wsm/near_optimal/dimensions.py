@@ -1,0 +1,201 @@
+"""A source, its objective, its caps and ``over=`` as one program."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mcdm_wsm import modelling, options
+from mcdm_wsm.decision.quantities import split_name
+from mcdm_wsm.errors import InputError
+from mcdm_wsm.modelling.objectives import Choice, Goal, choices, goal_of, select
+from mcdm_wsm.modelling.tools import tool_of
+from mcdm_wsm.near_optimal.programs import with_rows
+from mcdm_wsm.problem import Problem
+from mcdm_wsm.program import Program
+
+# Each dimension is a dense row and takes up to two solves, so more than this is surely a slip.
+MOST_DIMENSIONS = 500
+
+# While a model is compiled, entry k of ``over=`` is an objective whose name begins like this.
+_TAG = "over {}:"
+
+
+class _Entry(NamedTuple):
+    """A part of ``over=``: a name, or one variable or expression of the model."""
+
+    label: str | None
+    target: Any
+
+
+def compile_source(
+    source: Any, over: Any, objective: Any, caps: Mapping[str, float], format: str | None
+) -> Program:
+    """The program whose objectives are the objective and then the dimensions, with caps as rows.
+
+    The dimensions keep the user's signs.
+    """
+    entries = list(_entries(over))
+    if not entries:
+        raise InputError("over is empty; expected variables, expressions or their names")
+    _check_count(len(entries))
+    program = _compiled(source, None if objective is None else _one(objective), format)
+    if program.p != 1:
+        names = ", ".join(map(repr, program.objective_names[:12]))
+        found = f"{program.p} objectives ({names})" if program.p else "no objective"
+        raise InputError(f"found {found}; name the one to stay close to with objective=")
+    wanted = _one(objective) if objective is not None else choices(program.objective_names)
+    wanted += [Choice(name) for name in caps if name != program.objective_names[0]]
+    own = len(wanted)
+    # What is no name of variables is left to the source, which compiles it as an objective.
+    tags = {k: _TAG.format(k) for k, each in enumerate(entries) if not _columns(program, each)}
+    if tags or own > 1:
+        wanted += [Choice(entries[k].target, tag) for k, tag in tags.items()]
+        program = _with_further(source, wanted, format, program, [entries[k] for k in tags])
+    goals = [
+        goal
+        for k, entry in enumerate(entries)
+        for goal in (_tagged(program, entry, tags[k]) if k in tags else _named(program, entry))
+    ]
+    return _assembled(_capped(program, caps), goals)
+
+
+def _one(objective: Any) -> list[Choice]:
+    is_pair = isinstance(objective, tuple)
+    return choices([objective] if is_pair else objective)
+
+
+def _compiled(source: Any, objectives: list[Choice] | None, format: str | None) -> Program:
+    if isinstance(source, Problem):
+        return select(source.program, objectives)
+    if isinstance(source, str | os.PathLike):
+        return modelling.identify(source, format, objectives, any_count=True)[1]
+    if not modelling.is_model(source):
+        raise modelling.not_a_model(source, f"a Problem, a file's path, {modelling.MODELS}")
+    return modelling.compile_model(source, objectives, any_count=True)
+
+
+def _with_further(
+    source: Any, wanted: list[Choice], format: str | None, first: Program, entries: list[_Entry]
+) -> Program:
+    """The source with further objectives. An unknown name among them is one of ``over=``."""
+    try:
+        return _compiled(source, wanted, format)
+    except InputError as error:
+        for name in (each.target for each in entries if isinstance(each.target, str)):
+            if f"{name[:80]!r} is not an objective" in str(error):
+                raise _unknown(first, name) from None
+        raise
+
+
+def _entries(over: Any, path: tuple[Any, ...] = (), named: bool = False) -> Iterator[_Entry]:
+    """The entries of nested lists and dicts. `path` begins with a dict's name if `named`."""
+    if isinstance(over, str):
+        yield _Entry(_label(path) if named else None, over.strip())
+    elif tool_of(over):
+        for member in modelling.members(over):
+            own = named or (member.name is None and bool(path))
+            label = _label((*path, *member.keys)) if own else member.name
+            yield _Entry(label, member.target)
+    elif isinstance(over, Mapping):
+        for key, each in over.items():
+            parts = key if isinstance(key, tuple) else (key,)
+            yield from _entries(each, (*path, *parts), named or (not path and isinstance(key, str)))
+    elif isinstance(over, Sequence | np.ndarray) or hasattr(over, "__next__"):
+        for k, each in enumerate(over):
+            yield from _entries(each, (*path, k) if named else path, named)
+    elif hasattr(over, "__iter__") and not isinstance(over, set | frozenset):
+        yield from _entries(list(over), path, named)
+    else:
+        raise InputError(
+            f"over holds a {type(over).__name__}; expected a variable, an expression or a name, "
+            "or a list or a dict of them"
+        )
+
+
+def _label(path: tuple[Any, ...]) -> str:
+    name, *index = map(str, path)
+    return f"{name}[{','.join(index)}]" if index else name
+
+
+def _columns(program: Program, entry: _Entry) -> list[int]:
+    """The variables that a name stands for: itself, the family of that name, or a pattern's."""
+    name, variables = entry.target, program.variable_names[: program.shown]
+    if not isinstance(name, str):
+        return []
+    if name in variables:
+        return [variables.index(name)]
+    if "*" not in name:
+        return [j for j, each in enumerate(variables) if each.startswith((f"{name}[", f"{name}("))]
+    pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+", name))), re.DOTALL)
+    if not (found := [j for j, each in enumerate(variables) if pattern.fullmatch(each)]):
+        raise _unknown(program, name)
+    return found
+
+
+def _named(program: Program, entry: _Entry) -> list[Goal]:
+    """One dimension for each variable of a name, or under a label their sum."""
+    columns = _columns(program, entry)
+    if entry.label is not None:
+        return [Goal(np.bincount(columns, minlength=program.n).astype(float), name=entry.label)]
+    _check_count(len(columns))
+    return [goal_of(program, program.variable_names[j]) for j in columns]
+
+
+def _tagged(program: Program, entry: _Entry, tag: str) -> list[Goal]:
+    """The objectives that the source made of an entry. Pyomo gives one for each index."""
+    stem = entry.label or (entry.target if isinstance(entry.target, str) else None)
+    return [
+        replace(goal_of(program, name), name=stem and stem + name.removeprefix(tag))
+        for name in program.objective_names
+        if name.startswith(tag)
+    ]
+
+
+def _capped(program: Program, caps: Mapping[str, float]) -> Program:
+    """The program with a row for each cap."""
+    if not caps:
+        return program
+    places = [program.objective_names.index(name) for name in caps]
+    upper = np.array([*caps.values()]) * program.signs[places] - program.offset[places]
+    return with_rows(program, program.C[places], -np.inf, upper, [f"cap on {k}" for k in caps])
+
+
+def _assembled(program: Program, goals: list[Goal]) -> Program:
+    objective = program.objective_names[0]
+    distinct: dict[str, Goal] = {}
+    for k, goal in enumerate(goals, 1):
+        name = goal.name or f"dimension {k}"
+        first = distinct.setdefault(name, goal)
+        if name == objective:
+            raise InputError(f"over names the objective {name!r}, which is shown in any case")
+        if first.constant != goal.constant or not np.array_equal(first.costs, goal.costs):
+            raise InputError(f"over calls two dimensions {name!r}; name them in a dict")
+    _check_count(len(distinct))
+    chosen = select(program, [Choice(objective), *(Choice(g, n) for n, g in distinct.items())])
+    return replace(chosen, priorities=None)
+
+
+def _check_count(count: int) -> None:
+    if count > MOST_DIMENSIONS:
+        raise InputError(
+            f"over gives {count:,} dimensions; expected at most {MOST_DIMENSIONS}. A name in a "
+            "dict sums its variables, as in {'wind': 'output[wind,*]'}"
+        )
+
+
+def _unknown(program: Program, name: str) -> InputError:
+    variables = program.variable_names[: program.shown]
+    families = dict.fromkeys(
+        re.split(r"[\[(]", each)[0] if each[-1:] in "])" else f"{split_name(each)[0]}_*"
+        for each in variables
+        if "_" in each or each[-1:] in "])"
+    )
+    close = options.nearest(name, [*list(families)[:2000], *variables[:2000]])
+    advice = f"did you mean {close!r}?" if close else f"they begin with {', '.join(variables[:5])}"
+    return InputError(f"over names {name!r}, which matches none of the variables; {advice}")

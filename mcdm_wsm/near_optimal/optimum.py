@@ -1,0 +1,70 @@
+"""The best plan for the objective alone, and the limit that it sets on near-optimal plans."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from mcdm_wsm.errors import InputError, UnboundedError
+from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.near_optimal.programs import with_objectives
+from mcdm_wsm.program import Program
+from mcdm_wsm.scalariser import Evaluator
+from mcdm_wsm.search import Search
+from mcdm_wsm.solvers import Status, Stopping
+from mcdm_wsm.tolerances import CANCELLED, LEAST_RANGE_IN_NOISES
+
+# A slack such as 0.1 is rounded, and must not shut out a plan that lies exactly at the limit.
+_SLACK_ROUNDING = 1e-12
+
+
+def objective_alone(program: Program) -> Program:
+    """The program without its dimensions."""
+    return with_objectives(program, np.zeros(1, dtype=int), np.ones(1))
+
+
+def minimise(search: Search, start: sparse.csr_array, until: Stopping) -> None:
+    """Solve a search's one objective, from some feasible plans. Its evidence has the answer."""
+    search.evidence.extend(*Evaluator(search.program).each(start), start, merge=False)
+    if search.solve(np.ones(1), until=until) is Status.UNBOUNDED:
+        name = search.program.objective_names[0]
+        raise UnboundedError(f"the objective {name!r} has no optimum: it improves without end")
+
+
+def floor(search: Search) -> float:
+    """The best bound that such a search has proven."""
+    return float(search.evidence.proofs.rows[:, -1].max(initial=-np.inf))
+
+
+def with_optimum(record: Record, search: Search, slack: float, abs_slack: float) -> Record:
+    """The record with that search's best plan first, and only plans within the slack of it."""
+    program, evidence = record.program, search.evidence
+    if (best := evidence.best(np.ones(1))) is None:
+        return record
+    solution = sparse.csr_array(evidence.solutions([best], program.n))
+    point, noise = Evaluator(program).each(solution)
+    value, constant = point[0, 0], program.offset[0]
+    size = abs(value + constant)
+    is_zero = size <= LEAST_RANGE_IN_NOISES * noise[0, 0] + CANCELLED * abs(constant)
+    if is_zero and slack and not abs_slack:
+        raise InputError(
+            f"the optimum of {program.objective_names[0]!r} is 0, so a slack of {slack:g} of it "
+            "is none; give abs_slack= in the objective's units, or slack=0 for the tied optima"
+        )
+    room = max(slack * size, abs_slack) * (1 + _SLACK_ROUNDING)
+    # The earlier proofs hold for the plans within the earlier limit, so the limit never rises.
+    limit = min(value + room, record.caps[0])
+    kept = np.flatnonzero(
+        (record.points[:, 0] <= limit + noise[0, 0]) & (record.points != point).any(axis=1)
+    )
+    proof = np.append(np.eye(program.p)[0], floor(search))
+    return replace(
+        record,
+        points=np.vstack([point, record.points[kept]]),
+        solutions=sparse.csr_array(sparse.vstack([solution, record.solutions[kept]])),
+        caps=np.append(limit, record.caps[1:]),
+        proofs=np.vstack([record.proofs, proof]) if proof[-1] > -np.inf else record.proofs,
+        gap=record.gap if limit == record.caps[0] else None,
+    )

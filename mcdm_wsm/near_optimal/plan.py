@@ -1,0 +1,76 @@
+"""One near-optimal plan, as a `Plan` that speaks of dimensions and not of trade-offs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mcdm_wsm.decision import words
+from mcdm_wsm.decision.mixing import blend
+from mcdm_wsm.decision.plan import Plan
+from mcdm_wsm.near_optimal import summary
+from mcdm_wsm.near_optimal.region import Region
+from mcdm_wsm.program import Floats, Ints
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NearOptimalPlan(Plan):
+    """Its `values` are the objective and the dimensions. It is `proven` if it meets its bound."""
+
+    _bound: float | None = None
+
+    @property
+    def bound(self) -> float | None:
+        """For a chosen plan, the best objective that any plan within its limits can have."""
+        return self._bound
+
+    @property
+    def room(self) -> pd.Series:
+        """The most that a plan with the same dimensions can gain in the objective."""
+        best = Region(self._record).optimum_bound if self._bound is None else self._bound
+        gain = 0.0 if self.proven else abs(self._outcome[0] - best)
+        return (self.values.iloc[:1] * 0 + gain).rename("room")
+
+    def _sentences(self, spell: Callable[[str], str] = str) -> list[str]:
+        region = Region(self._record)
+        standing = f"Its {region.names[0]} is {summary.standing(region, self._outcome[0])}."
+        if not self.reason:
+            return [f"Plan {self.row}.", standing]
+        opening = "The plan" if self.proven else "Of the plans found, the one"
+        shares = [f"{words.percent(share)} of plan {row}" for row, share in self._parts.items()]
+        if self.row is not None:
+            origin = f"It is plan {self.row}."
+        else:
+            origin = f"It mixes {words.listed(shares)}." if len(shares) > 1 else "It is a new plan."
+        return [f"{opening} with {self.reason}.", origin, standing, *map(spell, self.notes)]
+
+    def _tables(self) -> list[list[list[str]]]:
+        labels = words.objective_labels(self._record.program)
+        region = Region(self._record)
+        cells = [summary.amount(region, k, value) for k, value in enumerate(self._outcome)]
+        rows = [[label, cell] for label, cell in zip(labels, cells, strict=True)]
+        return [[["", "value"], *rows], *super()._tables()[1:]]
+
+
+def mixed(region: Region, rows: Ints, shares: Floats) -> NearOptimalPlan:
+    """A mix of some plans, which may be just one."""
+    record = region.record
+    variables = blend(record.solutions[rows].toarray(), shares)[: record.program.shown]
+    values, parts = (
+        blend(region.values[rows], shares),
+        dict(zip(rows.tolist(), shares.tolist(), strict=True)),
+    )
+    row = int(rows[0]) if len(rows) == 1 else None
+    proven = bool(abs(values[0] - region.optimum_bound) <= region.resolution[0])
+    return NearOptimalPlan(record, values, variables, parts, row, proven)
+
+
+def of_row(region: Region, row: int) -> NearOptimalPlan:
+    """One of the plans."""
+    return mixed(region, np.array([row]), np.ones(1))

@@ -1,0 +1,47 @@
+"""The programs that are derived from one whose objectives are the objective and the dimensions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from mcdm_wsm.formats.names import filled
+from mcdm_wsm.program import Floats, Ints, Program
+
+
+def with_rows(
+    program: Program, rows: Floats, lower: Floats | float, upper: Floats, names: Sequence[str]
+) -> Program:
+    """The program with ``lower <= rows @ x <= upper`` as its last constraints."""
+    return replace(
+        program,
+        A=sparse.csc_array(sparse.vstack([program.A, sparse.csc_array(rows)], format="csc")),
+        row_lower=np.append(program.row_lower, np.broadcast_to(lower, len(rows))),
+        row_upper=np.append(program.row_upper, upper),
+        row_names=tuple(filled([*(program.row_names or [""] * program.m), *names], "c")),
+    )
+
+
+def with_objectives(program: Program, columns: Ints, signs: Floats) -> Program:
+    """The program that minimises some of its objectives, each times a sign."""
+    names = [program.objective_names[k] for k in columns]
+    return replace(
+        program,
+        C=program.C[columns] * signs[:, None] + 0.0,
+        offset=program.offset[columns] * signs,
+        signs=program.signs[columns] * signs,
+        objective_names=tuple(filled(names, "f")),
+        units=None,
+    )
+
+
+def mirrored(program: Program, limit: float, columns: Ints) -> Program:
+    """The plans whose objective is within a limit, with two objectives for each of some dimensions.
+
+    The first half minimises the dimensions, and the second half maximises them.
+    """
+    near = with_rows(program, program.C[:1], -np.inf, np.array([limit]), ["slack"])
+    return with_objectives(near, np.tile(columns, 2), np.repeat([1.0, -1.0], len(columns)))

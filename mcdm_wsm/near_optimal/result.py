@@ -1,0 +1,213 @@
+"""The public `Alternatives`: each member is a call into another part."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from mcdm_wsm import options
+from mcdm_wsm.decision.plan import Plan, is_from
+from mcdm_wsm.errors import InputError
+from mcdm_wsm.frontier import saved, tables
+from mcdm_wsm.frontier.record import Record, Stats
+from mcdm_wsm.near_optimal import summary
+from mcdm_wsm.near_optimal.choice import Choice
+from mcdm_wsm.near_optimal.layout import LAYOUT
+from mcdm_wsm.near_optimal.plan import of_row
+from mcdm_wsm.near_optimal.region import Region, ranges_table
+from mcdm_wsm.near_optimal.shortlist import shortlist
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from mcdm_wsm.audit import Verification
+
+
+class Alternatives:
+    """The near-optimal plans that a run found, and what is proven of all the others."""
+
+    def __init__(self, record: Record) -> None:
+        self.record, self._region = record, Region(record)
+
+    def __len__(self) -> int:
+        return len(self.record.points)
+
+    def __repr__(self) -> str:
+        return summary.text(self._region)
+
+    def _repr_html_(self) -> str:
+        return summary.html(self._region)
+
+    @property
+    def optimum(self) -> float | None:
+        """The best value of the objective, or None if a limit came before the first plan.
+
+        If a limit ended its solve early, this is the best value found, and the summary says so.
+        """
+        return float(self._region.optimal[0]) if len(self) else None
+
+    @cached_property
+    def ranges(self) -> pd.DataFrame:
+        """One row per dimension.
+
+        Plans reach ``low`` and ``high``, and row 0 of `points` has ``optimal``. No near-optimal
+        plan passes ``low_bound`` or ``high_bound``, which equal the ends once those are proven.
+        """
+        return ranges_table(self.record)
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        """One row per plan: the objective, and then the dimensions. Row 0 is an optimal plan."""
+        return tables.points_table(self.record)
+
+    @property
+    def gap(self) -> float | None:
+        """A proven bound on what these plans miss, as a part of the ranges; or None.
+
+        Every near-optimal plan is this close, in each dimension, to one mix of these plans. With
+        integer variables, a mix need not be a plan.
+        """
+        return self.record.gap
+
+    @property
+    def status(self) -> str:
+        """``done``, ``time_limit``, ``solve_limit`` or ``interrupted``."""
+        return self.record.status
+
+    @property
+    def stats(self) -> Stats:
+        """The plans, the directions with a bound, the solves, the seconds and why the run ended."""
+        return self.record.stats
+
+    def shortlist(self, k: int = 5) -> pd.DataFrame:
+        """The k rows of `points` that differ most from each other, measured in the ranges."""
+        rows = shortlist(self._region, options.whole("k", k, 1))
+        return tables.points_table(self.record).iloc[rows]
+
+    def choose(
+        self,
+        limits: Mapping[Any, tuple[float | None, float | None]] | None = None,
+        solve: bool = False,
+        *,
+        time_limit: float | None = None,
+        solver: str | None = None,
+    ) -> Plan:
+        """The near-optimal plan with the best objective whose dimensions lie within some limits.
+
+        Args:
+            limits: ``{name: (low, high)}`` for some dimensions, with None for no limit.
+            solve: Whether to solve the saved program under the limits. Otherwise the plans at hand
+                are mixed wherever their integer variables agree. That gives a near-optimal plan
+                at once, but most of them use up the whole slack, so a solve often does better.
+            time_limit: Seconds for that solve, after which its best plan is returned.
+            solver: The name of the solver for it, if not HiGHS.
+
+        Raises:
+            InfeasibleError: No such plan is known. The message says whether one may exist.
+        """
+        choice = Choice(self._region, limits)
+        if options.flag("solve", solve):
+            seconds = None if time_limit is None else options.number("time_limit", time_limit, 0)
+            return choice.by_solving(seconds, solver)
+        if time_limit is not None or solver is not None:
+            raise InputError("time_limit= and solver= are for a new solve; add solve=True")
+        return choice.among_plans()
+
+    def plan(self, i: int) -> Plan:
+        """Row i as a `Plan`, like those that `choose` returns."""
+        if not len(self):
+            raise InputError("the run found no plan")
+        row = options.whole("the plan's row", i, -len(self), len(self) - 1) % len(self)
+        return of_row(self._region, row)
+
+    def solution(self, i: int | Plan) -> pd.Series:
+        """The variables of row i, by name."""
+        plan = self._plan(i)
+        return plan.solution.rename(plan.row)
+
+    def load_into(self, model: Any, i: int | Plan) -> None:
+        """Write the solution of row i into the variables of the model."""
+        self._plan(i).load_into(model)
+
+    def compare(self, *plans: int | Plan, sums: bool = True) -> pd.DataFrame:
+        """Plans side by side: the objective, the dimensions, and the other variables that differ.
+
+        Args:
+            *plans: Two or more rows of `points` or results of `choose`.
+            sums: Whether to put rows such as ``sum of output[gas,*]`` before the terms they sum.
+        """
+        from mcdm_wsm.decision.comparison import compare
+        from mcdm_wsm.decision.quantities import Quantities
+
+        given: Any = plans[0] if len(plans) == 1 else plans
+        given = given.index if hasattr(given, "columns") else given
+        chosen = [
+            each if isinstance(each, Plan) else self._row(each)
+            for each in (given if isinstance(given, Iterable) else [given])
+        ]
+        if len(chosen) < 2:
+            raise InputError(f"found {len(chosen)} to compare; expected two or more rows or plans")
+        table = compare(self.record, Quantities(self.record.program), chosen, sums)
+        return table.drop([f"{name} (variable)" for name in self.ranges.index], errors="ignore")
+
+    def plot(
+        self, ax: Any = None, view: str | None = None, *, x: Any = None, y: Any = None
+    ) -> Figure:
+        """Draw the ranges, and beside them the region of two dimensions, or one of these views.
+
+        Args:
+            ax: One matplotlib axes, or two that take the views in order.
+            view: ``ranges`` or ``region``. With `x` or `y`, the default is the region alone.
+            x: The dimension to draw across. By default it is the first that varies.
+            y: The one to draw upwards.
+        """
+        from mcdm_wsm.near_optimal.plots import plot
+
+        return plot(self._region, ax, view, x, y)
+
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        title: str | None = None,
+        notes: str | None = None,
+        labels: Mapping[Any, str] | None = None,
+    ) -> None:
+        """Write one HTML file, on which a reader limits dimensions and sees what is left.
+
+        The arguments are those of `Front.report`.
+        """
+        from mcdm_wsm.near_optimal.report import write_report
+
+        write_report(self.record, path, title, notes, labels)
+
+    def verify(self, time_limit: float | None = None, solver: str | None = None) -> Verification:
+        """Check every plan, and try to break the optimum, the bounds and the gap by plain solves.
+
+        The arguments and the result are those of `Front.verify`.
+        """
+        from mcdm_wsm.audit.alternatives import verify
+
+        return verify(self.record, time_limit, solver)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write to a folder that is new, empty or holds earlier alternatives."""
+        saved.save(self.record, folder, LAYOUT)
+
+    @classmethod
+    def read(cls, folder: str | os.PathLike[str]) -> Alternatives:
+        """What `save` wrote, or a checkpoint."""
+        return cls(saved.read(folder, LAYOUT))
+
+    def _row(self, i: int) -> int:
+        return self.plan(i).row or 0
+
+    def _plan(self, given: int | Plan) -> Plan:
+        if not isinstance(given, Plan):
+            return self.plan(given)
+        if not is_from(given, self.record):
+            raise InputError("the plan is from another run; use plan.solution or plan.load_into")
+        return given

@@ -1,0 +1,222 @@
+"""Alternatives in a few lines: the ranges, what they mean, and what is proven."""
+
+from __future__ import annotations
+
+import math
+from html import escape
+
+import numpy as np
+
+from mcdm_wsm.decision import words
+from mcdm_wsm.near_optimal.exploration import MOST_FOR_A_HULL
+from mcdm_wsm.near_optimal.projection import HULL_TOO_LARGE
+from mcdm_wsm.near_optimal.region import Region
+from mcdm_wsm.report.summary import STOPS
+from mcdm_wsm.scalariser.propagation import extents
+
+# The table has so many rows at most, a sentence lists so many dimensions, and so many dimensions
+# get a sentence on what stands in for them.
+_MOST_ROWS, _MOST_LISTED, _MOST_STAND_INS = 20, 6, 4
+
+# One dimension stands in for another only if both move by this part of their ranges.
+_NOTABLE = 0.1
+
+
+def text(region: Region) -> str:
+    """The summary for a terminal."""
+    table = [words.text_table(_table(region), labels=1)] if len(region.values) else []
+    blocks = ["\n".join(map(words.printable, lines)) for lines in _paragraphs(region)]
+    return "\n\n".join([*table, *blocks])
+
+
+def html(region: Region) -> str:
+    """The summary for a notebook."""
+    table = words.html_table(_table(region)) if len(region.values) else ""
+    lines = (line for paragraph in _paragraphs(region) for line in paragraph)
+    return f"<div>{table}{''.join(f'<p>{escape(line)}</p>' for line in lines)}</div>"
+
+
+def digits(region: Region, k: int) -> int:
+    """The significant digits that show a column's range."""
+    ends = np.array([region.low[k], region.high[k]])
+    return words.digits_for(ends if np.ptp(ends) > region.resolution[k] else ends[:1])
+
+
+def amount(region: Region, k: int, value: float) -> str:
+    """A value of a column, without the solver's noise around 0."""
+    return words.number(0.0 if abs(value) <= region.resolution[k] else value, digits(region, k))
+
+
+def bound(region: Region, k: int, *, up: bool) -> str:
+    """The bound on one side of a column, rounded outwards to a round figure."""
+    value = (region.high_bound if up else region.low_bound)[k]
+    if math.isinf(value):
+        return "unknown"
+    value = 0.0 if abs(value) <= region.resolution[k] else value
+    return words.rounded(value, digits(region, k) - 1, up=up)
+
+
+def standing(region: Region, value: float) -> str:
+    """A value of the objective beside the best: ``3,150 M€, 5% above the optimum``."""
+    best, unit = region.optimal[0], words.units(region.program)[0]
+    own, loss = words.with_unit(amount(region, 0, value), unit), abs(value - best)
+    reference = "the optimum" if region.optimum_proven else "the best found"
+    if not loss > region.resolution[0]:
+        return own if math.isnan(best) else f"{own}, which is {reference}"
+    part = (
+        words.number(loss) if abs(best) <= region.resolution[0] else words.percent(loss / abs(best))
+    )
+    return f"{own}, {part} {'above' if value > best else 'below'} {reference}"
+
+
+def question(region: Region) -> str:
+    """The optimum, and which plans count as near-optimal."""
+    program, name = region.program, region.names[0]
+    low, unit = program.signs[0] > 0, words.units(program)[0]
+    value = words.with_unit(amount(region, 0, region.optimal[0]), unit)
+    caps = region.record.options["caps"].items()
+    under = " under the cap" + "s" * (len(caps) > 1) + " on " if caps else ""
+    under += words.listed([f"{k} ({words.number(cap, 12)})" for k, cap in caps] or [""])
+    if region.optimum_proven:
+        first = f"The {'lowest' if low else 'highest'} {name}{under} is {value}."
+    else:
+        first = f"The best {name} found{under} is {value}, which is not proven optimal"
+        if math.isfinite(region.optimum_bound):
+            first += f": the optimum may be as {'low' if low else 'high'} as "
+            first += words.with_unit(bound(region, 0, up=not low), unit)
+        first += "."
+    if abs(region.limit - region.optimal[0]) <= region.resolution[0]:
+        return f"{first} The plans that tie with it count as near-optimal."
+    return (
+        f"{first} A plan is near-optimal if its {name} is at {'most' if low else 'least'} "
+        f"{standing(region, region.limit)}."
+    )
+
+
+def findings(region: Region) -> list[str]:
+    """What every near-optimal plan has, what none has, and what can stand in for what."""
+    program, room, units = region.program, region.resolution, words.units(region.program)
+    # What a variable's own bounds say is no finding.
+    least, most = extents(program.C, program.lower, program.upper) + program.offset
+    every, unused, none, optional = [], [], [], []
+    for k in region.dimensions.tolist():
+        name, low, high = region.names[k], region.low_bound[k], region.high_bound[k]
+        if high - low <= room[k]:
+            value = words.with_unit(amount(region, k, low), units[k])
+            if abs(low) <= room[k]:
+                unused.append(f"any {name}")
+            else:
+                every.append(f"{name} = {value}")
+            continue
+        if low > least[k] + room[k] and abs(low) > room[k]:
+            every.append(f"{name} at least {words.with_unit(bound(region, k, up=False), units[k])}")
+        if high < most[k] - room[k]:
+            none.append(f"{name} above {words.with_unit(bound(region, k, up=True), units[k])}")
+        if abs(region.low[k]) <= room[k] < region.optimal[k]:
+            optional.append(name)
+    sentences = [f"Every near-optimal plan has {_some(every)}."] if every else []
+    if unused or none:
+        sentences.append(f"No near-optimal plan has {_some(unused + none, 'or')}.")
+    if len(optional) == 1:
+        sentences.append(f"There is a near-optimal plan without {optional[0]}.")
+    elif optional:
+        sentences.append(f"For each of {_some(optional)}, there is a near-optimal plan without it.")
+    return sentences + _stand_ins(region)
+
+
+def proven(region: Region) -> str:
+    """What is proven and what is not, in plain words."""
+    record = region.record
+    stop = STOPS.get(record.stats.stop) or STOPS.get(record.status)
+    if not len(region.values):
+        return f"{stop} It had found no plan by then."
+    count = int((~region.exact[1:]).sum())
+    ranges = "The ranges are exact."
+    if count:
+        ranges = (
+            f"{count:,} of the {words.counted(len(region.dimensions), 'range')} may be wider than "
+            "the plans found show, but not beyond the bounds."
+        )
+    return " ".join(filter(None, (stop, ranges, _gap(region))))
+
+
+def counts(region: Region) -> str:
+    """The plans, and what they cost."""
+    stats = region.record.stats
+    plans, solves = words.counted(stats.distinct, "plan"), words.counted(stats.solves, "solve")
+    return f"{plans} ({solves}, {stats.seconds:.2f} s)"
+
+
+def _gap(region: Region) -> str:
+    record, count = region.record, len(region.varying)
+    if record.gap is None:
+        cause = f", since more than {MOST_FOR_A_HULL} dimensions vary" * (count > MOST_FOR_A_HULL)
+        return f"No gap is proven{cause}: a near-optimal plan may be unlike any mix of these."
+    if not count:
+        return "All near-optimal plans agree in these dimensions."
+    if record.gap:
+        claim = f"is within {words.bound_percent(record.gap)} of the ranges of a mix of these plans"
+    else:
+        claim = "equals a mix of these plans"
+    sentences = [f"In each dimension, every near-optimal plan {claim}."]
+    if record.program.integer.any():
+        sentences.append("The model has integers, so a mix need not be a plan itself.")
+    if record.stats.stop == HULL_TOO_LARGE:
+        sentences.append("The hull grew too large for a smaller gap; fewer dimensions allow one.")
+    return " ".join(sentences)
+
+
+def _stand_ins(region: Region) -> list[str]:
+    """For the plan with the least of a dimension, the other one that rises most in its range."""
+    placed, columns, found = region.placed, region.varying, []
+    changes = placed - placed[:1]
+    for j, k in enumerate(columns.tolist()):
+        least = np.flatnonzero(region.values[:, k] <= region.low[k] + region.resolution[k])
+        # Of the plans that tie, the one nearest to the optimum has changed least without need.
+        row = int(least[np.abs(changes[least]).sum(axis=1).argmin()])
+        other = int(changes[row].argmax())
+        if (size := min(-changes[row, j], changes[row, other])) >= _NOTABLE:
+            found.append((-round(size, 6), k, int(columns[other]), row))
+
+    def move(k: int, row: int) -> str:
+        before, after = (amount(region, k, region.values[i, k]) for i in (0, row))
+        return words.with_unit(f"from {before} to {after}", words.units(region.program)[k])
+
+    return [
+        f"{region.names[other]} can stand in for {region.names[k]}: in plan {row}, "
+        f"the first rises {move(other, row)} and the second falls {move(k, row)}."
+        for _, k, other, row in sorted(found)[:_MOST_STAND_INS]
+    ]
+
+
+def _some(items: list[str], joint: str = "and") -> str:
+    if len(items) > _MOST_LISTED + 1:
+        return (
+            f"{', '.join(items[:_MOST_LISTED])} (and likewise {len(items) - _MOST_LISTED:,} more)"
+        )
+    return f"{', '.join(items[:-1])} {joint} {items[-1]}" if len(items) > 1 else items[0]
+
+
+def _paragraphs(region: Region) -> list[list[str]]:
+    notes = [f"Note: {note}" for note in region.record.notes]
+    last = [counts(region), proven(region), *notes]
+    return [[question(region), *findings(region)], last] if len(region.values) else [last]
+
+
+def range_rows(region: Region) -> list[list[str]]:
+    """The heading and a row for each dimension. The bounds show only where a range is open."""
+    labels, exact = words.objective_labels(region.program), region.exact[1:].all()
+    rows = [["dimension", "low", "optimal", "high", "low bound", "high bound"]]
+    for k in region.dimensions.tolist():
+        values = (amount(region, k, each[k]) for each in (region.low, region.optimal, region.high))
+        rows.append([labels[k], *values, bound(region, k, up=False), bound(region, k, up=True)])
+    return [row[:4] for row in rows] if exact else rows
+
+
+def _table(region: Region) -> list[list[str]]:
+    rows = range_rows(region)
+    if len(rows) > _MOST_ROWS + 1:
+        rows[_MOST_ROWS:] = [
+            [f"and {len(rows) - _MOST_ROWS:,} more", *["..."] * (len(rows[0]) - 1)]
+        ]
+    return rows
