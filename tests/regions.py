@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.optimize import linprog
 
 import mcdm_wsm as mw
@@ -54,9 +55,12 @@ def ball(d, kind, turn=None):
 
 
 def random_case(seed, integer):
-    """A small program with either sense, a constant of either sign, and at times an equation."""
+    """A small program with either sense, a constant of either sign, and at times an equation.
+
+    `integer` is False, True or "mixed".
+    """
     draw = np.random.default_rng(seed)
-    n, d, top = (6, draw.integers(2, 5), 2) if integer else (4, draw.integers(2, 4), 5)
+    n, d, top = (6, draw.integers(2, 5), 2) if integer is True else (4, draw.integers(2, 4), 5)
     sign, constant = draw.choice([-1, 1]), draw.choice([-200.5, 0.5, 90.5])
     goal, A = draw.integers(-9, 10, n), draw.integers(-3, 9, (3, n)).astype(float)
     upper = A @ np.ones(n) + draw.integers(2, 12, 3)
@@ -70,7 +74,16 @@ def random_case(seed, integer):
     sides = np.concatenate([upper, -lower[np.isfinite(lower)], np.full(n, top), np.zeros(n)])
 
     def plans(rows, sides):
-        grid = np.array([*product(range(top + 1), repeat=n)]) if integer else _bases(rows, sides)
+        if integer == "mixed":
+            slices = [
+                np.column_stack([np.tile(whole, (len(rest), 1)), rest])
+                for whole in product(range(top + 1), repeat=2)
+                for rest in [_bases(rows[:, 2:], sides - rows[:, :2] @ whole)]
+            ]
+            grid = np.vstack(slices)
+        else:
+            whole = np.array([*product(range(top + 1), repeat=n)])
+            grid = whole if integer else _bases(rows, sides)
         return grid[(grid @ rows.T <= sides + 1e-9).all(axis=1)]
 
     best = (plans(rows, sides) @ (sign * goal)).min()
@@ -84,7 +97,7 @@ def random_case(seed, integer):
         row_lower=lower,
         row_upper=upper,
         upper=top,
-        integer=integer,
+        integer=[1, 1, 0, 0] if integer == "mixed" else integer,
     )
     return Case(problem, names, {"slack": slack}, optimum, near @ dimensions.T + shifts)
 
@@ -101,19 +114,13 @@ def true_gap(corners, points, spans):
     count, d = points.shape
     corners = np.unique(corners.round(11), axis=0)
     blocks = np.block([[points.T, -np.ones((d, 1))], [-points.T, -np.ones((d, 1))]])
-    each = np.eye(len(corners))
+    each = sparse.eye_array(len(corners))
     result = linprog(
         np.tile(np.eye(count + 1)[count], len(corners)),
-        *(_diagonal(each, blocks), np.hstack([corners, -corners]).ravel()),
-        *(_diagonal(each, np.append(np.ones(count), 0)[None]), np.ones(len(corners))),
+        *(sparse.kron(each, blocks), np.hstack([corners, -corners]).ravel()),
+        *(sparse.kron(each, np.append(np.ones(count), 0)[None]), np.ones(len(corners))),
     )
     return result.x[count :: count + 1].max()
-
-
-def _diagonal(each, block):
-    from scipy import sparse
-
-    return sparse.kron(sparse.csr_array(each), block)
 
 
 def assert_true(space, case):

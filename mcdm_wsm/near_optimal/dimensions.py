@@ -40,11 +40,11 @@ def compile_source(
 
     The dimensions keep the user's signs.
     """
+    program = _compiled(source, None if objective is None else _one(objective), format)
     entries = list(_entries(over))
     if not entries:
         raise InputError("over is empty; expected variables, expressions or their names")
     _check_count(len(entries))
-    program = _compiled(source, None if objective is None else _one(objective), format)
     if program.p != 1:
         names = ", ".join(map(repr, program.objective_names[:12]))
         found = f"{program.p} objectives ({names})" if program.p else "no objective"

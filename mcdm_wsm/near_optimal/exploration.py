@@ -260,7 +260,7 @@ class Exploration:
         return self.search.accuracy.trusted
 
     def _end(self, status: str, stop: str) -> Record:
-        self._is_trusted()
+        self._is_trusted()  # A refuted bound must not reach the record.
         record = self._snapshot(status, stop)
         if self._checkpoint is not None:
             self._checkpoint.save(record)

@@ -22,6 +22,7 @@ from mcdm_wsm.near_optimal.programs import mirrored
 from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.scalariser import Evaluator, Subproblem
 from mcdm_wsm.search import Search
+from mcdm_wsm.tolerances import REFUTED
 from mcdm_wsm.weightspace import Envelope, Frame
 
 # With more corners than this, the geometry of one solve takes longer than most solves do.
@@ -73,7 +74,12 @@ class Projection:
 
     def retract_if_refuted(self) -> bool:
         """If a plan beats a bound of branch and bound, drop all proofs."""
-        self._refuted |= self.search.integer and self.search.evidence.retract_if_refuted()
+        if self.search.integer and not self._refuted:
+            record = self.record()
+            best, bounds = record.points[:, 0].min(), record.proofs[record.proofs[:, 0] > 0, -1]
+            terms = abs(record.solutions) @ np.abs(record.program.C[0])
+            beaten = (bounds > best + REFUTED * terms.max()).any()
+            self._refuted = bool(beaten) or self.search.evidence.retract_if_refuted()
         return self._refuted
 
     def record(self) -> Record:

@@ -44,8 +44,8 @@ def test_the_gap_is_the_least_that_the_bounds_prove():
     assert ball(3, "cross").run(max_solves=7).gap == pytest.approx(1 / 3)
 
 
-@pytest.mark.parametrize("integer", [False, True])
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("integer", [False, True, "mixed"])
+@pytest.mark.parametrize("seed", range(12))
 def test_small_programs_against_enumeration(seed, integer):
     case, gap = random_case(seed, integer), [0, 0.05][seed % 2]
     space = case.run(gap=gap)
@@ -160,6 +160,18 @@ def test_a_bound_that_a_plan_refutes_proves_nothing(monkeypatch):
     monkeypatch.setattr(Scalariser, "solve", lying)
     space = random_case(4, True).run()
     assert space.gap is None and "A plan beats a bound" in str(space)
+
+
+def test_a_false_optimum_that_a_later_plan_beats_proves_nothing(monkeypatch):
+    solve = Scalariser.solve
+
+    def lying(self, task):
+        result, worse = solve(self, task), self.evaluate(np.roll([1.0] * 3 + [0] * 9, 1))
+        return result if self.program.p > 1 else replace(result, best=worse, floor=306.0)
+
+    monkeypatch.setattr(Scalariser, "solve", lying)
+    space = mw.alternatives(sites(12), "x*", objective="f1", slack=0)
+    assert space.optimum < 306 and space.gap is None and "not proven optimal" in str(space)
 
 
 def test_a_failed_solve_keeps_what_was_found(monkeypatch):

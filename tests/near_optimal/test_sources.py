@@ -80,7 +80,6 @@ def in_gurobipy():
     cap = m.addVars(PLANTS, ub=MOST, name="cap")
     m.addConstr(cap.sum() == 10)
     m.setObjective(total(cap.values()))
-    m.update()
 
     def values():
         m.update()

@@ -13,6 +13,7 @@ from batching import wait_until
 from endless import endless
 from named_solvers import needs
 from oracles import assert_same_points
+from regions import random_case
 
 import mcdm_wsm as mw
 from mcdm_wsm.runtime import cluster as remote
@@ -197,3 +198,10 @@ def test_a_worker_that_joins_takes_a_subproblem_while_another_is_under_way(tmp_p
         mw.solve(KNAPSACK, method := Meeting(), scheduler=cluster.scheduler_address)
         grow.join()
     assert method.met == ["a", "b"]
+
+
+@pytest.mark.parametrize(("seed", "slack"), [(4, 0.3), (5, 0)])
+def test_alternatives(address, seed, slack):
+    case = random_case(seed, integer=False)
+    here, there = (case.run(slack=slack, gap=0, scheduler=each) for each in (None, address))
+    assert there.gap == 0 and np.allclose(there.ranges, here.ranges)
