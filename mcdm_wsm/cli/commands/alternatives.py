@@ -11,6 +11,7 @@ import typer
 from typer import Argument, Option
 from typer.core import TyperCommand
 
+from mcdm_wsm.cli import flags
 from mcdm_wsm.cli.app import Labels, Notes, Title, app, report_wording
 from mcdm_wsm.cli.pairs import PAIR, numbers, pairs
 from mcdm_wsm.errors import InputError, SolverError
@@ -22,10 +23,6 @@ _OVER = (
     "The dimensions: variables, a family, or patterns with *, parted by spaces or commas. "
     "LABEL=PATTERN is the sum of the variables that match."
 )
-
-
-def _pairs(*flags: str, text: str) -> Any:
-    return Option(*flags, metavar="NAME=VALUE", help=f"{text} May be repeated.")
 
 
 class _Command(TyperCommand):
@@ -59,34 +56,34 @@ def alternatives(
     ] = 0.02,
     ranges_only: Annotated[bool, Option("--ranges-only", help="Stop after the ranges.")] = False,
     out: Annotated[Path | None, Option(help="Save the result in this folder.")] = None,
-    report: Annotated[Path | None, Option(help="Write an HTML report to this file.")] = None,
+    report: flags.Report = None,
     title: Title = None,
     notes: Notes = None,
     labels: Labels = None,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
-    format: Annotated[str | None, Option(help="The file's format, if not as it seems.")] = None,
+    as_json: flags.Json = False,
+    format: flags.Format = None,
     caps: Annotated[
-        list[str] | None, _pairs("--caps", "--cap", text="The worst value of another objective.")
+        list[str] | None,
+        flags.repeated(
+            "--caps", "--cap", form="NAME=VALUE", text="The worst value of another objective."
+        ),
     ] = None,
-    units: Annotated[list[str] | None, _pairs("--units", "--unit", text="A unit's label.")] = None,
+    units: Annotated[
+        list[str] | None,
+        flags.repeated("--units", "--unit", form="NAME=UNIT", text="A unit's label."),
+    ] = None,
     seed: Annotated[int, Option(help="The same seed gives the same plans.")] = 0,
-    time_limit: Annotated[float | None, Option(help="Seconds for the whole run.")] = None,
-    max_solves: Annotated[int | None, Option(help="Subproblems for the whole run.")] = None,
+    time_limit: flags.TimeLimit = None,
+    max_solves: flags.MaxSolves = None,
     checkpoint: Annotated[
         Path | None, Option(help="Save the result here as the run goes, and go on from it.")
     ] = None,
-    jobs: Annotated[int, Option("--jobs", "-j", help="Cores to use.")] = 1,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Solve on this Dask cluster.")
-    ] = None,
-    progress: Annotated[
-        bool | None, Option(help="Show a progress bar. By default only in a terminal.")
-    ] = None,
-    tee: Annotated[bool, Option("--tee", help="Show the solver's own log.")] = False,
-    solver: Annotated[str | None, Option(help="highs, gurobi, or a solver of Pyomo's.")] = None,
-    solver_options: Annotated[
-        list[str] | None, _pairs("--solver-options", "--solver-option", text="A solver's option.")
-    ] = None,
+    jobs: flags.Jobs = 1,
+    scheduler: flags.Scheduler = None,
+    progress: flags.Progress = None,
+    tee: flags.Tee = False,
+    solver: flags.Solver = None,
+    solver_options: flags.SolverOptions = None,
 ) -> None:
     """Find the plans that are nearly as good as the best."""
     from mcdm_wsm.frontier import saved

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
+from mcdm_wsm.cli import flags
 from mcdm_wsm.cli.app import Labels, Notes, Title, app, as_flags, report_wording
 from mcdm_wsm.cli.pairs import numbers, pairs
 from mcdm_wsm.cli.slips import SolveCommand
@@ -24,10 +25,6 @@ _METHODS = (
 )
 
 
-def _repeated(*names: str, form: str, text: str) -> Any:
-    return Option(*names, metavar=form, help=f"{text} May be repeated.")
-
-
 @app.command(cls=SolveCommand)
 def solve(
     file: Annotated[str, Argument(help="An instance file, or file.py[:model].")],
@@ -39,19 +36,19 @@ def solve(
         float | None, Option(help="The accuracy wanted, as a part of the ranges: 0.02 is 2%.")
     ] = None,
     out: Annotated[Path | None, Option(help="Save the front in this folder.")] = None,
-    report: Annotated[Path | None, Option(help="Write an HTML report to this file.")] = None,
+    report: flags.Report = None,
     title: Title = None,
     notes: Notes = None,
     labels: Labels = None,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
-    format: Annotated[str | None, Option(help="The file's format, if not as it seems.")] = None,
+    as_json: flags.Json = False,
+    format: flags.Format = None,
     seed: Annotated[int, Option(help="The same seed gives the same front.")] = 0,
     normalize: Annotated[
         bool, Option("--normalize", help="Divide each objective by its range.")
     ] = False,
     weight_bounds: Annotated[
         list[str] | None,
-        _repeated(
+        flags.repeated(
             *("--weight-bounds", "--weight-bound"),
             form="NAME=LOW:HIGH",
             text="Use only weights in these bounds.",
@@ -59,34 +56,27 @@ def solve(
     ] = None,
     caps: Annotated[
         list[str] | None,
-        _repeated("--caps", "--cap", form="NAME=VALUE", text="The worst acceptable value."),
+        flags.repeated("--caps", "--cap", form="NAME=VALUE", text="The worst acceptable value."),
     ] = None,
     units: Annotated[
         list[str] | None,
-        _repeated("--units", "--unit", form="NAME=UNIT", text="A label for an objective's unit."),
+        flags.repeated(
+            "--units", "--unit", form="NAME=UNIT", text="A label for an objective's unit."
+        ),
     ] = None,
-    time_limit: Annotated[float | None, Option(help="Seconds for the whole run.")] = None,
-    max_solves: Annotated[int | None, Option(help="Subproblems for the whole run.")] = None,
+    time_limit: flags.TimeLimit = None,
+    max_solves: flags.MaxSolves = None,
     start: Annotated[Path | None, Option(help="Go on from the front in this folder.")] = None,
     checkpoint: Annotated[
         Path | None, Option(help="Save the front here as the run goes, and go on from it.")
     ] = None,
-    jobs: Annotated[int, Option("--jobs", "-j", help="Cores to use.")] = 1,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Solve on this Dask cluster.")
-    ] = None,
+    jobs: flags.Jobs = 1,
+    scheduler: flags.Scheduler = None,
     certify: Annotated[bool, Option("--certify", help="Prove the gap afterwards.")] = False,
-    progress: Annotated[
-        bool | None, Option(help="Show a progress bar. By default only in a terminal.")
-    ] = None,
-    tee: Annotated[bool, Option("--tee", help="Show the solver's own log.")] = False,
-    solver: Annotated[str | None, Option(help="highs, gurobi, or a solver of Pyomo's.")] = None,
-    solver_options: Annotated[
-        list[str] | None,
-        _repeated(
-            "--solver-options", "--solver-option", form="NAME=VALUE", text="A solver's option."
-        ),
-    ] = None,
+    progress: flags.Progress = None,
+    tee: flags.Tee = False,
+    solver: flags.Solver = None,
+    solver_options: flags.SolverOptions = None,
 ) -> None:
     """Find the front of one problem."""
     from mcdm_wsm import run
