@@ -7,13 +7,14 @@ and Serafini (1984) finds the greatest depth, and its dual bound proves that no 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from mcdm_wsm.frontier.coverage import known_depths, proven_depths
 from mcdm_wsm.frontier.proofs import Proofs
-from mcdm_wsm.program import Floats
+from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Extension, Result, Subproblem
 from mcdm_wsm.scalariser.steps import objective_steps
 from mcdm_wsm.search import bounded
@@ -72,8 +73,13 @@ class Achievement:
         theirs = program.from_user(search.earlier(bounded.titles(program, "reference")).settings)
         return bool((np.abs(theirs - reference) <= self.resolution(spans) * spans).all(1).any())
 
-    def pose(self, reference: Floats, spans: Floats, slack: float = 0.0) -> Subproblem:
-        """The subproblem for the deepest point. Under ``gap=``, to within a slack in the depth."""
+    def pose(
+        self, reference: Floats, spans: Floats, slack: float = 0.0, starts: Ints | None = None
+    ) -> Subproblem:
+        """The subproblem for the deepest point. Under ``gap=``, to within a slack in the depth.
+
+        An integer program starts from the deepest of some plans, by default of all.
+        """
         search, p = self._search, len(spans)
         # The depth is counted in units of the largest cost, which keeps the rows well scaled.
         unit = min(float((search.sizes / spans).max()), _INTEGER_UNIT if search.integer else 1.0)
@@ -85,8 +91,9 @@ class Achievement:
         )
         start = None
         if search.integer:
-            depths = known_depths(reference[None], search.evidence.points, spans)[0]
-            solution = search.evidence.outcomes[int(depths.argmax())].solution(search.program.n)
+            plans = np.arange(len(search.evidence)) if starts is None else starts
+            depths = known_depths(reference[None], search.evidence.points[plans], spans)[0]
+            solution = search.evidence.outcomes[plans[depths.argmax()]].solution(search.program.n)
             start = np.append(solution, depths.max() / unit)
         weight, anchor = np.eye(2, p + 2)
         return Subproblem(
@@ -98,6 +105,13 @@ class Achievement:
             extension=extension,
             tag=(reference, spans),
         )
+
+    def pose_near(self, reference: Floats, spans: Floats, slack: float, plans: Ints) -> Subproblem:
+        """The same among the plans that have the integers in which some known ones agree."""
+        search, task = self._search, self.pose(reference, spans, slack, plans)
+        solutions = search.evidence.solutions(plans, search.program.n).toarray()
+        held = search.program.integer & (solutions == solutions[0]).all(axis=0)
+        return replace(task, held=np.append(held, False))
 
     def pose_below(self, corner: Floats, spans: Floats) -> Subproblem | None:
         """The subproblem for any point strictly below a corner, or the proof that there is none.

@@ -10,9 +10,11 @@ from hypothesis import strategies as st
 from oracles import assert_verified, dominated, minimised, random_lp
 from plain_solves import cut_off, plain_depth, plain_gain
 from small_integer import Listed, as_set, true_room
+from small_mixed import choice_of, random_choice
 
 import mcdm_wsm as mw
 from mcdm_wsm.frontier import coverage
+from mcdm_wsm.methods.spread.sweeps import Sweeps
 
 SEEDS, OBJECTIVES = st.integers(0, 10**6), st.integers(2, 4)
 GAPS = st.sampled_from([None, 0, 0.01, 0.05, 0.2, 0.6])
@@ -233,3 +235,33 @@ def test_on_the_command_line_and_in_a_batch(cli, tmp_path):
 def test_bad_input(method, options, words):
     with pytest.raises(mw.InputError, match=words):
         mw.solve(mw.generate("packing"), method, **options)
+
+
+def test_straight_pieces_are_filled_without_branch_and_bound(monkeypatch):
+    pieces = choice_of([(0, 10), (5, 6)], [(6, 4), (10, 0)]).problem()
+    posed, pose = [], Sweeps._whole
+    monkeypatch.setattr(Sweeps, "_whole", lambda *given: posed.append(given[1]) or pose(*given))
+    front = mw.solve(pieces, "spread", gap=0.02, polish=False)
+    f1, f2 = front.with_incumbents().points.to_numpy().T
+    assert f2 == pytest.approx(np.where(f1 < 5.5, 10 - 0.8 * f1, 10 - f1))
+    assert front.coverage <= 0.02 and np.diff(f1[f1 > 5.5]).max() <= 0.4
+    # The second piece lies on the hull, so the weighted sums prove all of its zones.
+    assert posed and all(zone.corner[0] <= 6 + 1e-9 for zone in posed)
+    assert_verified(front)
+
+
+@settings(max_examples=10)
+@given(SEEDS, st.sampled_from([0.04, 0.1]), st.sampled_from([1, 2]))
+def test_sweeps_over_crossing_slices_miss_no_more_than_they_say(seed, gap, jobs):
+    sliced = random_choice(seed)
+    front = mw.solve(sliced.problem(), "spread", gap=gap, jobs=jobs)
+    truth = np.array([y for y, nondominated in sliced.probes if nondominated])
+    assert true_coverage(front, truth) - 1e-9 <= front.coverage <= gap
+
+
+def test_sweeps_find_plans_that_no_weights_reach_early():
+    problem = mw.generate("facility", objectives=3, size=8, seed=2)
+    spread, sums = (mw.solve(problem, m, gap=0, max_solves=60) for m in ("spread", "extreme"))
+    both = np.vstack([minimised(spread), minimised(sums)])
+    assert true_coverage(spread, both) < true_coverage(sums, both)
+    assert true_coverage(spread, both) <= spread.coverage < 0.2

@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,6 +16,8 @@ from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier.coverage import known_depths, upper_bounds
 from mcdm_wsm.frontier.evidence import Claim
 from mcdm_wsm.methods.spread import subsets
+from mcdm_wsm.methods.spread.state import State
+from mcdm_wsm.methods.spread.sweeps import Sweeps
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search import Search, bounded
@@ -40,21 +41,6 @@ _FINER = 0.75
 # The zones of more points than this can take seconds to work out.
 _LONG_FRONT = 300
 
-# The zones are measured again after one solve, or after this part of the number of points.
-_BATCH = 0.1
-
-
-@dataclass(frozen=True, eq=False)
-class _State:
-    """The choice among the plans at hand, and its zones."""
-
-    pool: Ints
-    chosen: Ints
-    spans: Floats
-    corners: Floats
-    depths: Floats
-    """The proven bound for each corner; 0 where no point can be missing."""
-
 
 class Cover:
     """One run of `spread`. With no `n`, the run's accuracy says how many points it takes."""
@@ -73,18 +59,20 @@ class Cover:
         if n is None and len(pool := search.pool()) > _LONG_FRONT:
             self._reserve = np.delete(pool, subsets.extremes(self._placed(pool)))
         search.view.follow(self._choice)
+        accuracy, free = search.accuracy, n is None and budget is None
+        self.refines = free and accuracy.approximate and bool(accuracy.gap or search.limits.limited)
+        """Whether sweeps go from a coarse coverage to a fine one, so that no passes are needed."""
 
     def run(self, search: Search) -> str:
         """Search at the present accuracy."""
         self._find_ends()
+        if self.refines:
+            Sweeps(search, self._achievement, self._measured).run(search.accuracy.slack)
         if self._n and search.program.p == 2:
             self._solve(self._even_steps(self._n))
         effort = _EFFORT * search.program.p * (self._n or math.inf)
         while True:
-            state = self._state()
-            search.view.replace(self._claimed(state))
-            if self._draw_on_reserve(state):
-                continue
+            state = self._measured()
             if effort <= 0 or not (count := self._solve(self._deepest(state))):
                 break
             effort -= count * (len(state.pool) > len(state.chosen))
@@ -93,6 +81,13 @@ class Cover:
         search.view.add(self._choice())
         return "budget" if search.logbook.searched >= self._last else "n" if self._n else "gap"
 
+    def _measured(self) -> State:
+        """The state, shown and claimed, once the reserve has given what it can."""
+        while True:
+            self._search.view.replace(self._claimed(state := self._state()))
+            if not self._draw_on_reserve(state):
+                return state
+
     def _choice(self) -> Ints:
         """The points as they stand."""
         state, target = self._state(), self._search.accuracy.gap
@@ -100,13 +95,13 @@ class Cover:
             state = self._thinned(state, target)
         return self._claimed(state)
 
-    def _claimed(self, state: _State) -> Ints:
+    def _claimed(self, state: State) -> Ints:
         self._search.evidence.claim(Claim(state.chosen, state.depths.max() * state.spans))
         return state.chosen
 
     def _find_ends(self) -> None:
         search = self._search
-        table = payoff_table(search, log=True)
+        table = payoff_table(search, log=True, rough=self.refines)
         bounded.refuse_rays(search, "no points cover it")
         endless = self._continuum and len(set(table)) > 1
         if endless and not (self._n or search.accuracy.gap or search.limits.limited):
@@ -145,7 +140,7 @@ class Cover:
             if not ((excess <= 0) | (near & (excess <= slack))).any():
                 yield achievement.pose(reference, spans, slack)
 
-    def _draw_on_reserve(self, state: _State) -> bool:
+    def _draw_on_reserve(self, state: State) -> bool:
         """Take a point from the reserve for each zone that is too deep, if it has a deep one."""
         enough = self._search.accuracy.gap or 0.0
         points = self._search.evidence.points[self._reserve]
@@ -158,7 +153,7 @@ class Cover:
         self._reserve = np.delete(self._reserve, taken)
         return bool(taken)
 
-    def _deepest(self, state: _State) -> Iterator[Subproblem]:
+    def _deepest(self, state: State) -> Iterator[Subproblem]:
         """Subproblems for the zones that may be deepest, unless the run can rest with those."""
         search, achievement, spans = self._search, self._achievement, state.spans
         accuracy, count = search.accuracy.gap or 0.0, len(search.evidence)
@@ -171,10 +166,10 @@ class Cover:
             enough = max(_TIGHT * known, known + search.accuracy.slack)
         if self._continuum:  # It always has a shallower zone.
             enough = max(enough, achievement.resolution(spans))
-        left = max(search.workers.jobs, int(_BATCH * len(state.chosen)))
-        for k in np.argsort(-state.depths.round(9), kind="stable"):
+        left = state.batch(search.workers.jobs)
+        for k in state.deeper_than(enough):
             corner, depth = state.corners[k], state.depths[k]
-            if depth <= enough or not left:
+            if not left:
                 return
             slack = self._slack(_PART_OF_DEPTH * (depth if self._n else accuracy or depth))
             if (search.evidence.points[count:] < corner).all(axis=1).any():
@@ -194,7 +189,7 @@ class Cover:
             self._tried[key] = _FINER * slack
         return new
 
-    def _middle(self, state: _State, corner: Floats, enough: float, slack: float) -> Floats | None:
+    def _middle(self, state: State, corner: Floats, enough: float, slack: float) -> Floats | None:
         """A place among the points around a zone, if that is likely to need a point of its own.
 
         The deepest point of a zone often lies beside one of those, and would split it unevenly.
@@ -227,7 +222,7 @@ class Cover:
         points = self._search.evidence.points[pool]
         return (points - points.min(axis=0)) / self._search.evidence.spans(pool)
 
-    def _state(self) -> _State:
+    def _state(self) -> State:
         pool = self._search.pool()
         chosen = pool[~np.isin(pool, self._reserve)]
         if (n := self._n) and len(pool) > n:
@@ -241,7 +236,7 @@ class Cover:
                 chosen = pool[subsets.centres(placed, n, earlier)]
         self._chosen = chosen
         corners, spans = self._corners(chosen), self._search.evidence.spans(chosen)
-        return _State(pool, chosen, spans, corners, self._achievement.depths(corners, spans))
+        return State(pool, chosen, spans, corners, self._achievement.depths(corners, spans))
 
     def _corners(self, chosen: Ints) -> Floats:
         """The local upper bounds, from the last ones if points were only added."""
@@ -253,7 +248,7 @@ class Cover:
         self._zones = chosen, corners
         return corners
 
-    def _thinned(self, state: _State, target: float) -> _State:
+    def _thinned(self, state: State, target: float) -> State:
         """Some of the points, whose coverage is still proven to be within the target."""
         spans, points = state.spans, self._search.evidence.points[state.chosen]
         rows = subsets.extremes(self._placed(state.chosen))
@@ -267,7 +262,7 @@ class Cover:
             if len(rows) == count:
                 return state
             corners = upper_bounds(points[rows[count:]], corners)
-        return _State(state.pool, state.chosen[np.sort(rows)], spans, corners, depths)
+        return State(state.pool, state.chosen[np.sort(rows)], spans, corners, depths)
 
 
 def _coarse_to_fine(n: int) -> Iterator[float]:

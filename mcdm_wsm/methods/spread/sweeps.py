@@ -1,0 +1,143 @@
+"""How `spread` searches a hard integer program: in sweeps, each for a smaller coverage.
+
+A sweep first sharpens the bounds of the weighted sums, which hold for all zones at once. Then it
+looks for a plan in each deep zone by two cheap means: along the slices of the plans around the
+zone, and by their crossover. Only a zone that stays too deep gets a solve of the whole program.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mcdm_wsm.frontier.coverage import known_depths
+from mcdm_wsm.methods.extreme import solving
+from mcdm_wsm.methods.extreme.outer import Outer
+from mcdm_wsm.methods.spread.state import State
+from mcdm_wsm.program import Floats, Ints
+from mcdm_wsm.scalariser import Subproblem
+from mcdm_wsm.search import Search
+from mcdm_wsm.search.achievement import Achievement
+from mcdm_wsm.solvers import Stopping
+from mcdm_wsm.solvers.bets import Bet
+
+# Each sweep aims at this part of the last coverage, between the widest and the finest one.
+_SHRINK, _WIDEST, _FINEST = 0.75, 0.3, 1e-3
+
+# The weighted sums are brought to a gap of this part of that aim.
+_GAP_OF_SUMS = 0.3
+
+# The cheap means also get the zones that are only this part of the aim deep.
+_CHEAP_FROM = 0.8
+
+# The parts of a zone's depth by which a solve of the whole program, or a cheap one, may be off.
+_SLACK, _CHEAP_SLACK = 0.75, 0.15
+
+# A plan that lies less than this part of the aim inside a zone leaves it much as it was.
+_NOTABLE = 0.2
+
+# No solve takes more than this part of the run's time.
+_PART_OF_TIME = 0.1
+
+
+class _Zone(NamedTuple):
+    corner: Floats
+    depth: float
+    around: Ints
+    """The plans whose values make its corner."""
+
+
+class Sweeps:
+    """`measure` gives the zones as they stand, and claims their coverage."""
+
+    def __init__(
+        self, search: Search, achievement: Achievement, measure: Callable[[], State]
+    ) -> None:
+        self._search, self._achievement, self._measure = search, achievement, measure
+        # A cheap means that keeps failing on this model is tried less and less often.
+        means = [self._slices] * (not search.program.integer.all()) + [self._crossover]
+        self._bets = {pose: Bet(0) for pose in means}
+        self._aim, self._spans = _WIDEST / _SHRINK, search.spans()
+
+    def run(self, target: float) -> None:
+        """Sweep down to a coverage. A zone whose solve runs out of time may stay deeper."""
+        search, target, outer = self._search, max(target, _FINEST), None
+        while (coverage := min(self._aim, self._measure().depths.max())) > target:
+            self._aim = max(target, _SHRINK * coverage)
+            outer = outer or Outer(search, search.weights.halfspaces, search.view.front, log=True)
+            outer.catch_up()
+            solving.refine(outer, _GAP_OF_SUMS * self._aim)
+            self._sweep(max(target, _CHEAP_FROM * self._aim))
+
+    def _sweep(self, cheap_from: float) -> None:
+        """Try each deep zone once by each means, the deepest first."""
+        cheap, whole = list[Floats](), list[Floats]()
+        # While the ranges in the subproblems stay the same, the solver keeps its model.
+        self._spans = (state := self._measure()).spans
+        while True:
+            if zones := self._untried(state, cheap_from, cheap):
+                self._try_cheaply(zones)
+            elif zones := self._untried(state, self._aim, whole):
+                since = len(self._search.evidence)
+                self._solve(self._whole(zone, since) for zone in zones)
+            else:
+                return
+            state = self._measure()
+
+    def _untried(self, state: State, least: float, tried: list[Floats]) -> list[_Zone]:
+        """The deepest zones that are not much like any that was tried. They then count as tried."""
+        points, zones = self._search.evidence.points[state.chosen], list[_Zone]()
+        places = np.minimum(state.corners, points.max(axis=0) + self._spans) / self._spans
+        for k in state.deeper_than(least):
+            if len(zones) == state.batch(self._search.workers.jobs):
+                break
+            if not tried or np.abs(tried - places[k]).max(axis=1).min() > _NOTABLE * self._aim:
+                tried.append(places[k])
+                around = state.chosen[(points <= state.corners[k]).all(axis=1)]
+                zones.append(_Zone(state.corners[k], min(state.depths[k], _WIDEST), around))
+        return zones
+
+    def _try_cheaply(self, zones: list[_Zone]) -> None:
+        since = len(self._search.evidence)
+        for pose, bet in self._bets.items():
+            due = [zone for zone in zones if not self._is_split(zone, since) and bet.is_due()]
+            if self._solve(pose(zone, since) for zone in due):
+                bet.ended(any(self._is_split(zone, since) for zone in due))
+
+    def _slices(self, zone: _Zone, since: int) -> Iterator[Subproblem]:
+        """An LP for the integers of each plan around the zone, until one reaches well into it."""
+        slack = _CHEAP_SLACK * zone.depth
+        for plan in zone.around[:, None]:
+            if not self._is_split(zone, since):
+                yield self._achievement.pose_near(zone.corner, self._spans, slack, plan)
+
+    def _crossover(self, zone: _Zone, since: int) -> Iterator[Subproblem]:
+        """The integers in which the plans around the zone agree are held (Rothberg, 2007)."""
+        if len(zone.around) > 1 and not self._is_split(zone, since):
+            slack = _CHEAP_SLACK * zone.depth
+            yield self._achievement.pose_near(zone.corner, self._spans, slack, zone.around)
+
+    def _whole(self, zone: _Zone, since: int) -> Iterator[Subproblem]:
+        """Unless a solve for another zone has settled this one."""
+        depth = self._achievement.bounds(zone.corner[None], self._spans)[0]
+        if depth > self._aim and not self._is_split(zone, since):
+            yield self._achievement.pose(zone.corner, self._spans, _SLACK * zone.depth)
+
+    def _is_split(self, zone: _Zone, since: int) -> bool:
+        """Whether one of the plans from this number on lies well inside the zone."""
+        depths = known_depths(zone.corner[None], self._search.evidence.points[since:], self._spans)
+        return bool(depths.max(initial=0.0) > _NOTABLE * self._aim)
+
+    def _solve(self, groups: Iterator[Iterator[Subproblem]]) -> int:
+        """Solve the subproblems of some zones, and count them."""
+        limits = self._search.limits
+        seconds = _PART_OF_TIME * (limits.seconds + limits.remaining)
+        tasks = (
+            replace(task, until=replace(task.until or Stopping(), seconds=seconds))
+            for group in groups
+            for task in group
+        )
+        return sum(1 for _ in self._achievement.solve(tasks))
