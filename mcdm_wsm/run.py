@@ -12,6 +12,7 @@ import numpy as np
 
 from mcdm_wsm import methods, modelling, options, samplers
 from mcdm_wsm.decision.conflict import naming_conflicts
+from mcdm_wsm.decision.featured import featured
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.front import Front
 from mcdm_wsm.frontier.record import Record
@@ -30,6 +31,7 @@ def solve(
     *,
     objectives: Any = None,
     gap: float | None = None,
+    polish: bool = True,
     seed: int = 0,
     normalize: bool = False,
     weight_bounds: Mapping[str, tuple[float, float]] | None = None,
@@ -59,6 +61,8 @@ def solve(
             variables or expressions, or a dict that names them.
         gap: The accuracy wanted, as a part of the objectives' ranges. Subproblems are then solved
             only as far as it needs, and every plan met is kept unless another dominates it.
+        polish: Under `gap`, end by looking for a plan that beats each of the shortlist and the
+            balanced plan. That can take longer than proving the gap.
         seed: The same seed gives the same front.
         normalize: Divide each objective by its range in the payoff table before weighting it.
         weight_bounds: The least and greatest weight of some objectives, by name.
@@ -93,7 +97,7 @@ def solve(
     request = Request(
         seed, normalize, time_limit, max_solves, jobs, gap=gap, solver=solver, **given
     )
-    chosen = methods.resolve(method)
+    chosen, polished = methods.resolve(method), featured if options.flag("polish", polish) else None
     with ExitStack() as stack:
         folder = None if checkpoint is None else stack.enter_context(Checkpoint(checkpoint))
         program = request.labelled(as_program(source, objectives))
@@ -103,7 +107,7 @@ def solve(
             earlier: Record | None = _checked(saved, search, f"the checkpoint {checkpoint}")
         else:
             earlier = None if start is None else _checked(_record(start), search, "start")
-        run = Run(search, chosen, methods.runner(chosen), request, folder)
+        run = Run(search, chosen, methods.runner(chosen), request, folder, polished)
         with naming_conflicts(search), progress_bar(run.state, progress) as show:
             record, failure = supervised(partial(run.perform, earlier), search.limits, show)
     if failure is not None:

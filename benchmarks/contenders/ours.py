@@ -23,6 +23,9 @@ def solve(
     """Run `method` on the problem, or on a Pyomo model of it, for `limit` CPU seconds at most."""
     if not bets:
         import_module("mcdm_wsm.solvers.bets").Bet.allowed = False
+    # A race ends with its proof. Earlier releases, which can be timed here too, end there anyway.
+    if "polish" in mw.solve.__kwdefaults__:
+        options.setdefault("polish", False)
     program = pickle.loads(Path("program.pickle").read_bytes())
     # The package imports its parts on first use, so that and a tiny run come first, off the clock.
     with stopwatch() as loading:

@@ -45,6 +45,8 @@ class Solve:
             Problem(self.program),
             self.method,
             seed=self.seed,
+            # A batch compares methods, so no solves are added to theirs.
+            polish=False,
             normalize=settings.normalize,
             time_limit=settings.time_limit,
             max_solves=settings.max_solves,

@@ -10,6 +10,8 @@ from mcdm_wsm.frontier.pieces import pieces
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats, Ints
 
+DEFAULT_LENGTH = 5
+
 # Shortfalls are rounded to so many decimals, so that a change of units decides no tie.
 _DECIMALS = 9
 
@@ -22,7 +24,7 @@ _ROUNDS = 25
 
 def usual_length(record: Record) -> int:
     """The length of a shortlist that is printed or drawn: the ends, and at least two more."""
-    return max(5, record.program.p + 2)
+    return max(DEFAULT_LENGTH, record.program.p + 2)
 
 
 def shortlist(record: Record, k: int) -> Ints:

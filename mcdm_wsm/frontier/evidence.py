@@ -162,6 +162,11 @@ class Evidence(Store):
         claims = self._latest.items()
         return {kind: float((each.slack / self.spans(each.plans)).max()) for kind, each in claims}
 
+    def count_proven(self) -> int:
+        """How many plans are proven nondominated. Another thread may ask."""
+        statuses = bytes(self._statuses)
+        return len(statuses) - statuses.count(FEASIBLE)
+
     def retract_if_refuted(self) -> bool:
         """If a plan beats a proof, the solver gave a false bound, and none of its bounds counts."""
         points = self.points[front := self.nondominated()[0]]

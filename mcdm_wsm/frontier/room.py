@@ -58,7 +58,8 @@ class Floors:
         points = evidence.points
         self._origin, self._spans = points[0], record.spans
         self.margin = (INTEGER_DEPTH if integer else LP_DEPTH) * self._spans
-        self.margin += SAME_POINT_IN_NOISES * evidence.noise
+        self._rounding = SAME_POINT_IN_NOISES * evidence.noise
+        self.margin += self._rounding
         self.covers: list[Floats] = []
         for claim in evidence.claims_on():
             if len(record.rays) or not record.exact or not np.isfinite(claim.slack).all():
@@ -119,7 +120,7 @@ class Floors:
         least = np.where(needed > 0, np.inf, -np.inf)
         np.divide(needed, weights[:, k], out=least, where=weights[:, k] > 0)
         for j in np.flatnonzero(others):
-            least[caps[:, [j]] > tops[:, j]] = -np.inf
+            least[caps[:, [j]] > tops[:, j] + self._rounding[j]] = -np.inf
         return np.minimum(least, tops[:, k]).max(axis=1, initial=-np.inf)
 
 

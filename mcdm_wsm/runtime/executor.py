@@ -122,7 +122,9 @@ class Workers(Executor):
         except IndexError:
             scalariser = self._make()
         result = function(scalariser, *arguments)
-        self._idle.append(scalariser)
+        # A solver that a limit cut short may still be running.
+        if not self._limits.expired():
+            self._idle.append(scalariser)
         return result
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 import threading
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from mcdm_wsm.errors import LimitReached
 
@@ -24,6 +26,7 @@ class Limits:
         self.limited = self.timed or max_solves is not None
         self.solves = 0
         self.interrupted = False
+        self._held_back: Callable[[], float] | None = None
 
     @property
     def seconds(self) -> float:
@@ -33,13 +36,23 @@ class Limits:
     @property
     def remaining(self) -> float:
         """The seconds that are left."""
-        return self._time_limit - self.seconds
+        held_back = self._held_back
+        return self._time_limit * (1 - held_back() if held_back else 1) - self.seconds
 
     @property
     def spent(self) -> float:
         """The larger of the parts of its time and of its solves that the run has used."""
         solves = self.solves / (self.max_solves or math.inf)
         return max(solves, self.seconds / max(self._time_limit, 1e-9))
+
+    @contextmanager
+    def holding_back(self, part: Callable[[], float]) -> Iterator[None]:
+        """Within the block, the time is up while this part of it is still left."""
+        self._held_back = part
+        try:
+            yield
+        finally:
+            self._held_back = None
 
     def expired(self) -> str | None:
         """The status with which the run must end now, if it must."""

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mcdm_wsm import options
 from mcdm_wsm.errors import LimitReached, SolverError
+from mcdm_wsm.frontier.evidence import Evidence
 from mcdm_wsm.frontier.record import APPROXIMATE, OPTIMAL, Record, Samples
 from mcdm_wsm.program import Floats
 from mcdm_wsm.runtime.checkpoint import Checkpoint
@@ -18,11 +20,18 @@ from mcdm_wsm.search.records import snapshot
 from mcdm_wsm.search.request import Request
 from mcdm_wsm.search.route import pick_route
 from mcdm_wsm.search.search import Choosing, Method, Search
+from mcdm_wsm.search.waste import Featured, WasteRemoval
 from mcdm_wsm.weightspace import simplex
+
+# From then on, a run with no end in sight says what an interrupt would leave.
+_LONG_RUN_SECONDS = 10.0
 
 
 class Run:
-    """`given` is the user's method or sampler, and `method` is what runs it."""
+    """`given` is the user's method or sampler, and `method` is what runs it.
+
+    With `featured`, an integer run under ``gap=`` ends by taking the waste out of those plans.
+    """
 
     def __init__(
         self,
@@ -31,7 +40,9 @@ class Run:
         method: Method | Choosing,
         request: Request,
         checkpoint: Checkpoint | None,
+        featured: Featured | None = None,
     ) -> None:
+        self._featured = featured
         self._search, self._given, self._method = search, given, method
         self._name, self._request, self._checkpoint = options.describe(given), request, checkpoint
 
@@ -43,7 +54,7 @@ class Run:
             method = method.begin(search) if isinstance(method, Choosing) else method
             if self._request.normalize and (search.divisors == 1).all():
                 self._divide_by(search.ranges(payoff_table(search)))
-            return self._end("done", in_passes(search, method)), None
+            return self._end("done", self._run(method)), None
         except LimitReached as limit:
             return self._end(limit.status, limit.status), None
         except KeyboardInterrupt:
@@ -60,7 +71,19 @@ class Run:
             text += f"  {name} {value:.2%}" if value < np.inf else ""
         if (seconds := search.workers.waited) >= 2:
             text += f"  solving for {seconds:.0f} s"
+        unlimited = not (
+            self._request.gap or getattr(self._given, "gap", 0) or search.limits.limited
+        )
+        if unlimited and search.limits.seconds > _LONG_RUN_SECONDS:
+            text += "\n" + _so_far(search.evidence)
         return text, log.searched, log.planned
+
+    def _run(self, method: Method) -> str:
+        search = self._search
+        if self._featured is None or not search.accuracy.approximate:
+            return in_passes(search, method)
+        record = partial(self._snapshot, "interrupted", "checkpoint")
+        return WasteRemoval(search, record, self._featured).after(method)
 
     def _begin(self, start: Record | None) -> None:
         search, checkpoint = self._search, self._checkpoint
@@ -121,3 +144,14 @@ class Run:
 
     def _snapshot(self, status: str, stop: str) -> Record:
         return snapshot(self._search, self._name, asdict(self._request), status, stop)
+
+
+def _so_far(evidence: Evidence) -> str:
+    """What is proven at this moment, and how to keep it."""
+    count, claims = evidence.count_proven(), evidence.progress().items()
+    proven = [f"{count:,} Pareto-optimal plan{'s' * (count != 1)}"] * bool(count)
+    proven += [f"a {name} of {value:.2%}" for name, value in claims if value < np.inf]
+    return (
+        f"Proven so far: {', '.join(proven) or 'nothing'}. An interrupt (Ctrl-C, or a notebook's "
+        "stop button) ends the run and keeps all that it has found."
+    )

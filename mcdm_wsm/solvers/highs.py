@@ -362,7 +362,7 @@ class _Watch:
     """Runs HiGHS in a thread, so that we can leave even a phase of it that asks no callback."""
 
     def __init__(self, budget: Budget, n: int) -> None:
-        self._budget = budget
+        self._budget, self._abandoned = budget, False
         self.met: deque[Floats] = deque(maxlen=max(1, min(200, _MET_ENTRIES // n)))
         self.bound = -math.inf
 
@@ -383,6 +383,7 @@ class _Watch:
             thread.join(0.05)
         thread.join(0.4)
         if thread.is_alive():
+            self._abandoned = True
             return _STATUS.kInterrupt
         for kind in kinds:
             highs.stopCallback(kind)
@@ -396,7 +397,7 @@ class _Watch:
         elif reply is not None:
             if kind == _CALLBACK.kCallbackMipInterrupt:
                 self.bound = max(self.bound, state.mip_dual_bound)
-            reply.user_interrupt = bool(self._budget.expired())
+            reply.user_interrupt = self._abandoned or bool(self._budget.expired())
 
 
 def _vector(values: list[float]) -> Floats:

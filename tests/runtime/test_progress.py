@@ -6,7 +6,9 @@ import sys
 import pytest
 from support import ROOT
 
+import mcdm_wsm as mw
 from mcdm_wsm.runtime.progress import progress_bar
+from mcdm_wsm.search import run
 
 TEXT = "flow[gas] <b> \x1b[2J\nAn interrupt keeps what is proven."
 
@@ -100,3 +102,17 @@ def test_nothing_is_drawn_where_nobody_watches(capsys):
     with progress_bar(lambda: (TEXT, 1, 4), None) as show:
         show()
     assert capsys.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("options", "seconds", "told"),
+    [({}, 0, True), ({}, 1000, False), ({"gap": 0.1}, 0, False), ({"time_limit": 60}, 0, False)],
+)
+def test_a_long_run_with_no_end_in_sight_says_what_is_proven(
+    monkeypatch, capsys, options, seconds, told
+):
+    monkeypatch.setattr(run, "_LONG_RUN_SECONDS", seconds)
+    front = mw.solve(mw.generate("knapsack", size=12), progress=True, **options)
+    shown = " ".join(capsys.readouterr().err.split())
+    sentence = f"Proven so far: {len(front)} Pareto-optimal plans, a gap of 0.00%. An interrupt"
+    assert sentence in shown if told else "Proven" not in shown

@@ -35,6 +35,9 @@ def solve(
     gap: Annotated[
         float | None, Option(help="The accuracy wanted, as a part of the ranges: 0.02 is 2%.")
     ] = None,
+    polish: Annotated[
+        bool, Option(help="Under --gap, end by taking the waste out of the shortlist.")
+    ] = True,
     out: Annotated[Path | None, Option(help="Save the front in this folder.")] = None,
     report: flags.Report = None,
     title: Title = None,
@@ -103,6 +106,7 @@ def solve(
             problem,
             method,
             gap=gap,
+            polish=polish,
             seed=seed,
             normalize=normalize,
             weight_bounds={

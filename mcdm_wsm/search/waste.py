@@ -1,0 +1,109 @@
+"""Under ``gap=``, the plans that a reader sees first are freed of waste before the run ends.
+
+A plan within a small gap of a weighted sum's optimum can still be far from the best in an objective
+that has little weight. Benson's (1978) subproblem looks for a plan that is no worse in any
+objective, and its bound then shows how little room is left.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from mcdm_wsm.errors import LimitReached, SolverError
+from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.frontier.room import rooms_at
+from mcdm_wsm.program import Floats
+from mcdm_wsm.scalariser import Evaluator, Outcome, Subproblem
+from mcdm_wsm.search.passes import in_passes
+from mcdm_wsm.search.search import Method, Search
+from mcdm_wsm.solvers import Stopping
+
+Featured = Callable[[Record], Floats]
+"""The solutions of the plans of a front that a reader sees first, one row each."""
+
+# A plan with no more room than this part of each range has no waste worth a solve.
+_ROOM = 0.005
+
+# The solve leaves less, since the ranges may yet shrink.
+_GAP = 0.004
+
+# A run with a time limit keeps this part of it for these solves, once it has a plan.
+_PART_OF_TIME = 0.15
+
+# Better plans can change which ones are featured. That is followed up so many times.
+_ROUNDS = 8
+
+
+class WasteRemoval:
+    """`record` gives the front as it stands."""
+
+    def __init__(self, search: Search, record: Callable[[], Record], featured: Featured) -> None:
+        self._search, self._record, self._featured = search, record, featured
+        self._tried = list[Floats]()
+
+    def after(self, method: Method) -> str:
+        """Run a method and then take out the waste. Gives why the method ended."""
+        search = self._search
+        while True:
+            try:
+                with search.limits.holding_back(lambda: _PART_OF_TIME * bool(len(search.evidence))):
+                    stop = in_passes(search, method)
+            except LimitReached as limit:
+                if limit.status == "time_limit":
+                    self._remove(self._record())
+                raise
+            after = self._remove(before := self._record())
+            # Less waste can shrink a range, and so widen what the method had brought to its target.
+            claims = (before.gap, after.gap), (before.coverage, after.coverage)
+            widened = any(
+                old and new and new > max(old, search.accuracy.slack) for old, new in claims
+            )
+            if not (widened and getattr(method, "refines", False)):
+                return stop
+
+    def _remove(self, record: Record) -> Record:
+        """Solve for the featured plans as far as the limits allow, and give the front after it."""
+        search = self._search
+        try:
+            for _ in range(_ROUNDS):
+                if not (plans := self._due(record)):
+                    break
+                for _, found in search.solve_each(self._tasks(plans, record.spans)):
+                    if isinstance(found, int):
+                        self._tried.append(search.evidence.points[found])
+                record = self._record()
+            return record
+        except LimitReached as limit:
+            if limit.status == "interrupted":
+                raise
+            cause = "A limit was reached"
+        except SolverError:
+            cause = "A solve failed"
+        if (note := f"{cause}, so the shortlist may have waste left.") not in record.notes:
+            search.logbook.note(note)
+        return self._record()
+
+    def _due(self, record: Record) -> list[Outcome]:
+        """The featured plans that may have waste, and have had no solve."""
+        if not len(record.points):
+            return []
+        plans = [*map(Evaluator(self._search.program), self._featured(record))]
+        points = np.array([plan.point for plan in plans])
+        room = rooms_at(record, points, np.zeros(len(plans), dtype=bool)) / record.spans
+        tried = np.reshape(self._tried, (-1, record.program.p))
+        apart = (np.abs(points[:, None] - tried) / record.spans).max(axis=2)
+        due = (room.max(axis=1) > _ROOM) & (apart.min(axis=1, initial=np.inf) > _ROOM - _GAP)
+        return [plans[i] for i in np.flatnonzero(due)]
+
+    def _tasks(self, plans: list[Outcome], spans: Floats) -> Iterator[Subproblem]:
+        search = self._search
+        for done, plan in enumerate(plans):
+            # One more share of the time is left for the next round.
+            seconds = search.limits.remaining / (len(plans) - done + 1)
+            start = plan.solution(search.program.n)
+            self._tried.append(plan.point)
+            yield Subproblem(
+                1 / spans, plan.point + plan.noise, until=Stopping(_GAP, seconds), start=start
+            )

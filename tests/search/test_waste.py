@@ -1,0 +1,118 @@
+"""Under `gap=`, the shortlist and the balanced plan against lists of all plans and plain solves."""
+
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracles import assert_verified
+from plain_solves import cut_off, plain_gain
+from small_integer import Listed
+
+import mcdm_wsm as mw
+from mcdm_wsm.errors import LimitReached, SolverError
+from mcdm_wsm.runtime.limits import Limits
+from mcdm_wsm.scalariser import Scalariser
+from mcdm_wsm.search import waste
+
+METHODS = ["extreme", "spread", "spread:n=4", "uniform:d=4", "epsilon:d=3", "reference"]
+
+
+def featured(front):
+    plans = [*map(front.plan, front.shortlist().index), front.choose()]
+    return np.array([front.record.program.from_user(plan.values.to_numpy()) for plan in plans])
+
+
+def most_waste(front, truth):
+    gains = (featured(front)[:, None] - truth) / front.record.spans
+    return gains[(gains >= 0).all(axis=2)].max(initial=0.0)
+
+
+def plain_waste(problem, front):
+    return max(plain_gain(problem, y + 1e-9, front.record.spans) for y in featured(front))
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10**6), st.integers(2, 4), st.sampled_from(METHODS), st.floats(0.05, 0.6))
+def test_no_listed_plan_beats_a_featured_one(seed, p, method, gap):
+    listed = Listed(seed, p, 40, rows=20)
+    with cut_off(None):
+        front = mw.solve(listed.problem(), method, gap=gap)
+    assert most_waste(front, listed.front) <= 0.005
+    reached = {"extreme": front.gap, "spread": front.coverage}.get(method, 0)
+    assert front.status == "done" and reached <= gap
+    assert_verified(front)
+
+
+@pytest.fixture(scope="module")
+def wasteful():
+    problem = mw.generate("commitment", objectives=3, size=5, hours=8)
+    front = mw.solve(problem, gap=0.2, polish=False)
+    assert plain_waste(problem, front) > 0.02
+    return problem, front
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_mixed_model_loses_its_waste_and_says_so(wasteful, jobs):
+    problem, _ = wasteful
+    front = mw.solve(problem, gap=0.2, jobs=jobs)
+    assert plain_waste(problem, front) <= 0.005 and front.gap <= 0.2
+    assert (front.room.loc[front.shortlist().index] <= 0.005 * front.record.spans).all(axis=None)
+    assert mw.solve(problem, gap=0.2, start=front).stats.solves == 0
+    assert_verified(front)
+
+
+def test_the_limit_on_solves_holds_and_the_proven_gap_stands(wasteful):
+    problem, rough = wasteful
+    front = mw.solve(problem, gap=0.2, max_solves=rough.stats.solves + 1)
+    assert front.stats.solves == rough.stats.solves + 1 and front.gap <= 0.2
+    assert front.record.notes == ("A limit was reached, so the shortlist may have waste left.",)
+
+
+def test_a_run_that_uses_up_its_time_has_kept_some_for_the_waste(wasteful, monkeypatch):
+    problem, _ = wasteful
+    # A clock that each solve moves on by a second.
+    monkeypatch.setattr(Limits, "seconds", property(lambda limits: float(limits.solves)))
+    front = mw.solve(problem, "spread", gap=0, time_limit=100)
+    assert front.status == "time_limit" and 85 < front.stats.solves <= 100
+    assert plain_waste(problem, front) <= 0.005
+
+
+def test_no_time_is_kept_back_before_there_is_a_plan():
+    limits, plans = Limits(1000), []
+    with limits.holding_back(lambda: 0.15 * len(plans)):
+        assert limits.remaining > 990
+        plans.append(1)
+        assert 840 < limits.remaining <= 850
+    assert limits.remaining > 990
+
+
+@pytest.mark.parametrize(
+    ("error", "status"), [(SolverError("no"), "done"), (LimitReached("interrupted"), "interrupted")]
+)
+def test_a_failure_or_an_interrupt_there_loses_nothing(wasteful, monkeypatch, error, status):
+    problem, rough = wasteful
+    solve = Scalariser.solve
+
+    def failing(scalariser, task):
+        if task.until.gap == waste._GAP:
+            raise error
+        return solve(scalariser, task)
+
+    monkeypatch.setattr(Scalariser, "solve", failing)
+    front = mw.solve(problem, gap=0.2)
+    assert front.status == status and front.points.equals(rough.points)
+    assert status != "done" or "may have waste left" in str(front)
+
+
+def test_on_the_command_line(wasteful, cli, tmp_path):
+    problem, rough = wasteful
+    problem.write(file := tmp_path / "model.mop")
+    solves = [
+        json.loads(cli("solve", file, "--gap", "0.2", "--json", *flag)[1])["solves"]
+        for flag in ([], ["--no-polish"])
+    ]
+    assert solves[0] > solves[1] == rough.stats.solves
+    with pytest.raises(mw.InputError, match="polish is 'no'"):
+        mw.solve(problem, polish="no")
