@@ -38,12 +38,12 @@ class Missing(InputError):
 def program(case: str) -> Program:
     family, _, rest = case.partition("-")
     if found := re.fullmatch(r"((?:netlib|miplib)/.+)-(\d+)", case):
-        return _with_second_objective(_outside("MCDM_WSM_PUBLIC", f"{found[1]}.mps.gz"), found[2])
+        return _with_second_objective(outside("MCDM_WSM_PUBLIC", f"{found[1]}.mps.gz"), found[2])
     if found := re.fullmatch(r"(pypsa|inner)/.+", case):
         suffix = {"pypsa": "mop.gz", "inner": "vlp"}[found[1]]
-        return mw.load(_outside("MCDM_WSM_PUBLIC", f"{case}.{suffix}")).program
+        return mw.load(outside("MCDM_WSM_PUBLIC", f"{case}.{suffix}")).program
     if case == "supply":
-        return mw.load(_outside("MCDM_WSM_SUPPLY"), objectives=["cost", "co2"]).program
+        return mw.load(outside("MCDM_WSM_SUPPLY"), objectives=["cost", "co2"]).program
     if case == "roster":
         return runpy.run_path(str(BENCHMARKS.parent / "tests" / "roster.py"))["roster"]().program
     if family == "oemof" and rest in OEMOF_HOURS:
@@ -55,7 +55,7 @@ def program(case: str) -> Program:
     return generators.generate(name, 2, int(found[1]), int(found[3] or 0), hours=hours, **options)
 
 
-def _outside(variable: str, *parts: str) -> Path:
+def outside(variable: str, *parts: str) -> Path:
     if variable not in os.environ:
         raise Missing(f"{variable} is not set")
     if not (path := Path(os.environ[variable], *parts)).is_file():
