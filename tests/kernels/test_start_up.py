@@ -46,7 +46,7 @@ def test_small_jobs_do_not_import_numba(tmp_path):
         "    assert 'numba' not in sys.modules, words\n"
     )
     ended = subprocess.run([sys.executable, script], capture_output=True, text=True)
-    assert ended.returncode == 0 and "N = " in ended.stdout, ended.stderr
+    assert ended.returncode == 0 and "Found " in ended.stdout, ended.stderr
 
 
 @pytest.mark.parametrize("method", ["extreme", "random:n=100000"])

@@ -83,7 +83,7 @@ def test_ctrl_c_on_the_command_line_prints_and_saves(tmp_path):
         output, errors = process.communicate(timeout=60)
     front = mw.Front.read(out)
     assert (process.returncode, front.status) == (130, "interrupted")
-    assert f"N = {len(front):,}".encode() in output and b"Traceback" not in errors
+    assert f"Found {len(front):,} point".encode() in output and b"Traceback" not in errors
 
 
 def test_a_limit_of_highs_own_shows_in_the_status():
