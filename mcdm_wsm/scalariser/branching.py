@@ -15,7 +15,7 @@ from mcdm_wsm.scalariser.checks import Checks
 from mcdm_wsm.scalariser.digits import Digits
 from mcdm_wsm.scalariser.magnitudes import open_scaled
 from mcdm_wsm.scalariser.polishing import Polisher
-from mcdm_wsm.solvers import EXACT, Answer, Backend, Budget, Status, Stopping
+from mcdm_wsm.solvers import Answer, Backend, Budget, Status, Stopping
 from mcdm_wsm.tolerances import OPTIMAL, REFUTED
 
 # HiGHS prunes what does not gain 1e-6. With costs of this size, that is 2e-12 of the largest.
@@ -83,7 +83,7 @@ class Branching:
         for level in (*levels[self._strictness :], *reversed(levels[: self._strictness])):
             answer = solver.solve(whole, until, _INTEGRALITY[level])
             self._pool.extend(self.rounded(x[:n]) for x in answer.met if self._pool.maxlen)
-            if until != EXACT or answer.status is Status.LIMIT:
+            if not until.exact or answer.status is Status.LIMIT:
                 met = [self.rounded(x[:n]) for x in answer.met]
                 answer = replace(answer, met=[x for x in met if self.holds(x, costs)])
             else:

@@ -1,4 +1,7 @@
-"""A series of similar integer programs: the relaxation, then enumeration, then the solver."""
+"""A series of similar integer programs: the relaxation, then some bets, and then the solver.
+
+The bets are RENS, enumeration and a core of cheap columns. Each hands on its best solution.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +18,8 @@ from mcdm_wsm.scalariser.conditioning import WHOLE
 from mcdm_wsm.scalariser.enumeration import Enumeration
 from mcdm_wsm.scalariser.linear import DUAL_TOLERANCE, Linear
 from mcdm_wsm.scalariser.propagation import implied_bounds
-from mcdm_wsm.solvers import EXACT, Answer, Backend, Budget, Status, Stopping
+from mcdm_wsm.solvers import EXACT, OUT_OF_NODES, Answer, Backend, Budget, Status, Stopping
+from mcdm_wsm.solvers.bets import Bet
 from mcdm_wsm.tolerances import FEASIBLE
 
 # With more rows than this, or more entries in their dense form, enumeration does not pay.
@@ -25,6 +29,13 @@ _DENSE_ENTRIES = 1_000_000
 # What HiGHS takes for a search, and for each pivot in it, in the enumeration's units of work.
 _SEARCH_WORK = 2e6
 _PIVOT_WORK = 4e4
+
+# Enumeration may take twice the work of the solver's last search, and this much in any case.
+_LEAST_ENUMERATION, _ENUMERATION_PRICE = 20_000_000, 0.5
+
+# RENS gets a quarter of the nodes of the last whole search, and a core as many, or else these.
+_ROUNDING_NODES, _ROUNDING_PRICE = 50, 4.0
+_CORE_NODES, _CORE_PRICE = 1000, 1.0
 
 # The first pass over a wide program takes this many columns for each row, and at least this many.
 _CORE_WIDTH = 4
@@ -51,18 +62,19 @@ class Integer:
         self.branching = Branching(program, backend, budget, {k: s for k, s in steps.items() if s})
         self._feasible, self._plain = False, backend.plain
         self._box = implied_bounds(program)
+        self._bets = backend.kind.takes_bets(backend)
         self._enumerable = (
-            not self.branching.mixed
+            self._bets
+            and not self.branching.mixed
             and not backend.named
             and program.m <= _FEW_ROWS
             and program.m * program.n <= _DENSE_ENTRIES
             and bool(np.isfinite(self._box).all())
-            # The user's limits on HiGHS's search must bind.
-            and not any(name.startswith("mip_max_") for name in backend.options)
         )
         self._dense = program.A.toarray() if self._enumerable else None
-        self._search_work = 5 * _SEARCH_WORK
-        self._credit = 3 * self._search_work
+        self._enumerating = Bet(_LEAST_ENUMERATION, _ENUMERATION_PRICE, forgiven=2)
+        self._rounding = Bet(_ROUNDING_NODES, _ROUNDING_PRICE, forgiven=1)
+        self._coring = Bet(_CORE_NODES, _CORE_PRICE, forgiven=1)
 
     def bound_rows(self, rows: Ints, upper: Floats) -> None:
         """Replace the upper bounds of some rows."""
@@ -110,12 +122,14 @@ class Integer:
             return _optimum(rounded, costs)
         start = branching.best_start(costs, start)
         met: Sequence[Floats] = ()
-        if until.gap and not self._enumerable and _excess(start, costs, relaxed) > until.gap:
-            near = self._rounding(costs, relaxed.x, until)
-            start, met = best_of(near, costs, [start, near.x]).x, near.met
-            if near.status is Status.LIMIT:
-                return best_of(replace(near, bound=relaxed.value), costs, [start])
-        if (excess := _excess(start, costs, relaxed)) <= max(until.gap, NO_GAIN):
+        enough = max(until.gap, until.passable, NO_GAIN)
+        wanted = until.gap and not self._enumerable and _excess(start, costs, relaxed) > enough
+        if wanted and self._bets and self._rounding.is_due():
+            near = self._rounded(costs, relaxed, start, until)
+            start, met = near.x, near.met
+            if _ends_the_run(near):
+                return near
+        if (excess := _excess(start, costs, relaxed)) <= enough:
             return best_of(replace(relaxed, value=relaxed.value + excess, met=met), costs, [start])
         floor = relaxed.value - COST_ROUNDING * abs(relaxed.value)
         if not self.relaxation.has_duals:
@@ -137,39 +151,45 @@ class Integer:
             )
         else:
             lower, upper = (np.where(held, start, side) for side in (program.lower, program.upper))
-            answer = self._branch(costs, start, lower, upper, until)
+            answer = branching.minimise(costs, start, lower, upper, until)
         return replace(best_of(answer, costs, [start, answer.x]), bound=-math.inf)
 
-    def _rounding(self, costs: Floats, relaxed: Floats, until: Stopping) -> Answer:
-        """A good solution among the roundings of the relaxation's, by RENS (Berthold, 2014).
+    def _rounded(
+        self, costs: Floats, relaxed: Answer, start: Floats | None, until: Stopping
+    ) -> Answer:
+        """The start, or a better one among the relaxation's roundings, by RENS (Berthold, 2014).
 
         Often it is near enough to the relaxation's bound that no search of the whole is needed.
         """
-        program = self.program
-        lower = np.where(program.integer, np.floor(relaxed + _ALMOST_WHOLE), program.lower)
-        upper = np.where(program.integer, np.ceil(relaxed - _ALMOST_WHOLE), program.upper)
+        assert relaxed.x is not None
+        program, x = self.program, relaxed.x
+        lower = np.where(program.integer, np.floor(x + _ALMOST_WHOLE), program.lower)
+        upper = np.where(program.integer, np.ceil(x - _ALMOST_WHOLE), program.upper)
+        brief = replace(until.scaled(_ROUNDING_GAP), nodes=self._rounding.allowance)
         try:
-            return self._branch(costs, None, lower, upper, until.scaled(_ROUNDING_GAP))
+            near = self.branching.minimise(costs, None, lower, upper, brief)
         except SolverError:
-            return Answer(Status.INFEASIBLE)
+            near = Answer(Status.INFEASIBLE)
+        # That no rounding is feasible mostly shows at once, so it does not count as a loss.
+        if near.status is not Status.INFEASIBLE:
+            self._rounding.ended(_excess(near.x, costs, relaxed) < _excess(start, costs, relaxed))
+        return best_of(replace(near, bound=relaxed.value), costs, [start, near.x])
 
     def _enumerated(
         self, costs: Floats, duals: Floats, start: Floats | None, ceiling: float
     ) -> tuple[Floats | None, Answer | None]:
-        """The best solution known after an enumeration, and the answer if that settles it.
-
-        It may take about as much work as the solver has been taking, while it saves more in all.
-        """
-        if not self._enumerable or self._credit <= 0:
+        """The best solution known after an enumeration, and the answer if that settles it."""
+        if not (self._enumerable and self._enumerating.is_due()):
             return start, None
         program = replace(self.program, row_upper=self.branching.row_upper)
         enumeration = Enumeration(program, costs, duals, self._box, FEASIBLE, self._dense)
         cutoff = ceiling if start is None else float(costs @ start) - NO_GAIN
-        found, proven = enumeration.search(cutoff, NO_GAIN, 2 * self._search_work, self._budget)
+        found, proven = enumeration.search(
+            cutoff, NO_GAIN, self._enumerating.allowance, self._budget
+        )
         if found is not None and not self.branching.holds(found, costs):
             found, proven = None, False
-        self._credit += proven * self._search_work - enumeration.work
-        self._credit = min(self._credit, 10 * self._search_work)
+        self._enumerating.ended(proven)
         best = start if found is None else found
         return best, _optimum(best, costs) if proven else None
 
@@ -191,7 +211,7 @@ class Integer:
         prices = np.where(program.integer, np.maximum(np.abs(reduced) - 10 * DUAL_TOLERANCE, 0), 0)
         priced, met = prices > 0, list[Floats]()
 
-        def within(room: float) -> Answer:
+        def within(room: float, until: Stopping) -> Answer:
             reach = np.floor(max(room, 0.0) / np.where(priced, prices, 1.0) + 1e-6)
             held = at if start is None else start
             lower = np.where(priced & (reduced < 0), np.minimum(at - reach, held), -np.inf)
@@ -208,27 +228,38 @@ class Integer:
 
         room = (ceiling if start is None else float(costs @ start)) - floor
         size = max(_CORE_WIDTH * program.m, _LEAST_CORE)
-        while np.count_nonzero(prices <= room) > 3 * size:
+        while self._bets and np.count_nonzero(prices <= room) > 3 * size:
             core = float(np.partition(prices, size)[size])
             if np.count_nonzero(prices <= core) <= 2 * size:
-                answer = within(core)
+                if not self._coring.is_due():
+                    break
+                answer = within(core, replace(until, nodes=self._coring.allowance))
                 if answer.x is not None:
                     start, room = answer.x, answer.value - floor
+                self._coring.ended(answer.status is not Status.LIMIT)
+                if answer.status is Status.LIMIT and not _ends_the_run(answer):
+                    break
                 if room <= core + until.gap or answer.status is Status.LIMIT:
                     # What was left out costs at least the core's price more than the relaxation.
                     return replace(answer, bound=min(answer.bound, floor + core))
             size *= 4
-        return within(room)
+        return within(room, until)
 
     def _branch(
         self, costs: Floats, start: Floats | None, lower: Floats, upper: Floats, until: Stopping
     ) -> Answer:
+        """The solver's search, whose work sets the budgets of the bets before it."""
         answer = self.branching.minimise(costs, start, lower, upper, until)
-        work = _SEARCH_WORK + _PIVOT_WORK * self.branching.solver.pivots
-        self._search_work += (work - self._search_work) / 3
-        # Enumeration gets another try now and then.
-        self._credit += work / 16
+        solver = self.branching.solver
+        self._enumerating.plain_took(_SEARCH_WORK + _PIVOT_WORK * solver.pivots)
+        if until.nodes is None:
+            self._rounding.plain_took(solver.nodes)
+            self._coring.plain_took(solver.nodes)
         return answer
+
+
+def _ends_the_run(answer: Answer) -> bool:
+    return answer.status is Status.LIMIT and answer.limit != OUT_OF_NODES
 
 
 def _excess(x: Floats | None, costs: Floats, relaxed: Answer) -> float:

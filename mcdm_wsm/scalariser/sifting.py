@@ -12,10 +12,14 @@ import numpy as np
 from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.scalariser.magnitudes import scales_of
 from mcdm_wsm.solvers import Solver
+from mcdm_wsm.solvers.bets import Bet
 
 # Pricing costs more than it saves below about this many columns, or columns for each row.
 _LEAST_COLUMNS = 600
 _LEAST_WIDTH = 8
+
+# After this many rounds of pricing in one solve, all columns enter. Two or three are usual.
+_MOST_ROUNDS = 30
 
 
 def is_wide(program: Program) -> bool:
@@ -34,6 +38,7 @@ class WorkingSet:
         self._resting = np.zeros(program.n, dtype=bool)
         self._spare = program.m + 20
         self._crowded, self._scales = 0, scales_of(program)
+        self._bet, self._rounds = Bet(_MOST_ROUNDS), 0
         self._hold(np.arange(program.n))
         self.reduced_costs = np.zeros(program.n)
 
@@ -41,10 +46,16 @@ class WorkingSet:
         """Let in the columns that would improve the optimum. True if there were any."""
         self.reduced_costs = reduced = (costs - self._transpose @ duals) * self._scales
         if reduced[reduced.argmin()] >= -tolerance or not self._resting[reduced < -tolerance].any():
+            if 0 < self._rounds <= self._bet.allowance:
+                self._bet.ended(True)
+            self._rounds = 0
             return False
         # Those that nearly improve it come too: each round of pricing costs a factorisation.
         resting = np.flatnonzero(self._resting)
-        count = min(len(resting), self._spare // 2)
+        count, self._rounds = min(len(resting), self._spare // 2), self._rounds + 1
+        if self._rounds > self._bet.allowance:
+            self._bet.ended(False)
+            count = len(resting)
         self.enter(resting[np.argpartition(reduced[resting], count - 1)[:count]], costs)
         return True
 
@@ -59,7 +70,7 @@ class WorkingSet:
 
     def trim(self, tolerance: float) -> None:
         """Once the set is crowded, drop the columns furthest from entering the last basis."""
-        if len(self.active) <= self._crowded:
+        if len(self.active) <= self._crowded or not self._bet.is_due():
             return
         reduced = self.reduced_costs[self.active]
         # A column with a positive reduced cost is out of the basis, at its lower bound.

@@ -14,6 +14,7 @@ from mcdm_wsm.solvers.gurobi_options import HARMLESS
 from mcdm_wsm.solvers.highs import Highs
 from mcdm_wsm.solvers.interface import (
     EXACT,
+    OUT_OF_NODES,
     Answer,
     Backend,
     Budget,
@@ -27,6 +28,7 @@ from mcdm_wsm.solvers.pyomo import adapter_for
 
 __all__ = [
     "EXACT",
+    "OUT_OF_NODES",
     "Answer",
     "Backend",
     "Budget",

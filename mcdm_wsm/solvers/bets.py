@@ -2,7 +2,7 @@
 
 A warm start near the last weight takes a small part of the pivots, but far from it, on a degenerate
 model, ten times as many. Branch and bound from a good plan is about twice as fast without its
-heuristics, but may then never find a better one.
+heuristics, but may then never find a better one. RENS, cores, enumeration and sifting are bets too.
 """
 
 from __future__ import annotations
@@ -11,17 +11,18 @@ from __future__ import annotations
 class Bet:
     """The shortcut may work as much as the plain way last did, and `least` in any case.
 
-    One unit of its work takes `price` times as long as one of the plain way's.
+    One unit of its work takes `price` times as long as one of the plain way's. Where a loss costs
+    much less than a win saves, some losses in a row are `forgiven`.
     """
 
     allowed = True
     """The benchmarks and tests switch all bets off, to compare with the plain way."""
 
-    def __init__(self, least: int, price: float = 1.0) -> None:
-        self._price, self._least = price, least
+    def __init__(self, least: int, price: float = 1.0, forgiven: int = 0) -> None:
+        self._price, self._least, self._forgiven = price, least, forgiven
         self.allowance = least
         """The work after which the shortcut is given up."""
-        self._pause, self._next_pause = 0, 1
+        self._pause = self._losses = 0
 
     def is_due(self) -> bool:
         """Whether to try the shortcut now."""
@@ -29,11 +30,12 @@ class Bet:
         return self.allowed and self._pause < 0
 
     def ended(self, won: bool) -> None:
-        """After each loss in a row, twice as many solves go the plain way."""
-        self._pause = 0 if won else self._next_pause
-        self._next_pause = 1 if won else 2 * self._next_pause
+        """After each further loss in a row, twice as many solves go the plain way."""
+        self._losses = 0 if won else self._losses + 1
+        counted = self._losses - self._forgiven
+        self._pause = 2 ** (counted - 1) if counted > 0 else 0
 
-    def plain_took(self, work: int) -> None:
+    def plain_took(self, work: float) -> None:
         """Take in the work of a solve that went the plain way."""
         allowance = max(self._least, int(work / self._price))
         if allowance > 1.5 * self.allowance:

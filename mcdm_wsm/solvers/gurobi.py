@@ -19,6 +19,7 @@ from mcdm_wsm.solvers import gurobi_options as settings
 from mcdm_wsm.solvers.common import Unavailable, shared, stopped, too_large
 from mcdm_wsm.solvers.interface import (
     EXACT,
+    OUT_OF_NODES,
     Answer,
     Backend,
     Budget,
@@ -31,12 +32,12 @@ from mcdm_wsm.solvers.interface import (
 
 # Gurobi's status codes, which are the same in all its versions.
 _OPTIMAL, _INFEASIBLE, _INFEASIBLE_OR_UNBOUNDED, _UNBOUNDED = 2, 3, 4, 5
-_TIME_LIMIT, _SOLUTION_LIMIT = 9, 10
+_NODE_LIMIT, _TIME_LIMIT, _SOLUTION_LIMIT = 8, 9, 10
 _LIMITS = {
     _TIME_LIMIT: "time_limit",
     11: "interrupted",
     # Iterations, nodes, solutions, work and memory.
-    **dict.fromkeys((7, 8, _SOLUTION_LIMIT, 16, 17), "solve_limit"),
+    **dict.fromkeys((7, _NODE_LIMIT, _SOLUTION_LIMIT, 16, 17), "solve_limit"),
 }
 _ENDS = {_OPTIMAL, _INFEASIBLE, _INFEASIBLE_OR_UNBOUNDED, _UNBOUNDED, *_LIMITS}
 _TOO_LARGE_FOR_LICENCE = 10010
@@ -120,6 +121,10 @@ class Gurobi(Solver):
             return False
         return True
 
+    @classmethod
+    def takes_bets(cls, backend: Backend) -> bool:
+        return not backend.plain and "NodeLimit" not in backend.options
+
     def set_costs(self, costs: Floats) -> None:
         self._x.Obj = self._costs = costs
 
@@ -160,7 +165,8 @@ class Gurobi(Solver):
     def _prepare_search(self, start: Floats | None, until: Stopping, integrality: float) -> None:
         tolerance = max(integrality, settings.TIGHTEST)
         self._configure({"MIPGapAbs": until.gap, "IntFeasTol": tolerance})
-        self._configure({"FeasibilityTol": tolerance})
+        nodes = _INFINITE if until.nodes is None else until.nodes
+        self._configure({"FeasibilityTol": tolerance, "NodeLimit": nodes})
         # Without this, Gurobi would call an unchanged model solved, whatever its tolerances now.
         self.model.reset()
         self._x.Start = _library().GRB.UNDEFINED if start is None else start
@@ -171,9 +177,12 @@ class Gurobi(Solver):
             return Answer(Status.INFEASIBLE, bound=math.inf)
         met, bound = (self._pool(), self._bound()) if model.IsMIP else ([], -math.inf)
         if status in _LIMITS:
-            return stopped(self.budget.expired() or _LIMITS[status], self._costs, met, bound)
+            spent = status == _NODE_LIMIT and until.nodes is not None
+            limit = self.budget.expired() or (OUT_OF_NODES if spent else _LIMITS[status])
+            return stopped(limit, self._costs, met, bound)
         self.pivots, value = int(model.IterCount), model.ObjVal
-        bound = min(bound, value) if model.IsMIP and until != EXACT else value
+        self.nodes = int(model.NodeCount) if model.IsMIP else 0
+        bound = min(bound, value) if model.IsMIP and not until.exact else value
         return Answer(Status.OPTIMAL, self._x.X, value, bound, met)
 
     def _pool(self) -> list[Floats]:

@@ -22,6 +22,7 @@ from mcdm_wsm.solvers import highs_options as settings
 from mcdm_wsm.solvers.bets import Bet
 from mcdm_wsm.solvers.interface import (
     EXACT,
+    OUT_OF_NODES,
     Answer,
     Backend,
     Budget,
@@ -90,7 +91,7 @@ class Highs(Solver):
         )
         if status == highspy.HighsStatus.kError:
             raise SolverError("HiGHS refused the model; check the sizes of its numbers")
-        self._defaults = self._values([*settings.STARTED_MIP, *settings.SHORT_MIP, "mip_max_nodes"])
+        self._defaults = self._values(settings.lean(0, short=True))
         self._patience = max(10, _UNWATCHED_WORK // (A.nnz + program.n + program.m))
         self._warm = False
         primal = steady and program.m < settings.MANY_ROWS
@@ -98,9 +99,9 @@ class Highs(Solver):
         if program.m >= settings.MANY_ROWS:
             self._warm_options = settings.WARM_DUAL
         self._starts = Bet(self._patience, _PRIMAL_PRICE if primal else 1.0)
-        self._lean = Bet(int(np.clip(_LEAN_WORK / (A.nnz + 1), *_LEAN_NODES)), _LEAN_PRICE)
-        # The user's own limits on the search must bind, and end it in the same status as ours.
-        self._bets = not (backend.plain or any(n.startswith("mip_max_") for n in backend.options))
+        nodes = int(np.clip(_LEAN_WORK / (A.nnz + 1), *_LEAN_NODES))
+        self._lean = Bet(nodes, _LEAN_PRICE, forgiven=1)
+        self._last_pivots = 0
         self._positions = np.arange(program.n, dtype=np.int32)
         self._costs = np.zeros(program.n)
         self._watch = _Watch(budget, program.n)
@@ -140,6 +141,11 @@ class Highs(Solver):
     def version(cls, backend: Backend) -> str:
         parts = (getattr(highspy, f"HIGHS_VERSION_{part}") for part in ("MAJOR", "MINOR", "PATCH"))
         return ".".join(map(str, parts))
+
+    @classmethod
+    def takes_bets(cls, backend: Backend) -> bool:
+        # The user's own limits on the search must bind, and end it in the same status as ours.
+        return not (backend.plain or any(name.startswith("mip_max_") for name in backend.options))
 
     def set_costs(self, costs: Floats) -> None:
         self._costs = costs
@@ -188,6 +194,8 @@ class Highs(Solver):
             and self.integer
             and "time_limit" not in self.backend.options
         ):
+            if until.nodes is not None and not self._watch.met:
+                return Answer(Status.LIMIT, limit=self.budget.expired() or OUT_OF_NODES)
             if not self._watch.met:
                 return self.solve(start, replace(until, seconds=3 * until.seconds), integrality)
             status = _STATUS.kOptimal
@@ -198,18 +206,15 @@ class Highs(Solver):
         met = list(self._watch.met)
         if status in _LIMITS:
             # HiGHS may still be running, so only what its callbacks told us can be read.
-            limit = self.budget.expired() or _LIMITS[status]
+            spent = until.nodes is not None and status == _STATUS.kSolutionLimit
+            limit = self.budget.expired() or (OUT_OF_NODES if spent else _LIMITS[status])
             x = min(met, key=self._costs.dot, default=None)
             value = math.inf if x is None else float(self._costs @ x)
             return Answer(Status.LIMIT, x, value, min(self._watch.bound, value), met, limit)
         self._solution = self.highs.getSolution()
         bound = value = self.highs.getObjectiveValue()
-        if self.integer:
-            info = self.highs.getInfo()
-            self.pivots = max(info.simplex_iteration_count, 0)
-            bound = (
-                min(max(info.mip_dual_bound, self._watch.bound), value) if until != EXACT else value
-            )
+        if self.integer and not until.exact:
+            bound = min(max(self.highs.getInfoValue("mip_dual_bound")[1], self._watch.bound), value)
         return Answer(Status.OPTIMAL, _vector(self._solution.col_value), value, bound, met)
 
     def _search(self, start: Floats | None, until: Stopping, integrality: float) -> Any:
@@ -217,19 +222,21 @@ class Highs(Solver):
         self._configure({"mip_abs_gap": until.gap, "mip_feasibility_tolerance": integrality})
         self._configure({"time_limit": until.seconds})
         self._watch.clear()
-        if start is not None and self._bets and self._lean.is_due():
-            began, short = time.perf_counter(), self.pivots < _SHORT_SEARCH
-            options = {**settings.STARTED_MIP, **(settings.SHORT_MIP if short else {})}
-            status = self._search_from(start, {**options, "mip_max_nodes": self._lean.allowance})
+        if until.nodes is not None:
+            return self._search_from(start, settings.lean(until.nodes, short=True))
+        if start is not None and self.takes_bets(self.backend) and self._lean.is_due():
+            began, short = time.perf_counter(), self._last_pivots < _SHORT_SEARCH
+            status = self._search_from(start, settings.lean(self._lean.allowance, short=short))
             lost = status == _STATUS.kSolutionLimit
             self._lean.ended(not lost)
             if not lost:
+                self._last_pivots = self.pivots
                 return status
             start = min([start, *self._watch.met], key=self._costs.dot)
             self._configure({"time_limit": max(until.seconds - time.perf_counter() + began, 0.0)})
         status = self._search_from(start, {})
-        if status not in _LIMITS:
-            self._lean.plain_took(self.highs.getInfoValue("mip_node_count")[1])
+        self._lean.plain_took(self.nodes)
+        self._last_pivots = self.pivots
         return status
 
     def _search_from(self, start: Floats | None, options: Options) -> Any:
@@ -237,7 +244,10 @@ class Highs(Solver):
         self.highs.clearSolver()
         if start is not None:
             self.highs.setSolution(len(start), self._positions, start)
-        return self._settled()
+        if (status := self._settled()) != _STATUS.kInterrupt:
+            info = self.highs.getInfo()
+            self.pivots, self.nodes = max(info.simplex_iteration_count, 0), info.mip_node_count
+        return status
 
     def _settled(self) -> Any:
         """Solve until the status is one of `_ENDS`."""

@@ -72,6 +72,11 @@ REFUSED = {
 }
 
 
+def lean(nodes: int, *, short: bool) -> Options:
+    """The options of a search without heuristics, of at most so many nodes."""
+    return {**STARTED_MIP, **(SHORT_MIP if short else {}), "mip_max_nodes": nodes}
+
+
 def loosening(options: Options, integer: bool) -> list[str]:
     """The names of those options under which HiGHS does not prove an optimum."""
     limits = _LOOSE_MIP if integer else _LOOSE_LP

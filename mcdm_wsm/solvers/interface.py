@@ -54,13 +54,25 @@ class Stopping:
     """Once its incumbent is within this of its bound."""
     seconds: float = math.inf
     """After this time, if it has an incumbent by then. The status is still `OPTIMAL`."""
+    passable: float = 0.0
+    """It need not begin if a solution is within this of the relaxation's optimum."""
+    nodes: int | None = None
+    """A bet's budget, for a solver that `takes_bets`. It ends at the limit `OUT_OF_NODES`."""
+
+    @property
+    def exact(self) -> bool:
+        """Whether a search that ends as `OPTIMAL` has proven its optimum."""
+        return not self.gap and self.seconds == math.inf
 
     def scaled(self, factor: float) -> Stopping:
         """The same rule for costs that are multiplied by a factor."""
-        return Stopping(self.gap * factor, self.seconds)
+        return Stopping(self.gap * factor, self.seconds, self.passable * factor, self.nodes)
 
 
 EXACT = Stopping()
+
+OUT_OF_NODES = "nodes"
+"""The limit of a search that has spent its own budget. The run goes on."""
 
 
 class Budget(Protocol):
@@ -118,8 +130,8 @@ class Solver(ABC):
         self, program: Program, backend: Backend, budget: Budget, *, integer: bool, steady: bool
     ) -> None:
         self.backend, self.budget, self.integer, self.steady = backend, budget, integer, steady
-        self.pivots = 0
-        """The simplex iterations of the last solve, where the solver counts them."""
+        self.pivots = self.nodes = 0
+        """The simplex iterations and nodes of the last search, where the solver counts them."""
 
     @classmethod
     @abstractmethod
@@ -135,6 +147,11 @@ class Solver(ABC):
     @abstractmethod
     def version(cls, backend: Backend) -> str:
         """The solver's version."""
+
+    @classmethod
+    def takes_bets(cls, backend: Backend) -> bool:
+        """Whether it can hold a search to `Stopping.nodes`, and the user has set no such limit."""
+        return False
 
     @abstractmethod
     def set_costs(self, costs: Floats) -> None:

@@ -66,7 +66,7 @@ class Scaled(Solver):
     ) -> Answer:
         scales = self._columns
         answer = self._inner.solve(None if start is None else start / scales, until, integrality)
-        self.pivots = self._inner.pivots
+        self.pivots, self.nodes = self._inner.pivots, self._inner.nodes
         x = None if answer.x is None else answer.x * scales
         return replace(answer, x=x, met=[each * scales for each in answer.met])
 

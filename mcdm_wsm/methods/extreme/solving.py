@@ -38,9 +38,12 @@ DEPTH_FIRST_SHARE = 0.4
 _RESCALE = 1e3
 
 # A rough solve may use this part of the target gap. The rest is for the weights in between.
-_PART_OF_TARGET = 0.6
+_PART_OF_TARGET = 0.7
 
-# Until then it uses this part of the present gap, of which no more than the second number counts.
+# A plan this near to the relaxation's bound needs no search, which costs more than further weights.
+_PASSABLE_PART = 0.85
+
+# While the gap is wide, a solve uses this part of it. No more than the second number counts.
 _PART_OF_PRESENT, _WIDEST = 0.1, 0.2
 
 # It may take this part of the time that is left.
@@ -50,6 +53,7 @@ _PART_OF_TIME = 1 / 3
 def refine(outer: Outer, target: float = 0.0, budget: float = math.inf) -> bool:
     """Bring the gap of every corner to the target. False if that would exceed `budget` solves."""
     search, agenda = outer.search, _Agenda(outer, target, budget)
+    before = search.limits.solves
     rough = _RoughSolves(outer, target) if search.accuracy.approximate else None
     # Which points prove a gap depends on their order, so further workers only solve ahead.
     ordered, running, answers = target > 0 and rough is None, set[bytes](), dict[bytes, Found]()
@@ -72,7 +76,7 @@ def refine(outer: Outer, target: float = 0.0, budget: float = math.inf) -> bool:
         else:
             agenda.follow(task.tag, outer.examine(task.tag, found))
     if not agenda.too_long and outer.rescale(_RESCALE, outer.cells.keys):
-        return refine(outer, target, budget)
+        return refine(outer, target, budget - (search.limits.solves - before))
     return not agenda.too_long
 
 
@@ -187,9 +191,12 @@ class _RoughSolves:
             slack = max(slack, _PART_OF_PRESENT * min(gap, _WIDEST))
         slack *= task.weight.dot(spans) * (slack > LEAST_SLACK)
         slack *= slack < _PART_OF_TARGET * self._reached.get(key, math.inf)
+        passable = (
+            _PASSABLE_PART * self._target * task.weight.dot(spans) * (key not in self._reached)
+        )
         seconds = _PART_OF_TIME * limits.remaining
         self._due[key] = slack, limits.seconds + seconds
-        return replace(task, known=math.inf, until=Stopping(slack, seconds))
+        return replace(task, known=math.inf, until=Stopping(slack, seconds, passable))
 
     def examine(self, task: Subproblem, found: Found) -> None:
         """Take in its answer, and all else that the solve has met."""
