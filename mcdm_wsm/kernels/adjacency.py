@@ -143,6 +143,12 @@ def _next_neighbour(scratch: Longs, starts: Longs, words: int) -> int:
 
     Only the words that are not 0 are kept, each with its place.
     """
+    if words == 1:
+        # Most facets are this small, and without branches they take half the time.
+        left = scratch[0]
+        for start in starts:
+            left = left & scratch[start] or left
+        return _lowest(left) if left else -1
     bits, homes, count = np.uint64(words), np.uint64(2 * words), np.uint64(0)
     for word in range(np.uint64(words)):
         scratch[bits + count], scratch[homes + count] = scratch[word], word
@@ -164,6 +170,12 @@ def _next_neighbour(scratch: Longs, starts: Longs, words: int) -> int:
 @kernel
 def _rule_out(scratch: Longs, starts: Longs, j: int, words: int) -> None:
     """Of the corners that are left, keep those on a face of one's own that its neighbour lacks."""
+    if words == 1:
+        others = 0
+        for start in starts:
+            others |= scratch[start] * (~scratch[start] >> j & 1)
+        scratch[0] &= others
+        return
     home, bit, kept = j // _WORD, 1 << j % _WORD, scratch[words : 2 * words]
     for word in range(words):
         kept[word] = 0

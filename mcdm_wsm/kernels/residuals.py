@@ -64,9 +64,10 @@ def add_gains(
             for b in range(count):
                 total[b] += width * min(dual[b], 0.0)
         for j in range(n):
+            factor, weight = costs[0, j], room[m]
             for b in range(count):
-                price[b] = 0.0
-            for k in range(p):
+                price[b] = factor * weight[b]
+            for k in range(1, p):
                 factor, weight = costs[k, j], room[m + k]
                 for b in range(count):
                     price[b] += factor * weight[b]

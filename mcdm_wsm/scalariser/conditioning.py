@@ -56,9 +56,9 @@ def condition(program: Program, caps: Floats) -> Program:
 
 def dropped_entries(program: Program) -> int:
     """How many entries of a conditioned program HiGHS ignores as too small."""
-    A = program.A.tocoo()
-    entries = np.abs(A.data) * scales_of(program)[A.col] / row_scales(program)[A.row]
-    return int((entries <= _DROPPED).sum())
+    A = program.A
+    entries = np.abs(A.data) * np.repeat(scales_of(program), np.diff(A.indptr))
+    return int(np.count_nonzero(entries <= _DROPPED * row_scales(program)[A.indices]))
 
 
 def row_factors(program: Program) -> Floats:

@@ -135,18 +135,20 @@ def _estimates(program: Program) -> Floats:
         np.where((program.C > 0).any(axis=0), np.abs(lower), 0.0),
     )
     sizes = np.maximum(np.where(pushed < np.inf, pushed, 0.0), np.abs(np.clip(0.0, lower, upper)))
-    A = program.A.tocoo()
-    entries = np.abs(A.data)
+    A = program.A
+    entries, owners = np.abs(A.data), np.repeat(np.arange(program.n), np.diff(A.indptr))
     needs = np.abs(np.clip(0.0, program.row_lower, program.row_upper))
     sides = np.abs([program.row_lower, program.row_upper])
     sides = np.where(sides < np.inf, sides, 0.0).max(axis=0)
     for counted, floors in ((~program.integer, needs), (True, sides)):
         for _ in range(_ROUNDS):
-            terms = np.maximum(largest_terms(program.A, sizes * counted), floors)[A.row]
-            if not (new := (sizes[A.col] == 0) & (terms > 0) & (extents[A.col] > 0)).any():
+            if not (unknown := (sizes == 0) & (extents > 0)).any():
                 break
-            counts = np.bincount(A.col[new], minlength=program.n)
-            logs = np.bincount(A.col[new], np.log(terms[new] / entries[new]), program.n)
+            terms = np.maximum(largest_terms(A, sizes * counted), floors)[A.indices]
+            if not (new := unknown[owners] & (terms > 0)).any():
+                break
+            counts = np.bincount(owners[new], minlength=program.n)
+            logs = np.bincount(owners[new], np.log(terms[new] / entries[new]), program.n)
             means = np.exp(logs / np.maximum(counts, 1))
             sizes = np.where(counts > 0, np.minimum(means, extents), sizes)
     return np.where((sizes == 0) & (extents < np.inf), extents, sizes)

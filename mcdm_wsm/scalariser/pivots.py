@@ -24,6 +24,9 @@ from mcdm_wsm.scalariser.outcome import Evaluator
 # solver is quicker.
 _MOST_ROWS, _MOST_COLUMNS = 1000, 40_000
 
+# With only so few solves, most pivots go to the first. The solver's presolve then wins sooner.
+_FEW_SOLVES, _MOST_ROWS_FOR_FEW = 50, 420
+
 # Up to this many rows times variables, a solve takes milliseconds even if it is not compiled.
 _TINY = 400
 
@@ -43,9 +46,12 @@ REFUSED = -1
 """The status of a call whose answers failed their checks. Its findings are empty."""
 
 
-def fits(program: Program) -> bool:
-    """Whether a program is an LP that is small enough for `Pivots`."""
-    return program.m <= _MOST_ROWS and program.n <= _MOST_COLUMNS and not program.integer.any()
+def fits(program: Program, gap: float = 0.0) -> bool:
+    """Whether a program is an LP that is small enough for `Pivots`, on the way to a gap."""
+    # On a curved front, a gap takes about 1 / sqrt(gap) steps in each dimension.
+    few = min(gap, 1.0) ** ((program.p - 1) / 2) * _FEW_SOLVES > 1
+    rows = _MOST_ROWS_FOR_FEW if few else _MOST_ROWS
+    return program.m <= rows and program.n <= _MOST_COLUMNS and not program.integer.any()
 
 
 def is_tiny(program: Program) -> bool:

@@ -19,36 +19,42 @@ def implied_bounds(program: Program, *, tighten: bool = False) -> tuple[Floats, 
 
     With `tighten`, finite bounds give way to tighter ones too.
     """
-    lower, upper = program.lower, program.upper
-    A, owners = program.A, np.repeat(np.arange(program.n), np.diff(program.A.indptr))
-    rows = np.append(A.indices, A.indices + program.m)
-    sides = np.append(program.row_upper, -program.row_lower)[rows]
-    kept = sides < np.inf
-    rows, sides = rows[kept], sides[kept]
-    columns, values = np.tile(owners, 2)[kept], np.append(A.data, -A.data)[kept]
-    for _ in range(_ROUNDS):
-        if not len(rows) or (not tighten and np.isfinite(upper - lower).all()):
-            break
-        least = values * np.where(values > 0, lower[columns], upper[columns])
-        endless = ~np.isfinite(least)
-        least[endless] = 0.0
-        usable = np.bincount(rows, endless)[rows] == endless
-        room = sides - np.bincount(rows, least)[rows] + least + FEASIBLE * (not tighten)
-        room += _ROUNDING * (np.bincount(rows, np.abs(least))[rows] + np.abs(sides))
-        ends = np.where(usable, room, np.inf) / values
-        low, high = np.full(program.n, -np.inf), np.full(program.n, np.inf)
-        np.maximum.at(low, columns[values < 0], ends[values < 0])
-        np.minimum.at(high, columns[values > 0], ends[values > 0])
-        low = np.maximum(lower, np.where(program.integer, np.ceil(low), low))
-        high = np.minimum(upper, np.where(program.integer, np.floor(high), high))
-        low = np.where(np.isinf(lower) | tighten, low, lower)
-        high = np.where(np.isinf(upper) | tighten, high, upper)
+    # Each finite side is a row ``a @ x <= side``, and each lower bound is an upper one on -x.
+    n, A, tops = program.n, program.A, np.append(program.upper, -program.lower)
+    if not tighten and np.isfinite(tops).all():
+        return program.lower, np.maximum(program.upper, program.lower)
+    sides = np.append(program.row_upper, -program.row_lower)
+    rows, owners = (
+        np.append(A.indices, A.indices + program.m),
+        np.repeat(np.arange(n), np.diff(A.indptr)),
+    )
+    kept = np.flatnonzero((sides < np.inf)[rows])
+    rows, values, columns = (
+        rows[kept].astype(np.intp),
+        np.append(A.data, -A.data)[kept],
+        np.tile(owners, 2)[kept],
+    )
+    # A term is least at the bound that it leans on, and its row limits the other one.
+    sizes, leaned, limited = np.abs(values), columns + n * (values > 0), columns + n * (values < 0)
+    whole = np.tile(program.integer, 2)
+    for _ in range(_ROUNDS if len(rows) else 0):
+        endless = np.isinf(tops)
+        least = -sizes * np.where(endless, 0.0, tops)[leaned]
+        room = sides - np.bincount(rows, least, len(sides)) + FEASIBLE * (not tighten)
+        room += _ROUNDING * (np.bincount(rows, np.abs(least), len(sides)) + np.abs(sides))
+        ends = room[rows] + least
+        if (open_ended := endless[leaned]).any():
+            ends[np.bincount(rows, open_ended)[rows] != open_ended] = np.inf
+        new = np.full(2 * n, np.inf)
+        np.minimum.at(new, limited, ends / sizes)
+        new = np.where(
+            endless | tighten, np.minimum(tops, np.where(whole, np.floor(new), new)), tops
+        )
         # Only a bound that some term leans on can pass a change on.
-        moved = np.where(values > 0, (low != lower)[columns], (high != upper)[columns])
-        lower, upper = low, high
-        if not moved.any():
+        moved, tops = (new != tops)[leaned].any(), new
+        if not moved or (not tighten and np.isfinite(tops).all()):
             break
-    return lower, np.maximum(upper, lower)
+    return 0.0 - tops[n:], np.maximum(tops[:n], -tops[n:])
 
 
 def extents(costs: Floats, lower: Floats, upper: Floats) -> Floats:

@@ -44,7 +44,7 @@ def payoff_table(
     if search.integer and (rough or search.accuracy.approximate):
         _rough_ends(search, log and rough)
         return search.pool().tolist() if rough else _approximate_ends(search)
-    if rough and not fits(search.conditioned) and _cross(search, log):
+    if rough and not fits(search.conditioned, search.accuracy.gap or 0.0) and _cross(search, log):
         return search.pool().tolist()
     return _exact_ends(search, log, sums if sums and sums.pivots() else None)
 

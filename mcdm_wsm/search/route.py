@@ -28,7 +28,7 @@ def pick_route(search: Search, *, weighted_sums: bool = False, gap: float = 0.0)
         "it was named": backend.named,
         "tee shows its log": backend.tee,
         "it runs on a cluster": search.scheduler is not None,
-        "the LP is large": not fits(program),
+        "the LP is large": not fits(program, gap),
     }
     for reason in filter(obstacles.get, obstacles):
         return Route(False, f"solver, {how}, since {reason}")

@@ -109,6 +109,8 @@ class Highs(Solver):
 
     @classmethod
     def checked(cls, backend: Backend) -> dict[str, Any]:
+        if not backend.options:
+            return {}
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         result = {}

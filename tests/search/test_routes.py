@@ -3,11 +3,13 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from oracles import assert_same_points, true_gap
 from release import routes
 
 import mcdm_wsm as mw
+from mcdm_wsm.scalariser import pivots
 
 RELEASE = json.loads(Path(routes.__file__).with_name("routes-0.2.0.json").read_text())
 LP, INTEGER = mw.generate("packing", size=8), mw.generate("knapsack", size=8)
@@ -51,3 +53,14 @@ def test_the_record_names_the_route(problem, options, route, tmp_path):
     front.save(tmp_path)
     assert front.record.route == mw.Front.read(tmp_path).record.route == route
     assert (front.stats.solves > 0, front.status) == (True, "done")
+
+
+@pytest.mark.parametrize(("gap", "words"), [(0.01, "solver"), (1e-4, "compiled")])
+def test_a_tall_lp_goes_to_the_solver_for_a_coarse_gap_only(monkeypatch, gap, words):
+    monkeypatch.setattr(pivots, "_MOST_ROWS_FOR_FEW", 5)
+    problem = mw.generate("packing", size=20, rows=10)
+    front, whole = mw.solve(problem, gap=gap), mw.solve(problem).points.to_numpy()
+    assert front.record.route.startswith(words) and front.gap <= gap
+    weights = np.random.default_rng(0).dirichlet([1, 1], 50) / np.ptp(front.points, axis=0).tolist()
+    best, found = ((points @ weights.T).max(axis=0) for points in (whole, front.points.to_numpy()))
+    assert (best - found).max() <= front.gap + 1e-9
