@@ -32,7 +32,7 @@ _GAP = 0.004
 # A run with a time limit keeps this part of it for these solves, once it has a plan.
 _PART_OF_TIME = 0.15
 
-# Better plans can change which ones are featured. That is followed up so many times.
+# A better plan may still have room, or change which ones are featured. So many rounds follow that.
 _ROUNDS = 8
 
 
@@ -60,7 +60,7 @@ class WasteRemoval:
             widened = any(
                 old and new and new > max(old, search.accuracy.slack) for old, new in claims
             )
-            if not (widened and getattr(method, "refines", False)):
+            if not (widened and getattr(method, "resumes", False)):
                 return stop
 
     def _remove(self, record: Record) -> Record:
@@ -70,9 +70,7 @@ class WasteRemoval:
             for _ in range(_ROUNDS):
                 if not (plans := self._due(record)):
                     break
-                for _, found in search.solve_each(self._tasks(plans, record.spans)):
-                    if isinstance(found, int):
-                        self._tried.append(search.evidence.points[found])
+                list(search.solve_each(self._tasks(plans, record.spans)))
                 record = self._record()
             return record
         except LimitReached as limit:

@@ -45,6 +45,8 @@ _LONG_FRONT = 300
 class Cover:
     """One run of `spread`. With no `n`, the run's accuracy says how many points it takes."""
 
+    resumes = True
+
     def __init__(self, search: Search, n: int | None, budget: int | None) -> None:
         self._search, self._n, self._achievement = search, n, Achievement(search)
         self._last = math.inf if budget is None else search.logbook.searched + budget
