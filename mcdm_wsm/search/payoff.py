@@ -148,13 +148,30 @@ def _cross(search: Search, log: bool) -> bool:
     scale = np.where(scale > 0, scale, np.abs(program.C).sum(axis=1) + (scale == 0))
     ends = weights.corners(scale)
     near, far = ends[np.argsort(-(ends * scale) @ simplex(first * scale))[[0, -1]]]
-    steps = math.ceil(_MORE_STEPS / math.sqrt(2 * max(search.accuracy.gap or 0, _FINEST_CROSSING)))
+    gap = max(search.accuracy.gap or 0, _FINEST_CROSSING)
+    steps = math.ceil(_MORE_STEPS / math.sqrt(2 * gap))
     steps = steps if _is_bounded(search) else min(steps, _UNBOUNDED_STEPS)
     ample = limits.max_solves is None and limits.remaining > _CROSSING_COST * limits.seconds
     path = np.linspace(near, far, steps + 1)[1:] if ample else [far]
-    _solve(search, (Subproblem(weights.lifted(weight, scale)) for weight in path), log)
+    last = first
+    for weight in path:
+        _solve(search, [Subproblem(weight := weights.lifted(weight, scale))], log)
+        # Coming back from the far end would take as many pivots as the whole way there.
+        between, left = _gap_between(search, last, weight, np.maximum(scale, search.spans()))
+        _solve(search, [Subproblem(between)] * bool(ample and left > gap), log)
+        last = weight
     _solve(search, [Subproblem(far, bound_only=True)] * (not far.all()), log)
     return not len(weights.rays)
+
+
+def _gap_between(search: Search, v: Floats, w: Floats, spans: Floats) -> tuple[Floats, float]:
+    """The weight at which the optima of two solved weights tie, and the gap that they leave."""
+    points = search.evidence.points
+    step = points[(points @ w).argmin()] - points[(points @ v).argmin()]
+    if min(lags := (-w.dot(step), v.dot(step))) <= 0 or len(search.weights.rays):
+        return v, 0.0
+    tie = lags[0] * v + lags[1] * w
+    return tie / tie.dot(spans), float(lags[0] * lags[1] / tie.dot(spans))
 
 
 def _is_bounded(search: Search) -> bool:

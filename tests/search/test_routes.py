@@ -10,6 +10,7 @@ from release import routes
 
 import mcdm_wsm as mw
 from mcdm_wsm.scalariser import pivots
+from mcdm_wsm.search import payoff
 
 RELEASE = json.loads(Path(routes.__file__).with_name("routes-0.2.0.json").read_text())
 LP, INTEGER = mw.generate("packing", size=8), mw.generate("knapsack", size=8)
@@ -64,3 +65,16 @@ def test_a_tall_lp_goes_to_the_solver_for_a_coarse_gap_only(monkeypatch, gap, wo
     weights = np.random.default_rng(0).dirichlet([1, 1], 50) / np.ptp(front.points, axis=0).tolist()
     best, found = ((points @ weights.T).max(axis=0) for points in (whole, front.points.to_numpy()))
     assert (best - found).max() <= front.gap + 1e-9
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_crossing_that_fills_its_gaps_on_the_way_proves_a_true_gap(monkeypatch, seed):
+    monkeypatch.setattr(pivots, "_MOST_ROWS_FOR_FEW", 0)
+    monkeypatch.setattr(payoff, "_MORE_STEPS", 0.4)
+    problem, left, between = mw.generate("capacity", size=24, seed=seed), [], payoff._gap_between
+    monkeypatch.setattr(payoff, "_gap_between", lambda *a: left.append(between(*a)) or left[-1])
+    front, whole = mw.solve(problem, gap=0.01), mw.solve(problem).points.to_numpy()
+    assert max(gap for _, gap in left) > 0.01 >= front.gap
+    weights = np.random.default_rng(0).dirichlet([1, 1], 50) / np.ptp(front.points, axis=0).tolist()
+    best, found = ((points @ weights.T).min(axis=0) for points in (whole, front.points.to_numpy()))
+    assert (found - best).max() <= front.gap + 1e-9

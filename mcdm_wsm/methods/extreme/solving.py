@@ -191,9 +191,8 @@ class _RoughSolves:
             slack = max(slack, _PART_OF_PRESENT * min(gap, _WIDEST))
         slack *= task.weight.dot(spans) * (slack > LEAST_SLACK)
         slack *= slack < _PART_OF_TARGET * self._reached.get(key, math.inf)
-        passable = (
-            _PASSABLE_PART * self._target * task.weight.dot(spans) * (key not in self._reached)
-        )
+        passable = _PASSABLE_PART * self._target * task.weight.dot(spans)
+        passable *= key not in self._reached
         seconds = _PART_OF_TIME * limits.remaining
         self._due[key] = slack, limits.seconds + seconds
         return replace(task, known=math.inf, until=Stopping(slack, seconds, passable))
