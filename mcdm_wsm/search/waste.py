@@ -29,6 +29,9 @@ _ROOM = 0.005
 # The solve leaves less, since the ranges may yet shrink.
 _GAP = 0.004
 
+# It also ends after so many nodes, since so small a gap may be out of reach.
+_NODES = 2000
+
 # A run with a time limit keeps this part of it for these solves, once it has a plan.
 _PART_OF_TIME = 0.15
 
@@ -103,5 +106,8 @@ class WasteRemoval:
             start = plan.solution(search.program.n)
             self._tried.append(plan.point)
             yield Subproblem(
-                1 / spans, plan.point + plan.noise, until=Stopping(_GAP, seconds), start=start
+                1 / spans,
+                plan.point + plan.noise,
+                until=Stopping(_GAP, seconds, patience=_NODES),
+                start=start,
             )

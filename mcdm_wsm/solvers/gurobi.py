@@ -165,7 +165,8 @@ class Gurobi(Solver):
     def _prepare_search(self, start: Floats | None, until: Stopping, integrality: float) -> None:
         tolerance = max(integrality, settings.TIGHTEST)
         self._configure({"MIPGapAbs": until.gap, "IntFeasTol": tolerance})
-        nodes = _INFINITE if until.nodes is None else until.nodes
+        patience = (start is not None and until.patience) or _INFINITE
+        nodes = patience if until.nodes is None else until.nodes
         self._configure({"FeasibilityTol": tolerance, "NodeLimit": nodes})
         # Without this, Gurobi would call an unchanged model solved, whatever its tolerances now.
         self.model.reset()
@@ -176,7 +177,8 @@ class Gurobi(Solver):
         if status == _INFEASIBLE:
             return Answer(Status.INFEASIBLE, bound=math.inf)
         met, bound = (self._pool(), self._bound()) if model.IsMIP else ([], -math.inf)
-        if status in _LIMITS:
+        enough = until.patience and until.nodes is None and self.takes_bets(self.backend)
+        if status in _LIMITS and not (enough and status == _NODE_LIMIT and model.SolCount):
             spent = status == _NODE_LIMIT and until.nodes is not None
             limit = self.budget.expired() or (OUT_OF_NODES if spent else _LIMITS[status])
             return stopped(limit, self._costs, met, bound)

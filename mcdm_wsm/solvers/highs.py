@@ -226,7 +226,8 @@ class Highs(Solver):
         self._watch.clear()
         if until.nodes is not None:
             return self._search_from(start, settings.lean(until.nodes, short=True))
-        if start is not None and self.takes_bets(self.backend) and self._lean.is_due():
+        started = start is not None and self.takes_bets(self.backend)
+        if start is not None and started and self._lean.is_due():
             began, short = time.perf_counter(), self._last_pivots < _SHORT_SEARCH
             status = self._search_from(start, settings.lean(self._lean.allowance, short=short))
             lost = status == _STATUS.kSolutionLimit
@@ -236,10 +237,12 @@ class Highs(Solver):
                 return status
             start = min([start, *self._watch.met], key=self._costs.dot)
             self._configure({"time_limit": max(until.seconds - time.perf_counter() + began, 0.0)})
-        status = self._search_from(start, {})
+        limit = {"mip_max_nodes": until.patience} if started and until.patience else {}
+        status = self._search_from(start, limit)
         self._lean.plain_took(self.nodes)
         self._last_pivots = self.pivots
-        return status
+        enough = limit and status == _STATUS.kSolutionLimit and self._watch.met
+        return _STATUS.kOptimal if enough else status
 
     def _search_from(self, start: Floats | None, options: Options) -> Any:
         self._configure({**self._defaults, **options})

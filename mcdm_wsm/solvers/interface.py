@@ -58,15 +58,17 @@ class Stopping:
     """It need not begin if a solution is within this of the relaxation's optimum."""
     nodes: int | None = None
     """A bet's budget, for a solver that `takes_bets`. It ends at the limit `OUT_OF_NODES`."""
+    patience: int | None = None
+    """Such a solver also ends after so many nodes from a start. The status is still `OPTIMAL`."""
 
     @property
     def exact(self) -> bool:
         """Whether a search that ends as `OPTIMAL` has proven its optimum."""
-        return not self.gap and self.seconds == math.inf
+        return not self.gap and self.seconds == math.inf and self.patience is None
 
     def scaled(self, factor: float) -> Stopping:
         """The same rule for costs that are multiplied by a factor."""
-        return Stopping(self.gap * factor, self.seconds, self.passable * factor, self.nodes)
+        return replace(self, gap=self.gap * factor, passable=self.passable * factor)
 
 
 EXACT = Stopping()

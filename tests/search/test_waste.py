@@ -15,6 +15,7 @@ from mcdm_wsm.errors import LimitReached, SolverError
 from mcdm_wsm.runtime.limits import Limits
 from mcdm_wsm.scalariser import Scalariser
 from mcdm_wsm.search import waste
+from mcdm_wsm.solvers.bets import Bet
 
 METHODS = ["extreme", "spread", "spread:n=4", "uniform:d=4", "epsilon:d=3", "reference"]
 
@@ -116,3 +117,26 @@ def test_on_the_command_line(wasteful, cli, tmp_path):
     assert solves[0] > solves[1] == rough.stats.solves
     with pytest.raises(mw.InputError, match="polish is 'no'"):
         mw.solve(problem, polish="no")
+
+
+@pytest.mark.parametrize("solver", ["highs", "gurobi"])
+def test_a_solve_that_runs_out_of_nodes_leaves_its_room_showing(monkeypatch, solver):
+    if solver == "gurobi":
+        pytest.importorskip("gurobipy")
+    monkeypatch.setattr(waste, "_NODES", 1)
+    monkeypatch.setattr(waste, "_ROUNDS", 1)
+    monkeypatch.setattr(Bet, "allowed", False)
+    # Sums of random numbers must be met closely, so the root of a search settles nothing.
+    random = np.random.default_rng(0)
+    sizes = random.integers(0, 100, (3, 22))
+    A, target = np.hstack([sizes, np.eye(3), -np.eye(3)]), sizes.sum(axis=1) // 2
+    C = np.vstack([np.append(np.zeros(22), np.ones(6)), np.pad(random.random(22), (0, 6))])
+    upper, integer = np.append(np.ones(22), np.full(6, 20)), np.arange(28) < 22
+    problem = mw.Problem.from_arrays(
+        C, A, row_lower=target, row_upper=target, upper=upper, integer=integer
+    )
+    front = mw.solve(problem, gap=0.5, solver=solver)
+    room = front.room.to_numpy() / front.record.spans
+    assert front.status == "done" and not front.record.notes and room.max() > 0.005
+    for point, most in zip(front.record.points, room.sum(axis=1), strict=True):
+        assert plain_gain(problem, point + 1e-9, front.record.spans) <= most + 1e-5
