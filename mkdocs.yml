@@ -1,5 +1,5 @@
 site_name: mcdm-wsm
-site_description: The trade-offs of linear and mixed-integer programs with several objectives
+site_description: Multi-objective linear and mixed-integer programming in Python, with proven Pareto fronts
 site_dir: build/site
 # The pages can then be read from a folder, with no server and no network.
 use_directory_urls: false
@@ -40,6 +40,8 @@ plugins:
 
 nav:
   - Overview: index.md
+  - install.md
+  - concepts.md
   - Guides:
       - guides/decision.md
       - guides/large-models.md
@@ -54,33 +56,20 @@ nav:
   - Reference:
       - api.md
       - reference/python.md
+      - reference/commands.md
       - reference/models.md
       - reference/formats.md
-      - reference/generators.md
-      - reference/methods.md
-      - reference/complete.md
-      - reference/samplers.md
-      - reference/choosing.md
-      - reference/explanations.md
       - reference/reports.md
       - reference/saved-fronts.md
-      - reference/verify.md
-      - reference/solvers.md
-      - reference/batches.md
-      - reference/clusters.md
   - Methods:
       - methods/extreme.md
-      - methods/checks.md
       - methods/gap.md
       - methods/spread.md
       - methods/complete.md
-      - methods/mixed-integer-fronts.md
-      - methods/integer-subproblems.md
-      - methods/one-plan.md
       - methods/samplers.md
-      - methods/choosing.md
-      - methods/reformulations.md
       - methods/study.md
+      - methods/plans.md
+      - methods/checks.md
   - The project:
       - performance.md
       - architecture.md

@@ -1,4 +1,4 @@
-"""Draw the figures that describe the samplers.
+"""Draw the figures that describe the concepts and the samplers.
 
 python benchmarks/figures.py [--out docs/images]
 """
@@ -30,6 +30,39 @@ def simplex(ax, weights, title, **style):
     ax.set(aspect="equal", xlim=(-0.06, 1.06), ylim=(-0.13, 0.99))
     ax.set_title(title, fontsize=10)
     ax.set_axis_off()
+
+
+def concepts():
+    """One small front twice: with what weights reach, and with what a run's proofs say."""
+    front = np.array([[1, 9], [2, 5.5], [4.3, 4.6], [5, 2.5], [7.6, 2.1], [9, 1]])
+    figure = Figure(figsize=(9, 4), layout="constrained")
+    left, right = figure.subplots(1, 2, sharey=True)
+    supported, dominated = front[[0, 1, 3, 5]], [[3.5, 8], [5.6, 6.4], [7, 4.5], [8.4, 7], [9, 3.5]]
+    left.plot(*supported.T, "o--", color=BLUE, linewidth=1, label="Supported")
+    left.plot(*front[[2, 4]].T, "s", color=VERMILION, label="Unsupported")
+    left.plot(*np.transpose(dominated), "x", color="0.5", label="Dominated")
+    found = np.array([[1, 9], [3, 6.5], [9, 1]])
+    right.plot(*front[1:-1].T, "o", color="0.6", fillstyle="none", label="Missed")
+    right.plot(*found.T, "o", color=BLUE, label="Found")
+    # Both ranges are 8, so an equal part of each is an equal length.
+    arrows = {
+        "room": (found[1], [2, 6.5], (1.1, 6.4)),
+        "coverage": ([9, 2.5], front[3], (7.5, 2.75)),
+        "gap": ([3.9, 5.6], [2.9, 4.6], (4.05, 5.7)),
+    }
+    for total in (9.5, 7.5):
+        right.plot([1.8, total - 2.3], [total - 1.8, 2.3], color="0.75", linewidth=0.8)
+    for x, heights in ((2, [5.5, 6.5]), (9, [1, 2.5])):
+        right.plot([x, x], heights, ":", color=VERMILION)
+    for name, (start, end, place) in arrows.items():
+        right.annotate("", end, start, arrowprops={"arrowstyle": "<->", "color": VERMILION})
+        right.text(*place, name, color=VERMILION)
+    for ax, title in ((left, "The Pareto front"), (right, "What three plans leave open")):
+        ax.set(title=title, xlabel="Cost", xlim=(0, 10), ylim=(0, 10), xticks=[], yticks=[])
+        ax.legend(frameon=False, loc="upper right")
+        ax.spines[["top", "right"]].set_visible(False)
+    left.set_ylabel("Emissions")
+    return figure
 
 
 def uniform_growth():
@@ -101,6 +134,7 @@ def main():
     out = parser.parse_args().out
     out.mkdir(parents=True, exist_ok=True)
     figures = {
+        "concepts": concepts,
         "uniform-growth": uniform_growth,
         "dirichlet": dirichlet,
         "latin-quantiles": latin_quantiles,

@@ -1,4 +1,4 @@
-"""The trade-offs of linear and mixed-integer programs with several objectives.
+"""Multi-objective linear and mixed-integer programming: Pareto fronts, with proofs.
 
 >>> import mcdm_wsm as mw
 >>> front = mw.solve(model)  # doctest: +SKIP

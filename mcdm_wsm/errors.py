@@ -21,7 +21,12 @@ class InputError(Error, ValueError):
 
 
 class InfeasibleError(Error):
-    """No solution satisfies the constraints."""
+    """No solution satisfies the constraints and caps, or no plan at hand meets those of a choice.
+
+    HiGHS looks for a conflict for at most 10 seconds, within the run's limits. That variables are
+    whole or binary is taken as given, and so are lower bounds of 0 if more than twelve take part.
+    A constraint with no name is ``c1``, ``c2`` and so on.
+    """
 
     def __init__(self, *message: object, conflict: tuple[str, ...] = ()) -> None:
         super().__init__(*message)
@@ -31,11 +36,11 @@ class InfeasibleError(Error):
 
 
 class UnboundedError(Error):
-    """No weight gives a finite optimum, or the front has no vertex."""
+    """No weight has a finite optimum, or the front lacks a vertex or an end that is needed."""
 
 
 class SolverError(Error):
-    """The solver could not solve a subproblem."""
+    """The solver could not solve a subproblem, also when started afresh."""
 
     front: Any = None
     """What the run had found until then, where `solve` raised the error."""

@@ -32,7 +32,15 @@ _PICTURE_POINTS = 2000
 
 
 class Front:
-    """The nondominated points that a run found, with their weights, solutions and proofs."""
+    """The nondominated points that a run found, with their weights, solutions and proofs.
+
+    Its length is N. Beyond 20 points it prints as its shortlist.
+
+    Attributes:
+        record: Has ``method``, with all its parameters; ``solver``, with its version; ``route``,
+            which says how the subproblems were solved; and the summary's ``notes``. The rest of it
+            is internal.
+    """
 
     def __init__(self, record: Record) -> None:
         self.record = record
@@ -53,7 +61,13 @@ class Front:
 
     @cached_property
     def samples(self) -> pd.DataFrame:
-        """One row per weight or setting: its point, its status and whether it was solved."""
+        """One row per weight or setting, in the method's order.
+
+        The columns are ``w_<objective>``; ``point``, a row of `points` or missing; ``status``,
+        which is ``optimal``, ``approximate``, ``unbounded`` or ``infeasible``; and ``solved``,
+        which is false where the answer was known without a solve. Methods that bound the
+        objectives add their settings, in your signs and units.
+        """
         return tables.samples_table(self.record)
 
     @property
@@ -63,7 +77,11 @@ class Front:
 
     @property
     def rays(self) -> pd.DataFrame:
-        """The directions in which the front is unbounded, one row each."""
+        """The directions in which the front is unbounded, one row each.
+
+        Each is scaled so that its smallest nonzero entry is ±1. A sampler reports them once one of
+        its weights is unbounded.
+        """
         return tables.rays_table(self.record)
 
     @property
@@ -121,21 +139,24 @@ class Front:
         """The straight pieces of a front with two objectives, best first objective first.
 
         The columns are ``<objective>_start``, ``<objective>_end``, ``start_closed`` and
-        ``end_closed``. An open end is dominated, and so is no row of `points`. There are no rows
-        for a pure integer front, for an LP's front that is not proven, or for more objectives.
+        ``end_closed``. All between the ends is nondominated, and its plans are mixes of theirs.
+        An open end is dominated, and so is no row of `points`. Two rows can lie on one line if
+        their integers differ. There are no rows for a pure integer front, for an LP's front that
+        is not proven, or for more objectives.
         """
         return tables.segments_table(self.record)
 
     def with_incumbents(self) -> Front:
-        """A front that also holds the feasible plans of unfinished subproblems, as unproven."""
+        """A front that also holds the further plans that the run met, proven or not."""
         from mcdm_wsm.frontier.evidence import with_incumbents
 
         return Front(with_incumbents(self.record))
 
     def certify(self, time_limit: float | None = None) -> float | None:
-        """Prove the gap and return it. The points, N and D stay as they are.
+        """Work out the true gap, by a solve at each open corner of the weights, and return it.
 
-        If `time_limit` seconds pass first, the gap stays as it was, which may be None.
+        The points, N and D stay as they are. If `time_limit` seconds pass first, the gap stays as
+        it was, which may be None.
         """
         from mcdm_wsm.methods.certify import certify
 
@@ -165,7 +186,12 @@ class Front:
 
     @property
     def kinds(self) -> pd.Series:
-        """For each point ``extreme``, ``supported`` or ``unsupported``. It may take solves."""
+        """For each point ``extreme``, ``supported`` or ``unsupported``.
+
+        The kinds refer to the whole problem under its caps, and not to the points found or to
+        ``weight_bounds``. After ``complete``, or with a gap of 0, they follow from the points.
+        Otherwise they take a few solves for each point, which change none of the counts.
+        """
         import pandas as pd
 
         return pd.Series(pd.Categorical.from_codes(self._classified().kinds, KINDS), name="kind")
@@ -221,7 +247,8 @@ class Front:
         """A few rows of `points`, with their numbers, that stand for the whole front.
 
         They are spread evenly, measured in the objectives' ranges, and include the best point in
-        each objective if k leaves room for all of those.
+        each objective if k leaves room for all of those. With k = 1 it is the best balanced point.
+        A longer shortlist need not contain a shorter one.
 
         Args:
             k: How many rows. A shorter front is returned whole.
@@ -254,21 +281,24 @@ class Front:
         Args:
             objective: The name of the objective to be best in.
             caps: The worst acceptable value of some objectives, by name.
-            weights: A list, or a dict by objective, as for `best`.
+                With `solve`, a cap of the run holds unless another is given for that objective.
+            weights: A list, or a dict by objective, as for `best`. If the units let one objective
+                outweigh the rest tenfold, the plan has a note that says so.
             reference: Aspirations, as a list or a dict by objective. The plan misses them least,
-                or beats them most, in ranges.
+                or beats them most, in ranges. An objective that is left out only breaks ties.
             normalize: Whether the objectives are divided by their ranges first. By default,
                 weights mean what they meant in the run, and shortfalls are in ranges.
             solve: Whether to solve the saved program for this goal, from the best plan at hand.
                 The result need not be on the front, and is never worse than without.
             gap: The part of the ranges by which that solve may miss the optimum.
             time_limit: Seconds after which it gives the best plan that it has.
-            solver: The name of its solver.
+            solver: The name of its solver. By default Gurobi if the run used that, and else HiGHS.
 
         Raises:
             InfeasibleError: No plan here meets the caps, and the message gives the nearest. With
                 `solve`, no plan at all does, or none was found in time.
-            UnboundedError: The front improves without end along a ray.
+            UnboundedError: The front improves without end along a ray. An LP's best plan may lie
+                on a ray, which takes one solve. The rays of an integer program are not followed.
         """
         from mcdm_wsm.decision.choice import choose, solve_request
 
@@ -286,10 +316,11 @@ class Front:
         """Points and plans side by side, one column each.
 
         The rows are the objectives, and then the variables that differ: first what is built,
-        opened or switched on, and last the hourly flows.
+        opened or switched on, and last the hourly flows. A sum is the plain total, with no factor
+        for the length of a period. A variable with an objective's name gets `` (variable)``.
 
         Args:
-            *plans: Two or more rows of `points` or results of `choose`.
+            *plans: Two or more rows of `points` or results of `choose`, or a part of `points`.
             sums: Whether to put rows such as ``sum of output[gas,*]`` before the many terms that
                 they sum.
         """
@@ -303,17 +334,29 @@ class Front:
     def explain(self, i: int | Plan) -> Explanation:
         """The weights under which point i wins, its neighbours and the trade-offs to them.
 
-        A `Plan` that is one of the points may stand for its row.
+        A `Plan` that is one of the points may stand for its row. The regions are proven if `gap`
+        is 0; otherwise a missing point could take part of one.
         """
         return self._explainer.explain(self._row(i))
 
     @cached_property
     def shares(self) -> pd.Series:
-        """Each point's share of all weights."""
+        """Each point's share of all allowed weights. It depends on the units; see ``normalize``.
+
+        It is exact with up to three objectives, and for up to 3,000, 500 and 60 points with four,
+        five and six. Otherwise it is estimated from 100,000 seeded draws, and
+        ``attrs["estimated"]`` is true. The standard error is then at most 0.16 percentage points,
+        or somewhat more under weight bounds or rays.
+        """
         return self._explainer.shares()
 
     def best(self, weights: Any) -> int:
-        """The row of the point that wins under the weights: a list, or a dict by objective."""
+        """The row of the point that wins under the weights: a list, or a dict by objective.
+
+        They need not sum to 1, and an objective that is left out gets 0. Of points that tie, the
+        first wins. Weights outside the run's ``weight_bounds`` are an `InputError`, and those
+        that improve along a ray an `UnboundedError`.
+        """
         return self._explainer.best(weights)
 
     def plot(
@@ -328,12 +371,14 @@ class Front:
     ) -> Figure:
         """Draw the front, its weight regions and the search's progress, or one of these views.
 
-        With any of `x`, `y`, `color` and `highlight`, the default is the front alone.
+        With any of `x`, `y`, `color` and `highlight`, the default is the front alone. Three
+        objectives are drawn in space on 3-D axes, and on flat axes of your own as parallel
+        coordinates, unless one of those four is given.
 
         Args:
             ax: One matplotlib axes, or up to three that take the views in order.
             view: ``front``, ``weights`` or ``progress``; or ``parallel`` for parallel coordinates.
-            x: The name of the objective or variable to draw across.
+            x: The name of the objective, variable or sum to draw across.
             y: The name of the one to draw upwards.
             color: The name of the one that colours the points.
             highlight: A row of `points`, a `Plan`, or a list of them, to mark.
@@ -360,7 +405,8 @@ class Front:
             title: The heading. By default it lists the objectives.
             notes: Your own text, which stands below the title. Empty lines divide its paragraphs.
             labels: Readable names, by the name of an objective, a variable or a family of
-                variables. They go before the model's own descriptions.
+                variables. With ``{"open": "Depot"}``, ``open[Ulm]`` reads "Depot: Ulm". They go
+                before the model's own descriptions, and change only what is shown.
         """
         from mcdm_wsm.report.html import check_target, write_front
 

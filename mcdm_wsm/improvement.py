@@ -78,6 +78,11 @@ def improve(
         solver_options: Options for HiGHS.
 
     The better plan has the largest sum of gains, each divided by its objective's largest cost.
+    Gains below 1e-9 of an objective's continuous terms count as none.
+
+    Raises:
+        InputError: The plan misses a constraint, a bound or a whole number by more than about 1e-6.
+        UnboundedError: An objective can gain without end.
     """
     import pandas as pd
 

@@ -154,6 +154,19 @@ def generate(
 ) -> Problem:
     """A random instance, the same for the same arguments on every machine.
 
+    Every instance is feasible. The realistic models have named variables, and minimise the first
+    of the objectives listed here. Their data are of realistic sizes, but describe no real place.
+
+    - ``capacity`` is an LP that builds five kinds of plant and two stores, and runs them for up to
+      8,760 hours, which stand for a year: ``cost``, ``co2``, ``land`` and ``gas``.
+    - ``commitment`` schedules thermal units with ramps, least running and resting times and a
+      reserve of 10%: ``cost``, ``co2``, ``nox`` and ``water``.
+    - ``facility`` opens depots of limited capacity in a square of 400 km: ``cost``, the mean
+      ``distance``, ``co2``, and the ``late`` deliveries over more than 80 km.
+
+    The textbook problems have independent whole costs from 1 to 100. ``knapsack`` and ``packing``
+    are maximised.
+
     Args:
         family: A realistic model (``capacity``, ``commitment`` or ``facility``) or a textbook
             problem (``knapsack``, ``assignment``, ``covering``, ``transport`` or ``packing``).

@@ -49,36 +49,48 @@ def solve(
     solver_options: Mapping[str, Any] | None = None,
     **unknown: Any,
 ) -> Front:
-    """Find the trade-offs of a problem with several objectives.
+    """Find the Pareto front of a problem with several objectives, or a proven approximation of it.
 
-    Ctrl-C returns what was found, with the status ``interrupted``. A `SolverError` carries what
-    was found in its attribute ``front``.
+    Ctrl-C returns what was found, with the status ``interrupted``. A second one, a second or more
+    later, raises at once. A `SolverError` carries what was found in its attribute ``front``.
 
     Args:
-        source: A `Problem`, a model of Pyomo, linopy or gurobipy, or the path of an instance file.
-        method: A string such as ``"slhs:d=20"``, a method, or a sampler of your own.
+        source: A `Problem`, a model of Pyomo, PuLP, OR-Tools, CVXPY, linopy or gurobipy, or the
+            path of a file.
+        method: A string such as ``"slhs:d=20"``, a method, or a sampler of your own. A method's
+            parameters go in its string, and the run's options beside it.
         objectives: What to optimise, if not the model's own objectives: a list of objectives,
             variables or expressions, or a dict that names them.
         gap: The accuracy wanted, as a part of the objectives' ranges. Subproblems are then solved
             only as far as it needs, and every plan met is kept unless another dominates it.
+            Without it, an unfinished subproblem gives no point.
         polish: Under `gap`, end by looking for a plan that beats each of the shortlist and the
             balanced plan. That can take longer than proving the gap.
         seed: The same seed gives the same front.
-        normalize: Divide each objective by its range in the payoff table before weighting it.
-        weight_bounds: The least and greatest weight of some objectives, by name.
-        caps: The worst acceptable value of some objectives, by name.
-        units: Labels for the units of some objectives, by name.
-        time_limit: Seconds for the whole run. Reaching a limit returns what was found.
+        normalize: Divide each objective by its range in the payoff table before weighting it. A
+            sampler needs this where the ranges differ widely.
+        weight_bounds: The least and greatest weight of some objectives, by name. A sampler's other
+            weights are left out, and do not count in D.
+        caps: The worst acceptable value of some objectives, by name, each in its own direction.
+        units: Labels for the units of some objectives, by name. By default they are the model's.
+        time_limit: Seconds for the whole run, from when the problem is loaded. Reaching a limit
+            returns what was found.
         max_solves: Subproblems for the whole run.
-        start: An earlier front of the same problem, or its folder, to go on from.
+        start: An earlier front of the same problem and caps, or its folder, to go on from. What it
+            has answered takes no solve. The same sampler and seed give the samples of an unbroken
+            run, and any other method adds its rows to the earlier ones. The solves, the seconds,
+            the history and the limits are those of the new run alone.
         checkpoint: A folder in which the front is saved as the run goes. If it holds a front
-            already, the run goes on from that.
-        jobs: Cores to use.
+            already, the run goes on from that, and not from `start`.
+        jobs: How many subproblems are solved side by side, in threads. Ties aside, this does not
+            change the front of an exact run that ends by itself.
         scheduler: The address of a Dask cluster that solves the subproblems.
         progress: Show a progress bar. By default only in a terminal or a notebook.
-        tee: Show the solver's own log on standard error.
+        tee: Show the solver's own log on standard error. A small LP then goes to the solver too,
+            which is slower.
         solver: The solver's name. By default HiGHS, with our own code for small subproblems.
-        solver_options: Options for the solver.
+        solver_options: Options for the solver. It sees scaled costs without their constants, so
+            absolute options such as ``mip_abs_gap`` are not in your units.
         **unknown: Any other option is an `InputError` that names the nearest one.
 
     Returns:

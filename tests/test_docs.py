@@ -1,11 +1,10 @@
 """The manual's code runs, prints what the manual shows, and covers the interface."""
 
-import contextlib
-import dataclasses
 import importlib
 import inspect
 import json
 import re
+import runpy
 
 import pytest
 import typer
@@ -107,30 +106,29 @@ def test_a_page_uses_only_listed_names(page):
     assert imported <= first_column("Names in submodules")
 
 
-def test_every_option_and_member_is_listed():
-    assert first_column("`solve`") == set(mw.solve.__kwdefaults__)
-    for kind in (mw.Front, mw.Problem):
-        listed = {name for name in first_column(f"`{kind.__name__}`") if "." not in name}
-        assert listed == {name for name in dir(kind) if not name.startswith("_")}
-    stats = mw.Front.read(ROOT / "tests/samples/front-1").stats
-    assert all(f"`{field.name}`" in section("`Front`") for field in dataclasses.fields(stats))
-    batches = (ROOT / "docs/reference/batches.md").read_text("utf-8")
-    assert all(
-        f"`{name}`" in batches for name in list(inspect.signature(mw.run_batch).parameters)[1:]
-    )
+@pytest.mark.parametrize("call", [mw.solve, mw.alternatives, mw.run_batch, mw.Front.choose])
+def test_every_option_is_described(call):
+    described = re.findall(r"(?m)^    \**(\w+):", inspect.getdoc(call).split("Args:")[1])
+    assert set(inspect.signature(call).parameters) - {"self"} <= set(described)
 
 
-def test_every_flag_is_listed():
-    with contextlib.suppress(SystemExit):
-        main(["--help"])  # This registers the commands.
-    commands = typer.main.get_command(app).commands
-    rows = dict(re.findall(r"(?m)^\| `(\w+) .*\|(.*)\|$", section("Commands")))
-    rows["solve"] += section("`solve`")
-    assert rows.keys() == commands.keys()
-    for name, command in commands.items():
-        words = (word for each in command.params for word in (*each.opts, *each.secondary_opts))
-        flags = {word for word in words if word.startswith("-")}
-        assert set(re.findall(r"`(-[\w-]+)", rows[name])) == flags
+@pytest.mark.parametrize("kind", [mw.Front, mw.Problem, mw.Alternatives])
+def test_every_member_is_described(kind):
+    assert all(getattr(kind, name).__doc__ for name in dir(kind) if not name.startswith("_"))
+
+
+def test_the_site_describes_every_flag():
+    page = runpy.run_path(str(ROOT / "docs/hooks.py"))["commands"]()
+    for name, command in typer.main.get_command(app).commands.items():
+        text = page.split(f"## `{name}`")[1].split("\n## ")[0]
+        assert all(each.help for each in command.params)
+        assert all(flag in text for each in command.params for flag in each.opts if "-" in flag)
+
+
+def test_the_guide_to_batches_names_every_column(tmp_path):
+    mw.generate("packing", size=4).write(tmp_path / "one.vlp")
+    page = (ROOT / "docs/guides/batches.md").read_text("utf-8")
+    assert all(f"`{column}`" in page for column in mw.run_batch(tmp_path, "extreme").columns)
 
 
 def test_every_json_key_is_listed(capsys):
@@ -164,7 +162,7 @@ def test_the_overview_leads_to_every_page():
 
 
 def test_the_stated_defaults_are_the_real_ones():
-    page = (ROOT / "docs/reference/samplers.md").read_text("utf-8")
+    page = (ROOT / "docs/methods/samplers.md").read_text("utf-8")
     rows = re.findall(r"^\| `((?!fixed)\w+:.*?)` \| `(\w+)` \|", page, re.M)
     assert len(rows) == len(samplers.SAMPLERS) - 1
     for text, kind in rows:

@@ -1,7 +1,7 @@
 """An audit of a record by plain means, which shares no numerics with the search.
 
 Each claim gets a solve by a fresh solver, which looks for a witness against it. The claim fails
-only if that witness holds in plain arithmetic. docs/reference/verify.md lists the claims.
+only if that witness holds in plain arithmetic. docs/methods/checks.md lists the claims.
 """
 
 from __future__ import annotations

@@ -33,7 +33,13 @@ class Verification:
 
     @property
     def checks(self) -> pd.DataFrame:
-        """One row per kind of claim: claims, tried, failed, unchecked and worst."""
+        """One row per kind of claim: claims, tried, failed, unchecked and worst.
+
+        ``claims`` is missing where they are too many to list. One is ``unchecked`` if the time ran
+        out, the solver failed, or its witness did not hold. ``worst`` is the most by which one
+        failed: in ranges, or for a plan in the units of the row. It is infinite for a false
+        "infeasible" or "unbounded".
+        """
         import pandas as pd
 
         table = pd.DataFrame.from_dict(self._rows(), orient="index")

@@ -46,18 +46,37 @@ def run_batch(
     gap: float | None = None,
     solver: str | None = None,
 ) -> pd.DataFrame:
-    """Run each method on each instance in or below `folder`, and give one row per run.
+    """Run each method on each instance in or below a folder, and give one row per run.
 
-    `methods` holds strings or objects, as `solve` takes them. `seeds` is a count or a list, and a
-    method that uses no randomness runs once. `time_limit`, `max_solves`, `normalize`, `gap` and
-    `solver` apply to each run. `budget` gives each sampler its largest setting with at most that
-    many weights, and `certify` adds each front's proven gap. `python` admits ``.py`` files, which
-    are run. `progress` shows a progress bar, by default in a terminal or a notebook.
+    A run that fails is a row with its error. Ctrl-C returns the table, in which the unfinished runs
+    have the status ``interrupted``, and sets its ``attrs["interrupted"]``. Each worker is a fresh
+    process that does not import your script, so that needs no ``__main__`` guard.
 
-    The runs go to `jobs` local processes, or to the Dask cluster at the address `scheduler`.
-    `out` keeps the table and the fronts, and a later call does only what is missing there. A run
-    that fails is a row with its error. Ctrl-C returns the table, in which the unfinished runs
-    have the status ``interrupted``, and sets its ``attrs["interrupted"]``.
+    Args:
+        folder: Hidden files, and those of no known format, are passed over.
+        methods: Strings or objects, as `solve` takes them. They reach the workers by
+            ``cloudpickle``, so one that holds an open file or a lock does not work.
+        seeds: A count or a list. A method that uses no randomness runs once.
+        out: Keeps the table and the fronts. A later call does only what is missing there.
+        jobs: Local worker processes, each with one thread.
+        time_limit: As in `solve`, for each run.
+        budget: Gives each method its largest setting with at most so many weights or cells, and
+            fails a run that has none. It sets ``n``, or ``d`` for a grid, which may stay well
+            short of it. In ``adaptive`` it sets ``max_weights``, and in ``spread`` also
+            ``budget``. It does not limit ``extreme``, ``complete``, ``fixed``, ``lexicographic``
+            or ``reference``.
+        certify: Prove each front's gap. That gets the time limit once more, and counts neither in
+            ``seconds`` nor in ``solves``.
+        scheduler: The address of a Dask cluster, in place of `jobs`.
+        max_solves: As in `solve`, for each run.
+        normalize: As in `solve`.
+        python: Count ``.py`` files as instances, which runs them in this process.
+        progress: Show a progress bar. By default only in a terminal or a notebook.
+        gap: As in `solve`, with ``polish=False``. The rows of ``complete`` then fail.
+        solver: As in `solve`.
+
+    Returns:
+        The table of ``runs.csv``, whose columns the guide to batches describes.
     """
     settings = Settings(time_limit, max_solves, budget, normalize, certify, gap, solver)
     if options.whole("jobs", jobs, 1) > 1 and scheduler is not None:

@@ -62,7 +62,9 @@ class Explanation:
     """The weights under which a point wins, and what its neighbours offer. Print it to read it."""
 
     point: int
+    """Its row."""
     values: dict[str, float]
+    """Its objectives by name."""
     wins: bool
     """Whether some weights make it better than every other point."""
     weights: dict[str, tuple[float, float]]
@@ -70,6 +72,7 @@ class Explanation:
     central_weights: dict[str, float]
     """Weights in the middle of that region."""
     share: float
+    """Its share of all weights."""
     estimated: bool
     """Whether the share is an estimate."""
     proven: bool

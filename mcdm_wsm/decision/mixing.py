@@ -1,4 +1,11 @@
-"""The best feasible mix of a front's candidates, by small LPs in the space of the objectives."""
+"""The best feasible mix of a front's candidates, by small LPs in the space of the objectives.
+
+Plans that agree in all integer variables form a group, within which every mix is feasible. The best
+mix of a group is an LP with a column for each plan. Groups are tried in the order of a bound on
+their scores. Several share one LP in Balas's formulation of a disjunction: only the sum of all
+shares links them, so a basic solution uses a single group. The report's script follows the same
+rules with a dense simplex method of its own.
+"""
 
 from __future__ import annotations
 

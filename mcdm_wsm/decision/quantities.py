@@ -1,6 +1,10 @@
 """Which variables are the decisions, and which sums say more than their terms.
 
-Nothing in a model marks its decisions, so they are told by the names and the constraints.
+Nothing in a model marks its decisions, so they are told by the names and the constraints. A
+wrong guess changes only the order of a listing. Variables form a family if their names differ only
+in an index. One scores 2 if it limits others, as a capacity does; 2 if its family is small and does
+not share the largest one's hours; and 1 if it is an integer. The main decisions score at least 2,
+or else the most. A large family is summed over the parts of its index that look like counters.
 """
 
 from __future__ import annotations

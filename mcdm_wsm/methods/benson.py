@@ -34,7 +34,13 @@ _ROOM = 1e-9
 
 @dataclass(frozen=True)
 class Benson:
-    """The efficient solutions that dominate n random feasible starts."""
+    """The efficient solutions that dominate n random feasible starts.
+
+    An LP's start is a random mix of the payoff table's plans. An integer program's is the optimum
+    of a random weighted sum whose costs are each off by up to 25%, which takes a further solve.
+    ``samples`` has the columns ``draw`` and ``start_<objective>``. One solution often dominates
+    many starts, so N/D is low.
+    """
 
     name: ClassVar[str] = "benson"
     random: ClassVar[bool] = True

@@ -26,7 +26,8 @@ class ElasticConstraint(GridMethod):
 
     Args:
         d: Each other objective gets d + 1 targets, from its worst to its best.
-        mu: The price of missing a target by a whole range.
+        mu: The price of missing a target by a whole range, up to 1e6. With 100, a miss of 1% must
+            gain the whole range of the main objective. No cell is infeasible.
         objective: The name of the objective to optimise. By default the first.
     """
 

@@ -21,7 +21,12 @@ from mcdm_wsm.search.grid import Grid, GridMethod
 
 @dataclass(frozen=True)
 class Hybrid(GridMethod):
-    """A weighted sum with d + 1 bounds on each objective. By default each range weighs the same."""
+    """Guddat's method: a weighted sum with d + 1 bounds on each objective.
+
+    Args:
+        d: The steps of the grid.
+        weight: One number for each objective. By default each range weighs the same.
+    """
 
     name: ClassVar[str] = "hybrid"
     unbounded: ClassVar[int] = 0

@@ -30,7 +30,15 @@ _BETWEEN_NAMES = re.compile(r",(?![^\[]*\])")
 class Lexicographic:
     """Find one point by optimising the objectives in order of priority.
 
-    Each may then worsen by the larger of its two slacks, for the sake of the later ones.
+    Each may then worsen by the larger of its two slacks, for the sake of the later ones. Under
+    ``gap=``, a slack counts from the value that was found. A run that ends before its last level
+    gives the best plan so far, with a note.
+
+    With no `order`, a model's ``Priority``, ``Weight``, ``AbsTol`` and ``RelTol`` apply as Gurobi
+    applies them to an integer program. The objectives of one priority form a level: their weighted
+    sum, constants included. It may worsen by the larger of their largest ``AbsTol``, and their
+    largest ``RelTol`` times the size of its optimum. The slacks, one for each level, can widen
+    that. The same holds here for an LP, where Gurobi differs.
 
     Args:
         order: The objectives' names, most important first. Those left out only break ties. The

@@ -29,7 +29,9 @@ class ReferencePoint:
     """Find the nondominated point that misses some aspirations least, or beats them most.
 
     A point's miss is its largest shortfall, with each objective divided by its range in the payoff
-    table.
+    table. Ties are broken by a second solve. A small multiple of the objectives' sum would do that
+    in one, but would rule out points with steep trade-offs. Under ``gap=``, the miss is within
+    that part of the ranges of the least one.
 
     Args:
         point: The value wished for in each objective, in its own units: a list, or a dict or Series

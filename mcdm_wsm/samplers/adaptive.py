@@ -22,8 +22,16 @@ _FINEST = 2**50
 class StructuredAdaptive:
     """Start from the grid of step 1/d, and divide a cell if its points are over `tau` apart.
 
-    D counts cells. The search ends when no cell is left to divide, when N/D falls below `rho`,
-    or at a limit: `max_depth` divisions below the first grid, `max_cells` or `max_weights`.
+    D counts cells. ``stats.stop`` names the parameter that ended the search.
+
+    Args:
+        d: The parts into which each edge is divided.
+        tau: Ends it once no cell's points are further apart, in the objectives' units, or in their
+            ranges with ``normalize=True``.
+        rho: Ends it once N/D is lower.
+        max_depth: The most divisions below the first grid. No cell is finer than 2⁻⁵⁰.
+        max_cells: The most that D may reach. The first grid is always solved.
+        max_weights: The most weights to evaluate.
     """
 
     name: ClassVar[str] = "adaptive"

@@ -17,6 +17,7 @@ class FixedWeights:
     """The given rows, each divided by its sum.
 
     The columns of a file or DataFrame may come in any order if they are named for the objectives.
+    A row with a negative or missing entry, or with only zeros, is an error that names the row.
     """
 
     name: ClassVar[str] = "fixed"

@@ -11,10 +11,15 @@ from mcdm_wsm.program import Floats
 
 @runtime_checkable
 class Sampler(Protocol):
-    """A sampler that needs no results."""
+    """A sampler that needs no results.
+
+    Either kind of sampler may have three further members. With ``random = False``, a batch runs it
+    once and not once for each seed. ``within(budget, p)`` gives its largest setting with at most
+    so many weights. On a dataclass, ``name`` labels its results as ``name:field=value``.
+    """
 
     def weights(self, p: int, seed: int = 0) -> Floats:
-        """A (k, p) array of nonnegative rows."""
+        """A (k, p) array of nonnegative rows. Each is checked, and divided by its sum."""
 
 
 class Probe(Protocol):
@@ -35,7 +40,8 @@ class Probe(Protocol):
         """The point of each of the (k, p) weights, in the user's signs and units.
 
         A row is NaN where the weight is unbounded or outside the weight bounds. A limit of the
-        run ends the search by an exception, which the sampler must let pass.
+        run ends the search by an exception, which the sampler must let pass. With ``normalize``,
+        points are divided by their ranges. The same point always has the same floats.
         """
 
 

@@ -4,7 +4,6 @@ import pytest
 import test_cases as cases
 from small_integer import as_set
 from support import reference
-from test_docs import run_page
 
 import mcdm_wsm as mw
 
@@ -51,7 +50,3 @@ def test_published_fronts(instances, file):
     assert as_set(mw.solve(problem, METHODS[1]).points) < as_set(whole)
     for point in whole:
         assert as_set(mw.solve(problem, mw.ReferencePoint(point)).points) == {tuple(point)}
-
-
-def test_the_reference_page_prints_what_it_shows(capsys):
-    assert len(run_page("docs/reference/methods.md", capsys)["front"]) == 5

@@ -28,8 +28,10 @@ class Complete:
     """Find the whole front: every nondominated point, and with two objectives every segment.
 
     Attributes:
-        step: A resolution in the objectives' units, as one number or one for each objective.
-            The front is then a list of points that no feasible point beats by a whole step.
+        step: A resolution in the objectives' units, as one number or one for each objective, in
+            which 0 keeps the objective's own step. The front is then a list of nondominated points
+            that no feasible point beats by a whole step, for any kind of program. It is not called
+            complete, and its coverage is at least what a step leaves open.
     """
 
     name: ClassVar[str] = "complete"

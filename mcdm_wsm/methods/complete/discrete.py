@@ -3,6 +3,10 @@
 The search follows Tamby and Vanderpooten (2021). For a zone, it optimises one main objective under
 the zone's bounds on the others. A known point is feasible for that, and the answer is either a new
 point or the proof that the zone is empty.
+
+The main objective has the finest steps, because that one is the hardest to bound. Bounds lie
+halfway between two steps, furthest from the solver's tolerances. The largest zone goes first, and a
+few subproblems minimise a weighted sum, so that a run that is cut short is spread over the front.
 """
 
 from __future__ import annotations

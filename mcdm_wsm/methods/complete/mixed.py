@@ -4,6 +4,11 @@ With the integers fixed, the front is an LP's, which is called a slice (Belotti,
 2013). The lower envelope of the slices met so far bounds the front from above. One integer program
 takes a stretch of that envelope, and finds the plan that gains most on it. Either that plan's slice
 lowers the envelope, or there is no such plan and the whole stretch is proven.
+
+That program excludes no assignment of the integers, so general integers need no special care. A
+plan may tie with the end of a proven piece in one objective and beat it in the other, so a corner
+is proven only when the pieces on both its sides are. Segments come from LPs with rounded integers,
+and never from the integer solver's own values.
 """
 
 from __future__ import annotations

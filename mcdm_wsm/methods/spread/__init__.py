@@ -21,10 +21,12 @@ class Spread:
     """Find n points that cover the whole front evenly, or all its points if it has fewer.
 
     The ends and the unsupported parts are included, and ``front.coverage`` bounds what the points
-    miss. Other plans that the run meets are kept in ``front.with_incumbents()``.
+    miss. ``choose`` and ``with_incumbents()`` also know the other plans that the run met.
+    ``stats.stop`` is ``n``, ``gap``, ``budget``, or ``exhausted`` if no point is missing.
 
     Args:
         n: How many points. By default as many as the run's ``gap=`` needs, and without that 10.
+            With both, ``gap=`` is the accuracy of each solve, and the coverage can be far wider.
         budget: The most subproblems to count in D, if the search must end before it is done.
     """
 
