@@ -8,6 +8,7 @@ import numpy as np
 
 from mcdm_wsm.frontier.pieces import pieces
 from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.frontier.room import LITTLE_ROOM, rooms
 from mcdm_wsm.program import Floats, Ints
 
 DEFAULT_LENGTH = 5
@@ -17,6 +18,9 @@ _DECIMALS = 9
 
 # Segments are stood for by points this far apart, in ranges.
 _SPACING = 0.005
+
+# A centre may move by this part of the largest distance from a point to its centre.
+_NEARBY = 0.6
 
 # The centres have nearly always settled by then, and the best round is the one that counts.
 _ROUNDS = 25
@@ -53,7 +57,23 @@ def shortlist(record: Record, k: int) -> Ints:
         for start in starts
         for each in _centred(points, targets, _farthest_first(points, start, k), fixed)
     )
-    return np.sort(min(rounds, key=lambda each: each[0])[1])
+    centres = min(rounds, key=lambda each: each[0])[1]
+    return np.sort(centres if record.proven.all() else _without_waste(record, centres, fixed))
+
+
+def _without_waste(record: Record, centres: Ints, fixed: int) -> Ints:
+    """Each free centre that may have waste gives way to a point nearby that has none."""
+    from scipy.spatial.distance import cdist
+
+    points, centres = _placed(record, record.points), centres.copy()
+    tight = (rooms(record) / record.spans).max(axis=1) <= LITTLE_ROOM
+    distances = cdist(points[centres], points)
+    reach = _NEARBY * distances.min(axis=0).max()
+    for at in range(fixed, len(centres)):
+        offered = np.setdiff1d(np.flatnonzero(tight & (distances[at] <= reach)), centres)
+        if len(offered) and not tight[centres[at]]:
+            centres[at] = offered[distances[at, offered].argmin()]
+    return centres
 
 
 def _centred(

@@ -17,6 +17,9 @@ from mcdm_wsm.program import Bools, Floats, Ints
 from mcdm_wsm.scalariser.steps import objective_steps
 from mcdm_wsm.tolerances import INTEGER_DEPTH, LP_DEPTH, SAME_POINT_IN_NOISES
 
+LITTLE_ROOM = 0.005
+"""A plan with no more room than this part of each range has no waste to speak of."""
+
 # Arrays over all pairs of a question and a proof are made in parts of about this many entries.
 _ENTRIES = 200_000
 

@@ -19,7 +19,7 @@ class Limits:
 
     def __init__(self, time_limit: float | None = None, max_solves: int | None = None) -> None:
         self._began = time.perf_counter()
-        self._time_limit = math.inf if time_limit is None else time_limit
+        self.time_limit = math.inf if time_limit is None else time_limit
         self._lock = threading.Lock()
         self.max_solves = max_solves
         self.timed = time_limit is not None
@@ -37,13 +37,13 @@ class Limits:
     def remaining(self) -> float:
         """The seconds that are left."""
         held_back = self._held_back
-        return self._time_limit * (1 - held_back() if held_back else 1) - self.seconds
+        return self.time_limit * (1 - held_back() if held_back else 1) - self.seconds
 
     @property
     def spent(self) -> float:
         """The larger of the parts of its time and of its solves that the run has used."""
         solves = self.solves / (self.max_solves or math.inf)
-        return max(solves, self.seconds / max(self._time_limit, 1e-9))
+        return max(solves, self.seconds / max(self.time_limit, 1e-9))
 
     @contextmanager
     def holding_back(self, part: Callable[[], float]) -> Iterator[None]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from mcdm_wsm.errors import LimitReached, SolverError
 from mcdm_wsm.frontier.record import Record
-from mcdm_wsm.frontier.room import rooms_at
+from mcdm_wsm.frontier.room import LITTLE_ROOM, rooms_at
 from mcdm_wsm.program import Floats
 from mcdm_wsm.scalariser import Evaluator, Outcome, Subproblem
 from mcdm_wsm.search.passes import in_passes
@@ -23,17 +23,15 @@ from mcdm_wsm.solvers import Stopping
 Featured = Callable[[Record], Floats]
 """The solutions of the plans of a front that a reader sees first, one row each."""
 
-# A plan with no more room than this part of each range has no waste worth a solve.
-_ROOM = 0.005
-
-# The solve leaves less, since the ranges may yet shrink.
+# A solve leaves less than `LITTLE_ROOM`, since the ranges may yet shrink.
 _GAP = 0.004
 
 # It also ends after so many nodes, since so small a gap may be out of reach.
 _NODES = 2000
 
-# A run with a time limit keeps this part of it for these solves, once it has a plan.
-_PART_OF_TIME = 0.15
+# A run with a time limit keeps this part of it for these solves, once it has a plan. If they take
+# much less, its method goes on, and keeps only what they took, or the second part.
+_PART_OF_TIME, _LEAST_PART = 0.3, 0.05
 
 # A better plan may still have room, or change which ones are featured. So many rounds follow that.
 _ROUNDS = 8
@@ -44,27 +42,43 @@ class WasteRemoval:
 
     def __init__(self, search: Search, record: Callable[[], Record], featured: Featured) -> None:
         self._search, self._record, self._featured = search, record, featured
-        self._tried = list[Floats]()
+        self._tried, self._part = list[Floats](), _PART_OF_TIME
 
     def after(self, method: Method) -> str:
         """Run a method and then take out the waste. Gives why the method ended."""
-        search = self._search
+        search, log = self._search, self._search.logbook
+        mark, notes = log.mark(), len(log.notes)
         while True:
             try:
-                with search.limits.holding_back(lambda: _PART_OF_TIME * bool(len(search.evidence))):
+                with search.limits.holding_back(lambda: self._part * bool(len(search.evidence))):
                     stop = in_passes(search, method)
             except LimitReached as limit:
-                if limit.status == "time_limit":
-                    self._remove(self._record())
-                raise
-            after = self._remove(before := self._record())
-            # Less waste can shrink a range, and so widen what the method had brought to its target.
-            claims = (before.gap, after.gap), (before.coverage, after.coverage)
-            widened = any(
-                old and new and new > max(old, search.accuracy.slack) for old, new in claims
-            )
-            if not (widened and getattr(method, "resumes", False)):
-                return stop
+                if limit.status != "time_limit" or not self._remove_in_the_time_kept():
+                    raise
+                if not getattr(method, "refines", False):
+                    # Its passes begin again, and recall what they have solved.
+                    log.restore(mark)
+                    del log.notes[notes:]
+            else:
+                if not (self._removal_widens() and getattr(method, "resumes", False)):
+                    return stop
+
+    def _remove_in_the_time_kept(self) -> bool:
+        """Take out the waste, and say whether enough time is left for the method to go on."""
+        limits = self._search.limits
+        kept = limits.remaining
+        # The limit that was reached may also be one that the user has set on each solve.
+        if not limits.timed or kept > self._part * limits.time_limit:
+            return False
+        self._remove(self._record())
+        self._part = max((kept - limits.remaining) / (limits.time_limit or 1.0), _LEAST_PART)
+        return limits.remaining > 2 * self._part * limits.time_limit
+
+    def _removal_widens(self) -> bool:
+        """Take out the waste. That can shrink a range, and so widen a claim beyond its target."""
+        after, target = self._remove(before := self._record()), self._search.accuracy.slack
+        claims = (before.gap, after.gap), (before.coverage, after.coverage)
+        return any(old and new and new > max(old, target) for old, new in claims)
 
     def _remove(self, record: Record) -> Record:
         """Solve for the featured plans as far as the limits allow, and give the front after it."""
@@ -95,14 +109,16 @@ class WasteRemoval:
         room = rooms_at(record, points, np.zeros(len(plans), dtype=bool)) / record.spans
         tried = np.reshape(self._tried, (-1, record.program.p))
         apart = (np.abs(points[:, None] - tried) / record.spans).max(axis=2)
-        due = (room.max(axis=1) > _ROOM) & (apart.min(axis=1, initial=np.inf) > _ROOM - _GAP)
+        due = (room.max(axis=1) > LITTLE_ROOM) & (
+            apart.min(axis=1, initial=np.inf) > LITTLE_ROOM - _GAP
+        )
         return [plans[i] for i in np.flatnonzero(due)]
 
     def _tasks(self, plans: list[Outcome], spans: Floats) -> Iterator[Subproblem]:
         search = self._search
         for done, plan in enumerate(plans):
-            # One more share of the time is left for the next round.
-            seconds = search.limits.remaining / (len(plans) - done + 1)
+            # Most solves end early, so each may take more than an equal share.
+            seconds = search.limits.remaining * 2 / (len(plans) - done + 2)
             start = plan.solution(search.program.n)
             self._tried.append(plan.point)
             yield Subproblem(

@@ -227,7 +227,7 @@ class Highs(Solver):
         if until.nodes is not None:
             return self._search_from(start, settings.lean(until.nodes, short=True))
         started = start is not None and self.takes_bets(self.backend)
-        if start is not None and started and self._lean.is_due():
+        if start is not None and started and not until.patience and self._lean.is_due():
             began, short = time.perf_counter(), self._last_pivots < _SHORT_SEARCH
             status = self._search_from(start, settings.lean(self._lean.allowance, short=short))
             lost = status == _STATUS.kSolutionLimit

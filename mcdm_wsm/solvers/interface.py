@@ -59,7 +59,8 @@ class Stopping:
     nodes: int | None = None
     """A bet's budget, for a solver that `takes_bets`. It ends at the limit `OUT_OF_NODES`."""
     patience: int | None = None
-    """Such a solver also ends after so many nodes from a start. The status is still `OPTIMAL`."""
+    """For a start that may be poor: such a solver uses all its heuristics, and ends after so many
+    nodes. The status is still `OPTIMAL`."""
 
     @property
     def exact(self) -> bool:

@@ -41,3 +41,10 @@ def test_any_length_gives_that_many_distinct_rows():
     for bad in (0, 2.5, "3", None):
         with pytest.raises(mw.InputError, match="k is"):
             front.shortlist(bad)
+
+
+@pytest.mark.parametrize(("proven", "middle"), [([], 10), ([8, 13], 8), ([2], 10)])
+def test_a_point_that_may_have_waste_gives_way_to_a_proven_one_nearby(proven, middle):
+    x, unproven = np.arange(21), ~np.isin(np.arange(21), proven)
+    record = record_of(np.column_stack([x, 20 - x]), integer=True, gap=None, unproven=unproven)
+    assert mw.Front(record).shortlist(3).index.tolist() == [0, middle, 20]

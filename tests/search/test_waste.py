@@ -76,8 +76,24 @@ def test_a_run_that_uses_up_its_time_has_kept_some_for_the_waste(wasteful, monke
     # A clock that each solve moves on by a second.
     monkeypatch.setattr(Limits, "seconds", property(lambda limits: float(limits.solves)))
     front = mw.solve(problem, "spread", gap=0, time_limit=100)
+    # The first removal, at 70, takes so little that the method goes on.
     assert front.status == "time_limit" and 85 < front.stats.solves <= 100
     assert plain_waste(problem, front) <= 0.005
+    assert_verified(front)
+
+
+def test_a_sampler_that_is_held_up_for_the_waste_logs_each_weight_once(wasteful, monkeypatch):
+    problem, _ = wasteful
+    removals, remove = [], waste.WasteRemoval._remove
+    monkeypatch.setattr(Limits, "seconds", property(lambda limits: 75.0 * (limits.solves >= 8)))
+    monkeypatch.setattr(
+        waste.WasteRemoval,
+        "_remove",
+        lambda *given: removals.append(remove(*given)) or removals[-1],
+    )
+    front = mw.solve(problem, "uniform:d=4", gap=0.005, time_limit=100, normalize=True)
+    assert front.status == "done" and len(removals) == 2
+    assert len(front.samples) == front.stats.searched == 15 and not front.record.notes
 
 
 def test_no_time_is_kept_back_before_there_is_a_plan():

@@ -133,8 +133,7 @@ class Sweeps:
 
     def _solve(self, groups: Iterator[Iterator[Subproblem]]) -> int:
         """Solve the subproblems of some zones, and count them."""
-        limits = self._search.limits
-        seconds = _PART_OF_TIME * (limits.seconds + limits.remaining)
+        seconds = _PART_OF_TIME * self._search.limits.time_limit
         tasks = (
             replace(task, until=replace(task.until or Stopping(), seconds=seconds))
             for group in groups
