@@ -5,20 +5,21 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from math import inf
+from numbers import Real
 from typing import Any
 
 from mcdm_wsm import formats, generators, modelling
 from mcdm_wsm.formats import FilePath
 from mcdm_wsm.modelling import pyomo
 from mcdm_wsm.modelling.objectives import choices, counted, select
-from mcdm_wsm.program import Program, build
+from mcdm_wsm.program import Program, build, check_objectives
 
 # A repr lists this many objectives at most, to stay on one line.
 _SHOWN = 6
 
 
 class Problem:
-    """A linear or mixed-integer program with two or more objectives.
+    """A linear or mixed-integer program with its objectives.
 
     Get one from `load`, `generate`, `from_pyomo` or `from_arrays`. It never changes.
     """
@@ -62,10 +63,12 @@ class Problem:
         """Optimise ``C x + offset`` with ``A x`` and ``x`` between their bounds.
 
         `C` and `A` are dense or SciPy sparse, and scalars broadcast. `sense` is ``"min"`` or
-        ``"max"``, once or per objective. Names default to f1, f2, ... and x1, x2, ...
+        ``"max"``, once or per objective. Names default to f1, f2, ... and x1, x2, ... A plain
+        vector as `C` is a single objective, which only `alternatives` takes.
         """
+        single = _is_vector(C)
         program = build(
-            C,
+            [C] if single else C,
             A,
             row_lower=row_lower,
             row_upper=row_upper,
@@ -76,7 +79,9 @@ class Problem:
             offset=offset,
             objective_names=objective_names,
             variable_names=variable_names,
+            checked=not single,
         )
+        check_objectives(program.objective_names, program.C, program.variable_names)
         return cls(program)
 
     @property
@@ -195,13 +200,16 @@ def generate(
 def as_program(source: Any, objectives: Any = None) -> Program:
     """The compiled form of a `Problem`, a model or a path, with the `objectives` if given."""
     if isinstance(source, Problem):
-        return (
-            source.program
-            if objectives is None
-            else counted(select(source.program, choices(objectives)))
-        )
+        program = source.program
+        return counted(program if objectives is None else select(program, choices(objectives)))
     if isinstance(source, str | os.PathLike):
         return modelling.identify(source, None, objectives)[1]
     if not modelling.is_model(source):
         raise modelling.not_a_model(source, f"a Problem, a file's path, {modelling.MODELS}")
     return modelling.compile_model(source, objectives)
+
+
+def _is_vector(C: Any) -> bool:
+    if isinstance(C, list | tuple):
+        return bool(C) and all(isinstance(cost, Real) for cost in C)
+    return getattr(C, "ndim", None) == 1

@@ -132,7 +132,8 @@ def select(program: Program, wanted: Sequence[Choice] | None) -> Program:
 def counted(program: Program, pyomo: bool = False) -> Program:
     """The program, if it has a number of objectives that can be solved for."""
     others = "expressions and variables" if pyomo else "variables and constraints by name"
-    check_count(program.p, f"; give them with objectives=, which also takes {others}")
+    single = ". With one objective, alternatives finds the near-optimal plans" * (program.p == 1)
+    check_count(program.p, f"; give them with objectives=, which also takes {others}{single}")
     return program
 
 

@@ -157,6 +157,17 @@ def town(tmp_path):
     return file
 
 
+@pytest.mark.parametrize("costs", [[4, 6], np.array([4.0, 6.0])])
+def test_arrays_with_one_objective(costs):
+    problem = mw.Problem.from_arrays(costs, [[1, 1]], row_lower=10, row_upper=10)
+    space = mw.alternatives(problem, "x2", slack=0.1)
+    assert space.optimum == 40 and space.ranges.high["x2"] == pytest.approx(2)
+    with pytest.raises(mw.InputError, match=r"found 1 objective.*alternatives"):
+        mw.solve(problem)
+    with pytest.raises(mw.InputError, match="has the cost nan"):
+        mw.Problem.from_arrays([1, np.nan], [[1, 1]])
+
+
 def test_a_file_with_one_objective(town):
     space = mw.alternatives(town, ["cap_*", "green"], **OPTIONS)
     assert_triangle(space)
