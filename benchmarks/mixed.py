@@ -31,7 +31,9 @@ from mcdm_wsm.frontier.pieces import pieces
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats, Program
 
-GENERATED = ["commitment-6x12", "commitment-8x12", "split-10", "split-20"]
+GENERATED = [f"commitment-{size}" for size in ("3x4", "4x6", "6x12", "8x12")] + [
+    f"split-{size}" for size in (4, 6, 10, 20)
+]
 
 # The published fronts differ from plain solves by about 2e-4 of the ranges, and the last by 5e-3.
 PUBLISHED = {f"mixed-{size}": 2.5e-4 for size in (20, 40, 80, 160)} | {"location-16x50": 5e-3}
@@ -70,7 +72,8 @@ def main() -> int:
         tables.row(name, *(tables.number(row[column]) for column in columns[1:]))
         rows.append({"case": name, **row})
     mean = geometric_mean(row["ratio"] for row in rows)
-    print(f"\nMean ratio {mean:.2f}, to be at least 1: {tables.verdict(mean >= 1)}.")
+    least = min(row["ratio"] for row in rows)
+    print(f"\nMean ratio {mean:.2f}. Least {least:.2f}, to be 1: {tables.verdict(least >= 1)}.")
     print(tables.machine())
     tables.save(tables.result_file("mixed"), rows)
     return 0

@@ -22,6 +22,7 @@ A case is one of these. Those that need an environment variable are left out whe
   roster                      the roster of the tests
 
 Each job has cases for tuning and cases that are held out. Look at the latter only to report them.
+Of MIPLIB's, three models are held out, and another seed of nine.
 
 Each run has a fresh process on one core. Only the solve is timed, in CPU seconds, and each side's
 points are checked against the other's bounds. Where the loop was stopped, the ratio is a lower
@@ -112,8 +113,12 @@ JOBS = {
         "A proven gap of 2% on MIPLIB's programs",
         measures.race,
         _RACE,
-        _public("miplib", 0, "bell3a blend2 fiber gt2 khb05250 lseu p0201 pp08a qnet1"),
-        _public("miplib", 1, "bell5 egout fixnet6 flugpl gesa3 p0548 rgn vpm2"),
+        _public("miplib", 0, "bell3a blend2 fiber gt2 khb05250 lseu p0201 pp08a qnet1")
+        + ","
+        + _public("miplib", 1, "bell5 egout flugpl p0548 vpm2"),
+        _public("miplib", 1, "fixnet6 gesa3 rgn")
+        + ","
+        + _public("miplib", 3, "bell3a bell5 egout gt2 khb05250 lseu p0201 p0548 pp08a"),
         mean=2.5,
         least=0.7,
     ),

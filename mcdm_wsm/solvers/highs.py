@@ -59,8 +59,11 @@ _PRIMAL_PRICE = 1.5
 # may take more if the last search with them did, and its nodes cost this part of those.
 _LEAN_WORK, _LEAN_NODES, _LEAN_PRICE = 1_000_000, (20, 300), 0.25
 
-# Searches of fewer pivots than this do not repay strong branching or a pool of cuts.
-_SHORT_SEARCH = 20_000
+# A search to a gap needs no best plan, so it is stuck less often. It gets this many times as many.
+_ROUGH_PATIENCE = 2.5
+
+# Searches of fewer pivots than this do not repay strong branching or restarts.
+_SHORT_SEARCH = 5000
 
 # The latest solutions of a search are passed on, in at most this many numbers (32 MB).
 _MET_ENTRIES = 4_000_000
@@ -101,6 +104,7 @@ class Highs(Solver):
         self._starts = Bet(self._patience, _PRIMAL_PRICE if primal else 1.0)
         nodes = int(np.clip(_LEAN_WORK / (A.nnz + 1), *_LEAN_NODES))
         self._lean = Bet(nodes, _LEAN_PRICE, forgiven=1)
+        self._rough_nodes = int(_ROUGH_PATIENCE * nodes)
         self._last_pivots = 0
         self._positions = np.arange(program.n, dtype=np.int32)
         self._costs = np.zeros(program.n)
@@ -229,7 +233,8 @@ class Highs(Solver):
         started = start is not None and self.takes_bets(self.backend)
         if start is not None and started and not until.patience and self._lean.is_due():
             began, short = time.perf_counter(), self._last_pivots < _SHORT_SEARCH
-            status = self._search_from(start, settings.lean(self._lean.allowance, short=short))
+            nodes = max(self._lean.allowance, self._rough_nodes if until.gap else 0)
+            status = self._search_from(start, settings.lean(nodes, short=short))
             lost = status == _STATUS.kSolutionLimit
             self._lean.ended(not lost)
             if not lost:

@@ -41,17 +41,20 @@ MIP: Options = {"mip_rel_gap": 0.0}
 
 # With a good start at hand, these cost more than they save on a series of similar solves.
 STARTED_MIP: Options = {
-    "mip_allow_restart": False,
     "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
+    "mip_lp_age_limit": 1,
+    "mip_pool_soft_limit": 1,
 }
 
-# A short search ends before strong branching and a pool of cuts have paid for themselves.
-SHORT_MIP: Options = {"mip_pscost_minreliable": 0, "mip_pool_soft_limit": 1, "mip_lp_age_limit": 1}
+# Strong branching and restarts pay for themselves only in a long search.
+SHORT_MIP: Options = {"mip_pscost_minreliable": 0, "mip_allow_restart": False}
+LONG_MIP: Options = {"mip_pscost_minreliable": 2}
 
 # Above these values an "optimal" answer proves nothing.
 _LOOSE_LP = {
@@ -74,7 +77,7 @@ REFUSED = {
 
 def lean(nodes: int, *, short: bool) -> Options:
     """The options of a search without heuristics, of at most so many nodes."""
-    return {**STARTED_MIP, **(SHORT_MIP if short else {}), "mip_max_nodes": nodes}
+    return {**STARTED_MIP, **(SHORT_MIP if short else LONG_MIP), "mip_max_nodes": nodes}
 
 
 def loosening(options: Options, integer: bool) -> list[str]:
