@@ -47,7 +47,7 @@ class WasteRemoval:
     def after(self, method: Method) -> str:
         """Run a method and then take out the waste. Gives why the method ended."""
         search, log = self._search, self._search.logbook
-        mark, notes = log.mark(), len(log.notes)
+        mark, notes, refines = log.mark(), len(log.notes), getattr(method, "refines", False)
         while True:
             try:
                 with search.limits.holding_back(lambda: self._part * bool(len(search.evidence))):
@@ -55,12 +55,15 @@ class WasteRemoval:
             except LimitReached as limit:
                 if limit.status != "time_limit" or not self._remove_in_the_time_kept():
                     raise
-                if not getattr(method, "refines", False):
+                if not refines:
                     # Its passes begin again, and recall what they have solved.
                     log.restore(mark)
                     del log.notes[notes:]
             else:
-                if not (self._removal_widens() and getattr(method, "resumes", False)):
+                count, widens = len(search.evidence), self._removal_widens()
+                # A method that chooses a set number of plans may choose others now.
+                due = widens or (len(search.evidence) > count and not refines)
+                if not (due and getattr(method, "resumes", False)):
                     return stop
 
     def _remove_in_the_time_kept(self) -> bool:

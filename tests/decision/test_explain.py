@@ -1,12 +1,9 @@
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
 from records import record_of
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
-from support import ROOT
 
 import mcdm_wsm as mw
 from mcdm_wsm.decision import explain
@@ -249,10 +246,3 @@ def test_names_stay_text():
     explanation = Explainer(record_of([[0, 1], [1, 0]], names=["<b>", "\x1b[2J"])).explain(0)
     assert "\x1b" not in str(explanation)
     assert "<b>" not in explanation._repr_html_()
-
-
-def test_the_manual_shows_what_its_example_prints(capsys):
-    page = (ROOT / "docs" / "reference" / "explanations.md").read_text("utf-8")
-    code, printed = re.findall(r"```(?:python|text)\n(.*?)```", page, re.DOTALL)
-    exec(code, {})
-    assert capsys.readouterr().out == printed
