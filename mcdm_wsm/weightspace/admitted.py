@@ -14,6 +14,9 @@ from mcdm_wsm.program import Floats
 from mcdm_wsm.tolerances import TIE
 from mcdm_wsm.weightspace.polytope import Polytope
 
+# A half-space whose entries are further apart than this is too near a face of the simplex.
+_UNEVEN = 1e-6
+
 
 def bound_halfspaces(weight_bounds: Floats, divisors: Floats) -> Floats:
     """The half-spaces that keep the user's weight, ``v * divisors``, within its bounds."""
@@ -24,10 +27,26 @@ def bound_halfspaces(weight_bounds: Floats, divisors: Floats) -> Floats:
 
 def domain(halfspaces: Floats, scale: Floats, tie: float = TIE) -> Polytope:
     """The polytope of the admitted weights, for objectives divided by `scale`."""
-    polytope = Polytope(len(scale), tie)
+    polytope, units = Polytope(len(scale), tie), scale
+    # Bounds on the weights of objectives whose ranges are far apart leave a sliver, which the cuts
+    # would take for a lower face. It is cut in units in which it is wide, and then carried over.
+    if (evenness := _evenness(halfspaces / scale)) < _UNEVEN:
+        sizes = np.abs(halfspaces) / np.abs(halfspaces).max(axis=1, keepdims=True)
+        own = np.where(sizes.any(axis=0), sizes.max(axis=0), 1.0)
+        units = own if _evenness(halfspaces / own) > max(evenness, _UNEVEN) else scale
     for halfspace in halfspaces:
-        polytope.restrict(halfspace / scale)
+        polytope.restrict(halfspace / units)
+    if units is not scale:
+        weights = polytope.weights * (scale / units)
+        polytope.arrays.weights[polytope.corners] = weights / weights.sum(axis=1, keepdims=True)
     return polytope
+
+
+def _evenness(rows: Floats) -> float:
+    """The least ratio of two entries of one row, leaving zeros aside."""
+    sizes = np.abs(rows)
+    least = sizes.min(axis=1, where=sizes > 0, initial=np.inf)
+    return float((least / sizes.max(axis=1, initial=1e-300)).min(initial=1.0))
 
 
 def bounded_weights(

@@ -212,3 +212,21 @@ def test_a_front_with_near_ties_of_every_size_is_finished(monkeypatch):
     wanted = [plain_optimum(problem, weight) for weight in weights]
     assert (weights @ points.T).min(axis=1) == pytest.approx(wanted, abs=1e-8)
     assert front.gap == 0 and any(joggles)
+
+
+@pytest.mark.parametrize("integer", [False, True])
+def test_weight_bounds_hold_where_the_ranges_are_many_powers_apart(integer):
+    # Each plan picks one column. The last only widens the third range.
+    columns = np.array([[0, 0, 0], [-170_000, -1e-4, 7000], [-170_075, -5e-4, 7e9]])
+    problem = mw.Problem.from_arrays(
+        columns.T, [[1, 1, 1]], row_lower=1, row_upper=1, integer=integer
+    )
+    bounds = {"f1": (0.01, 0.6), "f2": (0.05, 0.6), "f3": (0.15, 0.7)}
+    whole = mw.solve(problem)
+    for start in (None, whole):
+        front = mw.solve(problem, weight_bounds=bounds, start=start)
+        assert front.gap == 0 and front.points.to_numpy() == pytest.approx(columns[[1, 0]])
+    front = mw.solve(problem, "slhs:d=6")
+    weights = front.samples.filter(like="w_").to_numpy()
+    chosen = front.points.to_numpy()[front.samples.point.to_numpy(int)]
+    assert (weights * chosen).sum(axis=1) == pytest.approx((weights @ columns.T).min(axis=1))
