@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from net import cases
 from oracles import assert_verified, dominated, minimised, plain_optimum, random_lp, true_gap
 
 import mcdm_wsm as mw
@@ -67,3 +68,10 @@ def test_a_saved_run_repeats_no_solve(tmp_path):
     again = mw.solve(problem, gap=0.01, checkpoint=tmp_path)
     assert again.stats.solves == 0 and again.points.equals(first.points)
     assert mw.solve(problem, gap=0.001, checkpoint=tmp_path).gap <= 0.001
+
+
+def test_a_dive_that_widens_the_ranges_still_ends_at_the_gap():
+    if "netlib/modszk1" not in cases.public_names("netlib"):
+        pytest.skip(f"{cases.PUBLIC} does not name the folder of the public models")
+    front = mw.solve(cases.public("netlib/modszk1", 1), gap=0.01)
+    assert 0 < front.gap <= 0.01 and front.stats.solves <= 20

@@ -134,6 +134,9 @@ class _Agenda:
     def follow(self, last: Corner, new: Ints) -> None:
         """After a solve. Depth first, the corners that it made come next, the nearest first."""
         self._last = last.weight
+        if self._deep and self._target:
+            # A dive can widen the ranges so much that no gap would be narrow in the old ones.
+            self.spans = self._search.spans()
         if self._deep:
             distances = self._distance(self._outer.cells.polytope.arrays.weights[new])
             self._stack += map(self._outer.corner, new[np.argsort(-distances)].tolist())
