@@ -81,7 +81,8 @@ class Problem:
             variable_names=variable_names,
             checked=not single,
         )
-        check_objectives(program.objective_names, program.C, program.variable_names)
+        if single:
+            check_objectives(program.objective_names, program.C, program.variable_names)
         return cls(program)
 
     @property

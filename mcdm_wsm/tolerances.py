@@ -59,3 +59,6 @@ LP_DEPTH, INTEGER_DEPTH = 1e-10, 2e-6
 
 SAME_VALUE, SAME_VALUE_IN_NOISES = 1e-7, 1e5
 """Near-optimal plans agree in a dimension to within this much of a variable, and so many noises."""
+
+ON_STEP = 1e-3
+"""A value this part of a step away from one that an objective can take is on it."""

@@ -15,17 +15,13 @@ from mcdm_wsm.frontier.evidence import Evidence
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Bools, Floats, Ints
 from mcdm_wsm.scalariser.steps import objective_steps
-from mcdm_wsm.tolerances import INTEGER_DEPTH, LP_DEPTH, SAME_POINT_IN_NOISES
+from mcdm_wsm.tolerances import INTEGER_DEPTH, LP_DEPTH, ON_STEP, SAME_POINT_IN_NOISES
 
 LITTLE_ROOM = 0.005
 """A plan with no more room than this part of each range has no waste to speak of."""
 
 # Arrays over all pairs of a question and a proof are made in parts of about this many entries.
 _ENTRIES = 200_000
-
-# A bound is raised to the next value that an objective can take, unless it is within this part of
-# a step of the one before.
-_ON_STEP = 1e-3
 
 
 def rooms(record: Record, rows: Ints | slice = slice(None)) -> Floats:
@@ -103,7 +99,7 @@ class Floors:
             floors[first : first + size] = np.max([self._by_rows(k, part), *covered], axis=0)
         if step := self.steps[k]:
             counts = (floors - self._origin[k] - self.margin[k]) / step
-            floors = np.maximum(floors, self._origin[k] + step * np.ceil(counts - _ON_STEP))
+            floors = np.maximum(floors, self._origin[k] + step * np.ceil(counts - ON_STEP))
         return floors
 
     @cached_property

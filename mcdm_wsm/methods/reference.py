@@ -19,9 +19,10 @@ from mcdm_wsm.errors import InputError, UnboundedError
 from mcdm_wsm.frontier.coverage import known_depths
 from mcdm_wsm.program import Floats
 from mcdm_wsm.search import Method, Search, bounded
-from mcdm_wsm.search.achievement import ON_STEP, Achievement
+from mcdm_wsm.search.achievement import Achievement
 from mcdm_wsm.search.payoff import payoff_table
 from mcdm_wsm.solvers import Status
+from mcdm_wsm.tolerances import ON_STEP
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -22,6 +21,7 @@ from mcdm_wsm.near_optimal.region import Region
 from mcdm_wsm.program import Ints, Program
 from mcdm_wsm.runtime.checkpoint import Checkpoint
 from mcdm_wsm.runtime.limits import Limits
+from mcdm_wsm.runtime.progress import long_solve
 from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.scalariser.propagation import extents, implied_bounds
 from mcdm_wsm.search import Search
@@ -123,9 +123,7 @@ class Exploration:
         text = f"{self._stage}  plans {len(search.evidence):,}  solves {solves:,}"
         if (gap := search.evidence.progress().get("gap", math.inf)) < math.inf:
             text += f"  gap {gap:.2%}"
-        if (seconds := search.workers.waited) >= 2:
-            text += f"  solving for {seconds:.0f} s"
-        return text, solves, None
+        return text + long_solve(search.workers.waited), solves, None
 
     def _explore(self) -> str:
         self._find_optimum()
@@ -236,8 +234,7 @@ class Exploration:
 
     def _open(self, program: Program, gap: float | None) -> Search:
         program = program if self._face is None else self._face.of(program)
-        jobs = min(self._request.jobs, max(os.cpu_count() or 1, 2))
-        scheduler = self._settings.scheduler
+        jobs, scheduler = self._request.threads, self._settings.scheduler
         if self._backend.kind.loosening(self._backend, bool(program.integer.any())):
             gap = None
         search = open_search(

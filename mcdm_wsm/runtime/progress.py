@@ -45,6 +45,11 @@ def progress_bar(
             show()
 
 
+def long_solve(seconds: float) -> str:
+    """The end of a bar's text while one solve has been running for a while."""
+    return f"  solving for {seconds:.0f} s" if seconds >= 2 else ""
+
+
 def _in_notebook() -> bool:
     """Whether a Jupyter kernel runs this. Asking imports nothing."""
     shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()

@@ -20,16 +20,13 @@ from mcdm_wsm.scalariser.steps import objective_steps
 from mcdm_wsm.search import bounded
 from mcdm_wsm.search.search import Search
 from mcdm_wsm.solvers import EXACT, Status, Stopping
-from mcdm_wsm.tolerances import INTEGER_DEPTH, LP_DEPTH, SAME_POINT_IN_NOISES
+from mcdm_wsm.tolerances import INTEGER_DEPTH, LP_DEPTH, ON_STEP, SAME_POINT_IN_NOISES
 
 # A depth counts from this many times what the solver's tolerances can hide.
 _HIDDEN_DEPTHS = 2.0
 
 # In an integer program the depth is counted in at most these units, far above those tolerances.
 _INTEGER_UNIT = 1e-3
-
-# A corner this part of a step away from a value that an objective can take is on it.
-ON_STEP = 1e-3
 
 # An objective whose dual price is below this part of all prices has none.
 _NO_PRICE = 1e-12

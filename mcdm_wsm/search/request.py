@@ -56,6 +56,11 @@ class Request:
         for name, value in clean.items():
             object.__setattr__(self, name, value)
 
+    @property
+    def threads(self) -> int:
+        """`jobs`, as far as this machine has cores for them. Two are always allowed."""
+        return min(self.jobs, max(os.cpu_count() or 1, 2))
+
     def labelled(self, program: Program) -> Program:
         """The program with these units in place of its own."""
         if not self.units:
@@ -81,7 +86,7 @@ class Request:
             gap=self.gap,
             scheduler=scheduler,
             seed=self.seed,
-            jobs=min(self.jobs, max(os.cpu_count() or 1, 2)),
+            jobs=self.threads,
         )
 
     def _weight_bounds(self, program: Program) -> Floats:

@@ -14,6 +14,7 @@ from mcdm_wsm.frontier.evidence import Evidence
 from mcdm_wsm.frontier.record import APPROXIMATE, OPTIMAL, Record, Samples
 from mcdm_wsm.program import Floats
 from mcdm_wsm.runtime.checkpoint import Checkpoint
+from mcdm_wsm.runtime.progress import long_solve
 from mcdm_wsm.search.passes import in_passes
 from mcdm_wsm.search.payoff import payoff_table
 from mcdm_wsm.search.records import snapshot
@@ -69,8 +70,7 @@ class Run:
         text = f"N {log.history.distinct:,}  D {log.searched:,}  solves {search.limits.solves:,}"
         for name, value in search.evidence.progress().items():
             text += f"  {name} {value:.2%}" if value < np.inf else ""
-        if (seconds := search.workers.waited) >= 2:
-            text += f"  solving for {seconds:.0f} s"
+        text += long_solve(search.workers.waited)
         unlimited = not (
             self._request.gap or getattr(self._given, "gap", 0) or search.limits.limited
         )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,7 +13,8 @@ from typer.core import TyperCommand
 from mcdm_wsm.cli import flags
 from mcdm_wsm.cli.app import Labels, Notes, Title, app, report_wording
 from mcdm_wsm.cli.pairs import PAIR, numbers, pairs
-from mcdm_wsm.errors import InputError, SolverError
+from mcdm_wsm.cli.results import finite, saved_on_failure
+from mcdm_wsm.errors import InputError
 
 if TYPE_CHECKING:
     from mcdm_wsm.near_optimal.result import Alternatives
@@ -99,7 +99,7 @@ def alternatives(
         from mcdm_wsm.report import html
 
         html.check_target(report)
-    try:
+    with saved_on_failure(out):
         space = run.alternatives(
             file,
             _dimensions(over),
@@ -121,10 +121,6 @@ def alternatives(
             solver=solver,
             solver_options=dict(pairs(solver_options, "--solver-options")),
         )
-    except SolverError as error:
-        if out is not None and error.front:
-            error.front.save(out)
-        raise
     try:
         if out is not None:
             space.save(out)
@@ -150,7 +146,7 @@ def _dimensions(texts: list[str]) -> list[Any]:
 def _json(space: Alternatives) -> str:
     """What is unknown, such as a bound that no solve has reached yet, is null."""
     ranges = {
-        name: {title: value if math.isfinite(value) else None for title, value in row.items()}
+        name: {title: finite(value) for title, value in row.items()}
         for name, row in space.ranges.iterrows()
     }
     result = {

@@ -1,7 +1,6 @@
 """``mcdm-wsm choose``."""
 
 import json
-import math
 import sys
 from functools import partial
 from pathlib import Path
@@ -11,6 +10,7 @@ from typer import Argument, Option
 
 from mcdm_wsm.cli.app import Labels, Notes, Title, app, as_flags, report_wording
 from mcdm_wsm.cli.pairs import numbers
+from mcdm_wsm.cli.results import finite
 from mcdm_wsm.errors import InputError, printable
 
 
@@ -88,15 +88,10 @@ def choose(
         print(printed(plan, partial(as_flags, command="choose")))
         return
     parts = {name: getattr(plan, name).to_dict() for name in ("values", "solution", "mix")}
-    room = {name: _finite(gain) for name, gain in plan.room.items()}
-    print(json.dumps({**parts, "proven": plan.proven, "bound": _finite(plan.bound), "room": room}))
+    room = {name: finite(gain) for name, gain in plan.room.items()}
+    print(json.dumps({**parts, "proven": plan.proven, "bound": finite(plan.bound), "room": room}))
     for note in plan.notes:
         print(f"Note: {printable(as_flags(note, 'choose'))}", file=sys.stderr)
-
-
-def _finite(value: float | None) -> float | None:
-    """JSON has no infinity."""
-    return value if value is not None and math.isfinite(value) else None
 
 
 def _numbers(texts: list[str] | None, flag: str) -> dict[str, float] | None:

@@ -12,8 +12,9 @@ from typer import Argument, Option
 from mcdm_wsm.cli import flags
 from mcdm_wsm.cli.app import Labels, Notes, Title, app, as_flags, report_wording
 from mcdm_wsm.cli.pairs import numbers, pairs
+from mcdm_wsm.cli.results import saved_on_failure
 from mcdm_wsm.cli.slips import SolveCommand
-from mcdm_wsm.errors import InputError, SolverError
+from mcdm_wsm.errors import InputError
 
 if TYPE_CHECKING:
     from mcdm_wsm.front import Front
@@ -101,7 +102,7 @@ def solve(
 
         # A misspelt label is refused before the run too.
         naming(problem.program, words["labels"])
-    try:
+    with saved_on_failure(out):
         front = run.solve(
             problem,
             method,
@@ -126,10 +127,6 @@ def solve(
             solver=solver,
             solver_options=dict(pairs(solver_options, "--solver-options")),
         )
-    except SolverError as error:
-        if out is not None and error.front:
-            error.front.save(out)
-        raise
     try:
         if certify and len(front) and front.status != "interrupted":
             front.certify(time_limit)

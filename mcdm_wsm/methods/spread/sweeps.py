@@ -21,7 +21,7 @@ from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search import Search
 from mcdm_wsm.search.achievement import Achievement
-from mcdm_wsm.solvers import Stopping
+from mcdm_wsm.solvers import EXACT
 from mcdm_wsm.solvers.bets import Bet
 
 # Each sweep aims at this part of the last coverage, between the widest and the finest one.
@@ -135,7 +135,7 @@ class Sweeps:
         """Solve the subproblems of some zones, and count them."""
         seconds = _PART_OF_TIME * self._search.limits.time_limit
         tasks = (
-            replace(task, until=replace(task.until or Stopping(), seconds=seconds))
+            replace(task, until=replace(task.until or EXACT, seconds=seconds))
             for group in groups
             for task in group
         )
