@@ -35,6 +35,9 @@ _PENALTY = 2.0**8
 # Else a solver's tolerance on that variable would outweigh all the other costs.
 _VISIBLE_COSTS, _MOST_SHRUNK = 2.0**18, 2.0**24
 
+# A variable that its rows hold below this part of their terms is held at 0, and is not a small one.
+_ZERO = 1e-10
+
 # A size is passed along chains of at most this many rows.
 _ROUNDS = 6
 
@@ -128,7 +131,7 @@ def _estimates(program: Program) -> Floats:
 
     Bounds and big Ms that nothing pushes against often stand for infinity, so they only cap.
     """
-    lower, upper = implied_bounds(program, tighten=True)
+    lower, upper = implied_bounds(program, tighten=True, zero=_ZERO)
     extents = np.maximum(np.abs(lower), np.abs(upper))
     pushed = np.maximum(
         np.where((program.C < 0).any(axis=0), np.abs(upper), 0.0),

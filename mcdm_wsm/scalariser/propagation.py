@@ -14,10 +14,13 @@ _ROUNDS = 3
 _ROUNDING = 1e-12
 
 
-def implied_bounds(program: Program, *, tighten: bool = False) -> tuple[Floats, Floats]:
+def implied_bounds(
+    program: Program, *, tighten: bool = False, zero: float = 0.0
+) -> tuple[Floats, Floats]:
     """The variables' bounds, with finite ones in place of infinite ones where rows give them.
 
-    With `tighten`, finite bounds give way to tighter ones too.
+    With `tighten`, finite bounds give way to tighter ones too. An estimate may take a bound for 0
+    where that is below the part `zero` of its row's terms.
     """
     # Each finite side is a row ``a @ x <= side``, and each lower bound is an upper one on -x.
     n, A, tops = program.n, program.A, np.append(program.upper, -program.lower)
@@ -41,8 +44,9 @@ def implied_bounds(program: Program, *, tighten: bool = False) -> tuple[Floats, 
         endless = np.isinf(tops)
         least = -sizes * np.where(endless, 0.0, tops)[leaned]
         room = sides - np.bincount(rows, least, len(sides)) + FEASIBLE * (not tighten)
-        room += _ROUNDING * (np.bincount(rows, np.abs(least), len(sides)) + np.abs(sides))
-        ends = room[rows] + least
+        terms = np.bincount(rows, np.abs(least), len(sides)) + np.abs(sides)
+        ends = (room + _ROUNDING * terms)[rows] + least
+        ends[np.abs(ends) < zero * terms[rows]] = 0.0
         if (open_ended := endless[leaned]).any():
             ends[np.bincount(rows, open_ended)[rows] != open_ended] = np.inf
         new = np.full(2 * n, np.inf)

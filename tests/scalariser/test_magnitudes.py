@@ -8,6 +8,7 @@ from net import cases, claims, truth
 from oracles import assert_same_points, dominated, plain_optimum, sample_weights
 
 import mcdm_wsm as mw
+from mcdm_wsm.scalariser.magnitudes import sized
 
 SOLVERS = pytest.mark.parametrize("solver", [None, "highs"])
 
@@ -146,3 +147,10 @@ def test_the_solvers_time_limit_holds_for_each_solve(monkeypatch):
     front = mw.solve(problem, "random:n=100", solver="highs", solver_options={"time_limit": 5})
     assert front.status == "done" and len(left) > 50
     assert left == pytest.approx([5] * len(left), abs=1e-9)
+
+
+def test_a_variable_that_its_rows_hold_at_zero_is_not_taken_for_a_small_one():
+    problem = mw.Problem.from_arrays(
+        [[-1, 1], [1, -1]], [[1, 1]], row_upper=700, lower=[0, 700], upper=[900, 900]
+    )
+    assert sized(problem.program).scales.tolist() == [1, 1]
