@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mcdm_wsm.kernels.jit import Flags, Matrix, Numbers, Vector, entry
-from mcdm_wsm.kernels.simplex import Lines
+from mcdm_wsm.kernels.tableau import Lines
 
 
 @entry

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcdm_wsm.kernels.jit import DONE, FAILED, PAUSED, Indices, Longs, Matrix, Vector, kernel
+from mcdm_wsm.kernels.tableau import Lines, exchange, tableau_column, tableau_row
 from mcdm_wsm.kernels.vectors import add, dot, fill, long_dot, wide
 
 # A reduced cost above minus this part of the largest cost counts as 0. It tells apart very flat
@@ -22,9 +23,8 @@ COST_TOLERANCE = 1e-11
 # weight counts as 0 and a tie-break follows.
 FAINT = 1e-6
 
-# Entries of the tableau below the first are the rounding of a 0; a larger limit makes it drift.
-# Below the second they block no step, and below the third they are unsafe to pivot on.
-ZERO, NO_BLOCK, _SAFE_PIVOT = 1e-14, 1e-11, 1e-7
+# Entries of the tableau below the first block no step. Below the second they are unsafe pivots.
+NO_BLOCK, _SAFE_PIVOT = 1e-11, 1e-7
 
 # A variable may pass its bound by this part of the largest value, so that among equal ratios the
 # largest pivot wins (Harris, 1973). Even `EXCESS` times that is far below a solver's 1e-7.
@@ -52,14 +52,6 @@ _LONG_SOLVE = 100_000_000
 # it may take, whether the solution has moved, whether anything has changed since the last check,
 # and the variable that a failed solve could move for ever.
 WORK, PIVOTS, PATIENCE, MOVED, UNCHECKED, ENDLESS = range(6)
-
-
-class Lines(NamedTuple):
-    """A sparse matrix, by rows or by columns."""
-
-    starts: Indices
-    places: Indices
-    entries: Vector
 
 
 class Simplex(NamedTuple):
@@ -171,7 +163,7 @@ def _descend(lp: Simplex, weight: Vector) -> int:
         if counts[WORK] > until:
             return PAUSED
         sign = 1.0 if lp.prices[q] < 0 else -1.0
-        _transform(lp.columns, q, lp.inverse, column)
+        tableau_column(lp.columns, q, lp.inverse, column)
         jitter = counts[PIVOTS] if stalled > _STALL else 0
         r, step = _leaving(column, sign, basic, values, lp.lower, lp.upper, lp.slack[0], jitter)
         reach = lp.upper[q] - values[q] if sign > 0 else values[q] - lp.lower[q]
@@ -195,7 +187,8 @@ def _descend(lp: Simplex, weight: Vector) -> int:
         if flips:
             continue
         basic[r] = q
-        counts[WORK] += _eliminate(lp.inverse, column, r, lp.rows, row)
+        counts[WORK] += tableau_row(lp.rows, r, 1 / column[r], lp.inverse, row)
+        counts[WORK] += exchange(lp.inverse, column, r)
         row[q], prices, norms = 1.0, lp.prices, lp.norms
         for k in range(len(weight)):
             add(lp.reduced[k], -lp.reduced[k, q], row)
@@ -240,33 +233,6 @@ def _leaving(
                 if merit > best:
                     r, step, best = i, max(room, 0.0) / speed, merit
     return r, step
-
-
-@kernel
-def _transform(columns: Lines, j: int, inverse: Matrix, column: Vector) -> None:
-    """Compute column j of the tableau."""
-    fill(column, 0.0)
-    for at in range(columns.starts[j], columns.starts[j + 1]):
-        add(column, columns.entries[at], inverse[columns.places[at]])
-    for i in range(len(column)):
-        column[i] = column[i] if abs(column[i]) > ZERO else 0.0
-
-
-@kernel
-def _eliminate(inverse: Matrix, column: Vector, r: int, rows: Lines, row: Vector) -> int:
-    """Update the inverse for a column that takes position r, and compute row r. Gives the work."""
-    work, scale = 0, 1 / column[r]
-    fill(row, 0.0)
-    for i in range(len(column)):
-        factor = 0.0
-        if abs(inverse[i, r]) > ZERO:
-            factor, start, end = inverse[i, r] * scale, rows.starts[i], rows.starts[i + 1]
-            add(inverse[i], -factor, column)
-            for at in range(np.uint64(start), np.uint64(end)):
-                row[rows.places[at]] += factor * rows.entries[at]
-            work += len(column) + 2 * wide(end - start)
-        inverse[i, r] = factor
-    return work + 10 * len(column)
 
 
 @kernel

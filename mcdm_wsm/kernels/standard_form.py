@@ -14,10 +14,9 @@ from mcdm_wsm.kernels.simplex import (
     MOST_SLACK,
     SLACK,
     UNCHECKED,
-    ZERO,
-    Lines,
     Simplex,
 )
+from mcdm_wsm.kernels.tableau import ZERO, equations, lines
 
 # Columns are scaled by powers of two, which is exact, and only in steps of this many. So those of
 # like size, as in a network, keep their entries.
@@ -44,9 +43,7 @@ class StandardForm:
         """What each row's dual must be divided by."""
         self.units = units[:n]
         """What each column's value must be multiplied by."""
-        starts = np.append(A.indptr, A.indptr[-1] + np.arange(1, m + 1))
-        parts = (np.append(entries, -np.ones(m)), np.append(A.indices, np.arange(m)), starts)
-        self._columns = sparse.csr_array(parts, shape=(n + m, m))
+        self._columns = equations(A, entries)
         self._rows = self._columns.T.tocsr()
         costs = np.ascontiguousarray(np.hstack([costs, np.zeros((p, m))]) * units)
         lower, upper = lower / units, upper / units
@@ -55,8 +52,8 @@ class StandardForm:
         witness[n:] = self._rows @ witness
         nearer = np.where(np.abs(lower) <= np.abs(upper), lower, upper)
         self.lp = Simplex(
-            rows=_lines(self._rows),
-            columns=_lines(self._columns),
+            rows=lines(self._rows),
+            columns=lines(self._columns),
             costs=costs,
             sizes=np.abs(costs).max(axis=1),
             lower=lower,
@@ -143,10 +140,6 @@ class StandardForm:
         lp.rises[:], lp.falls[:] = lp.values < lp.upper, lp.values > lp.lower
         lp.rises[lp.basic] = lp.falls[lp.basic] = 0.0
         return bool((COST_TOLERANCE * lp.sizes >= np.abs(lp.reduced[:, lp.basic]).T).all())
-
-
-def _lines(matrix: sparse.csr_array) -> Lines:
-    return Lines(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
 
 
 def _scaled(

@@ -47,6 +47,8 @@ class Branching:
         self._columns = np.arange(program.n)
         self._checks = Checks(program)
         self._strictness = 0
+        self.searches = self.pivots = 0
+        """The solver's searches so far, and their pivots."""
         # Solutions met on the way to an optimum are dominated, but good under tighter bounds.
         size = 0 if self.mixed or not steps else min(_POOL, _POOL_ENTRIES // program.n)
         self._pool: deque[Floats] = deque(maxlen=size)
@@ -82,6 +84,7 @@ class Branching:
         tolerated, refuted = None, False
         for level in (*levels[self._strictness :], *reversed(levels[: self._strictness])):
             answer = solver.solve(whole, until, _INTEGRALITY[level])
+            self.searches, self.pivots = self.searches + 1, self.pivots + solver.pivots
             self._pool.extend(self.rounded(x[:n]) for x in answer.met if self._pool.maxlen)
             if not until.exact or answer.status is Status.LIMIT:
                 met = [self.rounded(x[:n]) for x in answer.met]

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from mcdm_wsm.kernels import jit, residuals
-from mcdm_wsm.kernels.simplex import Lines
+from mcdm_wsm.kernels.tableau import Lines, lines
 from mcdm_wsm.program import Bools, Floats, Program
 from mcdm_wsm.scalariser.magnitudes import largest_terms, magnitudes_of, row_scales, scales_of
 from mcdm_wsm.scalariser.propagation import implied_bounds
@@ -144,8 +144,7 @@ class Checks:
 
     @cached_property
     def _columns(self) -> Lines:
-        A = self.program.A
-        return Lines(A.indptr.astype(np.uint32), A.indices.astype(np.uint32), A.data.copy())
+        return lines(self.program.A.copy())
 
     @cached_property
     def _box(self) -> tuple[Floats, Floats]:

@@ -11,10 +11,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from mcdm_wsm.errors import LimitReached
 from mcdm_wsm.kernels import enumeration as kernel
 from mcdm_wsm.kernels import jit
 from mcdm_wsm.program import Floats, Ints, Program
+from mcdm_wsm.scalariser.pivots import compiled_in_time
 from mcdm_wsm.solvers import Budget
 
 # The rounding of a bound, as a part of the terms that make it up.
@@ -79,7 +79,7 @@ class Enumeration:
         status, done, end = jit.PAUSED, 0, budget * _NUMBERS_IN_A_UNIT
         while status == jit.PAUSED and done < end and not limits.expired():
             # The solver is quicker than the kernel before that is compiled.
-            if done and not _compiled(limits):
+            if done and not compiled_in_time(limits):
                 break
             until = int(min(done + jit.work(), np.ceil(end)))
             status = jit.run(kernel.explore, tree, self._count, float(gain), until)
@@ -104,10 +104,3 @@ class Enumeration:
         order = np.lexsort((-length, -prices[column] * length))
         column, length = column[order], length[order]
         return column, np.where(self._rows[0, column] >= 0, length, -length)
-
-
-def _compiled(limits: Budget) -> bool:
-    try:
-        return jit.ready_in_time(limits.remaining, limits.check)
-    except LimitReached:
-        return False

@@ -1,13 +1,14 @@
 """A series of similar integer programs: the relaxation, then some bets, and then the solver.
 
-The bets are RENS, enumeration and a core of cheap columns. Each hands on its best solution.
+The bets are enumeration, our own branch and bound, RENS and a core of cheap columns. Each hands on
+its best solution.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from mcdm_wsm.scalariser.conditioning import WHOLE
 from mcdm_wsm.scalariser.enumeration import Enumeration
 from mcdm_wsm.scalariser.linear import DUAL_TOLERANCE, Linear
 from mcdm_wsm.scalariser.propagation import implied_bounds
+from mcdm_wsm.scalariser.tree import Start, Tree
 from mcdm_wsm.solvers import EXACT, OUT_OF_NODES, Answer, Backend, Budget, Status, Stopping
 from mcdm_wsm.solvers.bets import Bet
 from mcdm_wsm.tolerances import FEASIBLE
@@ -32,6 +34,16 @@ _PIVOT_WORK = 4e4
 
 # Enumeration may take twice the work of the solver's last search, and this much in any case.
 _LEAST_ENUMERATION, _ENUMERATION_PRICE = 20_000_000, 0.5
+
+# Our own branch and bound takes programs of up to this many rows, since its inverse is dense.
+_TREE_ROWS = 400
+
+# So many of its units of work take as long as one of the enumeration's.
+_TREE_UNITS = 5
+
+# It may work for about a tenth of a second until the solver has had a turn. From then on it gets a
+# hundredth, or twice what the solver has taken in the mean.
+_FIRST_TREE, _LEAST_TREE, _TREE_PRICE = 200_000_000, 20_000_000, 0.5 / _TREE_UNITS
 
 # RENS gets a quarter of the nodes of the last whole search, and a core as many, or else these.
 _ROUNDING_NODES, _ROUNDING_PRICE = 50, 4.0
@@ -73,6 +85,8 @@ class Integer:
         )
         self._dense = program.A.toarray() if self._enumerable else None
         self._enumerating = Bet(_LEAST_ENUMERATION, _ENUMERATION_PRICE, forgiven=2)
+        self._small = self._bets and not backend.named and program.m <= _TREE_ROWS
+        self._own, self._handed_on = Bet(_LEAST_TREE, _TREE_PRICE, 1, _FIRST_TREE), 0
         self._rounding = Bet(_ROUNDING_NODES, _ROUNDING_PRICE, forgiven=1)
         self._coring = Bet(_CORE_NODES, _CORE_PRICE, forgiven=1)
 
@@ -120,26 +134,46 @@ class Integer:
             rounded, costs, relaxed.value
         ):
             return _optimum(rounded, costs)
-        start = branching.best_start(costs, start)
-        met: Sequence[Floats] = ()
-        enough = max(until.gap, until.passable, NO_GAIN)
-        wanted = until.gap and not self._enumerable and _excess(start, costs, relaxed) > enough
-        if wanted and self._bets and self._rounding.is_due():
-            near = self._rounded(costs, relaxed, start, until)
-            start, met = near.x, near.met
-            if _ends_the_run(near):
-                return near
-        if (excess := _excess(start, costs, relaxed)) <= enough:
-            return best_of(replace(relaxed, value=relaxed.value + excess, met=met), costs, [start])
+        return self._by_bets(costs, relaxed, branching.best_start(costs, start), until, ceiling)
+
+    def _by_bets(
+        self, costs: Floats, relaxed: Answer, start: Floats | None, until: Stopping, ceiling: float
+    ) -> Answer:
+        """Each bet in turn until one has a proof, and else the solver."""
+        assert relaxed.x is not None
+        program, branching, has_duals = self.program, self.branching, self.relaxation.has_duals
+        known = best_of(Answer(Status.OPTIMAL), costs, [start])
+
+        def is_open() -> bool:
+            return known.value - relaxed.value > max(until.gap, until.passable, NO_GAIN)
+
+        if is_open() and has_duals and not until.gap:
+            x, exact = self._enumerated(costs, self.relaxation.row_duals, start, ceiling)
+            if exact:
+                return exact
+            known = best_of(known, costs, [x])
+        if is_open() and self._small:
+            known, settled = self._searched(costs, relaxed, known, until)
+            if settled:
+                return known
+        if is_open() and until.gap and self._bets and self._rounding.is_due():
+            near = self._rounded(costs, relaxed, known.x, until)
+            known = replace(near, met=[*known.met, *near.met])
+            if _ends_the_run(known):
+                return known
+        if not is_open():
+            return best_of(replace(relaxed, value=known.value, met=known.met), costs, [known.x])
         floor = relaxed.value - COST_ROUNDING * abs(relaxed.value)
-        if not self.relaxation.has_duals:
-            answer = self._branch(costs, start, program.lower, program.upper, until)
+        if has_duals:
+            at, reduced = branching.rounded(relaxed.x), self.relaxation.reduced_costs()
+            answer = self._by_cores(costs, known.x, until, ceiling, at, reduced, floor)
         else:
-            duals, reduced = self.relaxation.row_duals, self.relaxation.reduced_costs()
-            start, exact = self._enumerated(costs, duals, start, ceiling)
-            answer = exact or self._by_cores(costs, start, until, ceiling, rounded, reduced, floor)
+            answer = self._branch(costs, known.x, program.lower, program.upper, until)
+        self._handed_on += 1
+        work = _SEARCH_WORK * branching.searches + _PIVOT_WORK * branching.pivots
+        self._own.plain_took(work / self._handed_on)
         bound = min(max(answer.bound, floor), answer.value)
-        return replace(answer, bound=bound, met=[*met, *answer.met])
+        return replace(answer, bound=bound, met=[*known.met, *answer.met])
 
     def holding(self, costs: Floats, start: Floats, held: Bools, until: Stopping) -> Answer:
         """A good solution that shares some integers with a feasible one. It has no bound."""
@@ -153,6 +187,38 @@ class Integer:
             lower, upper = (np.where(held, start, side) for side in (program.lower, program.upper))
             answer = branching.minimise(costs, start, lower, upper, until)
         return replace(best_of(answer, costs, [start, answer.x]), bound=-math.inf)
+
+    def _searched(
+        self, costs: Floats, relaxed: Answer, known: Answer, until: Stopping
+    ) -> tuple[Answer, bool]:
+        """The best solution known after our own branch and bound, and whether that settles it."""
+        assert relaxed.x is not None
+        branching = self.branching
+        if not self._own.is_due() or (basis := self.relaxation.basis()) is None:
+            return known, False
+        begin = Start(relaxed.x, basis, known.value)
+        plans, bound, work = self._tree.search(
+            costs, branching.row_upper, begin, until, self._own.allowance
+        )
+        self._enumerating.plain_took(work / _TREE_UNITS)
+        x = branching.polished(plans[0], costs) if plans else None
+        x = x if x is not None and branching.holds(x, costs) else None
+        met = [each for each in plans[1:] if not until.exact and branching.holds(each, costs)]
+        best = best_of(Answer(Status.OPTIMAL, met=met), costs, [known.x, x])
+
+        def is_within(gap: float) -> bool:
+            if bound is None or best.x is None:
+                return bound == math.inf
+            return branching.holds(best.x, costs, bound + max(gap, NO_GAIN))
+
+        self._own.ended(settled := is_within(until.gap))
+        if is_within(0.0):
+            return replace(_optimum(best.x, costs), met=met), True
+        return replace(best, bound=bound if settled and bound is not None else -math.inf), settled
+
+    @cached_property
+    def _tree(self) -> Tree:
+        return Tree(self.program, self._box, self._budget)
 
     def _rounded(
         self, costs: Floats, relaxed: Answer, start: Floats | None, until: Stopping

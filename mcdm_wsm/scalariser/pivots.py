@@ -13,12 +13,14 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from scipy import sparse
 
+from mcdm_wsm.errors import LimitReached
 from mcdm_wsm.kernels import jit, loops
 from mcdm_wsm.kernels.simplex import ENDLESS, NO_BLOCK, PATIENCE, PIVOTS, WORK, Simplex
 from mcdm_wsm.kernels.standard_form import StandardForm
 from mcdm_wsm.program import Bools, Floats, Ints, Program
 from mcdm_wsm.scalariser.checks import Checks
 from mcdm_wsm.scalariser.outcome import Evaluator
+from mcdm_wsm.solvers import Budget
 
 # A pivot costs up to the square of the rows, and always the columns. Beyond these sizes a sparse
 # solver is quicker.
@@ -57,6 +59,14 @@ def fits(program: Program, gap: float = 0.0) -> bool:
 def is_tiny(program: Program) -> bool:
     """Whether `Pivots` can begin on an LP before the kernels are compiled."""
     return (program.m + program.p) * (program.m + program.n) <= _TINY
+
+
+def compiled_in_time(budget: Budget) -> bool:
+    """Whether the compiled kernels are at hand, after waiting for them as far as a run can."""
+    try:
+        return jit.ready_in_time(budget.remaining, budget.check)
+    except LimitReached:
+        return False
 
 
 class Placing(Protocol):

@@ -2,7 +2,8 @@
 
 A warm start near the last weight takes a small part of the pivots, but far from it, on a degenerate
 model, ten times as many. Branch and bound from a good plan is about twice as fast without its
-heuristics, but may then never find a better one. RENS, cores, enumeration and sifting are bets too.
+heuristics, but may then never find a better one. Our own searches, RENS, cores and sifting
+are bets too.
 """
 
 from __future__ import annotations
@@ -12,15 +13,16 @@ class Bet:
     """The shortcut may work as much as the plain way last did, and `least` in any case.
 
     One unit of its work takes `price` times as long as one of the plain way's. Where a loss costs
-    much less than a win saves, some losses in a row are `forgiven`.
+    much less than a win saves, some losses in a row are `forgiven`. Until the plain way has
+    been tried, it may work `first`.
     """
 
     allowed = True
     """The benchmarks and tests switch all bets off, to compare with the plain way."""
 
-    def __init__(self, least: int, price: float = 1.0, forgiven: int = 0) -> None:
+    def __init__(self, least: int, price: float = 1.0, forgiven: int = 0, first: int = 0) -> None:
         self._price, self._least, self._forgiven = price, least, forgiven
-        self.allowance = least
+        self.allowance = max(least, first)
         """The work after which the shortcut is given up."""
         self._pause = self._losses = 0
 

@@ -58,6 +58,8 @@ def test_a_search_ends_with_its_nodes_and_the_next_is_whole(name):
     ("budget", "price", "gap"),
     [
         ("_LEAST_ENUMERATION", "_ENUMERATION_PRICE", None),
+        ("_LEAST_TREE", "_TREE_PRICE", None),
+        ("_LEAST_TREE", "_TREE_PRICE", 0.02),
         ("_ROUNDING_NODES", "_ROUNDING_PRICE", 0.02),
         ("_CORE_NODES", "_CORE_PRICE", None),
     ],
@@ -68,6 +70,8 @@ def test_the_solver_takes_over_from_a_bet_that_has_no_work_left(
     monkeypatch.setattr(integer, budget, 1)
     monkeypatch.setattr(integer, price, np.inf)
     monkeypatch.setattr(integer, "_FEW_ROWS", 40 if budget == "_LEAST_ENUMERATION" else -1)
+    monkeypatch.setattr(integer, "_TREE_ROWS", 400 if budget == "_LEAST_TREE" else -1)
+    monkeypatch.setattr(integer, "_FIRST_TREE", 1)
     monkeypatch.setattr(integer, "_CORE_WIDTH", 0)
     monkeypatch.setattr(integer, "_LEAST_CORE", 9)
     front = mw.solve(problem := knapsack(), gap=gap)

@@ -44,8 +44,9 @@ def test_held_integers_give_the_best_plan_that_has_them_and_prove_nothing(seed, 
 
 
 @pytest.mark.parametrize("rows", [1, 12])
-@pytest.mark.parametrize("few_rows", [-1, 40])
-def test_weighted_sums_match_plain_solves(rows, few_rows, monkeypatch):
+@pytest.mark.parametrize(("few_rows", "tree_rows"), [(-1, -1), (-1, 400), (40, 400)])
+def test_weighted_sums_match_plain_solves(rows, few_rows, tree_rows, monkeypatch):
+    monkeypatch.setattr(integer, "_TREE_ROWS", tree_rows)
     monkeypatch.setattr(integer, "_FEW_ROWS", few_rows)
     monkeypatch.setattr(integer, "_CORE_WIDTH", 0)
     monkeypatch.setattr(integer, "_LEAST_CORE", 8)
@@ -64,10 +65,12 @@ def test_weighted_sums_match_plain_solves(rows, few_rows, monkeypatch):
         assert front.points.loc[int(point)] @ weight == pytest.approx(plain.fun)
 
 
-def test_highs_with_its_earlier_solutions_agrees_with_enumeration(monkeypatch):
+@pytest.mark.parametrize("tree_rows", [-1, 400])
+def test_branch_and_bound_with_earlier_solutions_agrees_with_enumeration(monkeypatch, tree_rows):
     problem = mw.generate("knapsack", size=30, seed=1)
     enumerated = mw.solve(problem, "complete")
     monkeypatch.setattr(integer, "_FEW_ROWS", -1)
+    monkeypatch.setattr(integer, "_TREE_ROWS", tree_rows)
     assert mw.solve(problem, "complete", jobs=2).points.equals(enumerated.points)
 
 

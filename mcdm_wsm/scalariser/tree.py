@@ -1,0 +1,163 @@
+"""Small integer programs, by compiled branch and bound in the solver's place.
+
+On such a program HiGHS spends nearly all its time on cuts at the root, which it makes anew for each
+weight. Plain branching often ends in a tenth of that time. Where the cuts are needed it would never
+end, and that shows early.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mcdm_wsm.kernels import jit, tableau
+from mcdm_wsm.kernels import tree as kernel
+from mcdm_wsm.kernels.dual import Relaxation
+from mcdm_wsm.kernels.nodes import OPEN, ROOT, Nodes
+from mcdm_wsm.program import Floats, Ints, Program
+from mcdm_wsm.scalariser.branching import NO_GAIN
+from mcdm_wsm.scalariser.linear import DUAL_TOLERANCE
+from mcdm_wsm.scalariser.magnitudes import largest_terms, magnitudes_of, row_scales, scales_of
+from mcdm_wsm.scalariser.pivots import compiled_in_time, is_tiny
+from mcdm_wsm.solvers import Budget, Stopping
+from mcdm_wsm.tolerances import FEASIBLE
+
+# A search may change this many bounds, in at most 48 MB, and passes on so many of its latest plans.
+_CHANGES, _PLANS = 1 << 20, 20
+
+# The work is doubled this many times on the way to its limit. A search is given up once the
+# doublings that are left could not end it, even if each gained this many times what the last did.
+_DOUBLINGS, _HOPE = 3, 1.5
+
+# Of the time that a subproblem has, this part is left to the solver.
+_SOLVERS_TIME = 0.7
+
+
+class Start(NamedTuple):
+    """The relaxation's solution and its basis, and the cost of the best plan known."""
+
+    x: Floats
+    basis: Ints
+    best: float
+
+
+class Searched(NamedTuple):
+    """The better plans that a search found, the best first. They are not yet checked."""
+
+    plans: Sequence[Floats]
+    bound: float | None
+    """No plan costs less. None if the search has not ended."""
+    work: int
+
+
+class Tree:
+    """The searches of one program. Its integers lie in `box`, which its rows may imply."""
+
+    def __init__(self, program: Program, box: tuple[Floats, Floats], budget: Budget) -> None:
+        self._program, self._budget = program, budget
+        self._units, self._lp = _relaxation(program, box)
+        whole = np.empty((3, _CHANGES), dtype=np.int64)
+        ends, distances, floors = np.empty((3, _CHANGES))
+        counts = np.zeros(2, dtype=np.int64)
+        self._tree = kernel.Tree(
+            integer=np.pad(program.integer, (0, program.m)),
+            root=self._lp.bounds.copy(),
+            nodes=Nodes(counts, whole[0], whole[1], ends, distances, floors, whole[2]),
+            counts=counts.copy(),
+            levels=np.empty(2),
+            plans=np.empty((_PLANS + 1, program.n)),
+            rises=np.zeros(2 * program.n),
+            trials=np.zeros(2 * program.n),
+        )
+
+    def search(
+        self, costs: Floats, row_upper: Floats, start: Start, until: Stopping, work: float
+    ) -> Searched:
+        """Seek better plans until none can gain more than the gap, for at most so much work."""
+        self._begin(costs, row_upper, start)
+        tree, gap = self._tree, float(max(until.gap, NO_GAIN))
+        reserve = self._budget.remaining - (1 - _SOLVERS_TIME) * until.seconds
+        status, left = self._explore(gap, work / 2**_DOUBLINGS, reserve), math.inf
+        for doublings in range(_DOUBLINGS, 0, -1):
+            before, left = left, self._left(gap)
+            hopeless = doublings < _DOUBLINGS and not left <= _HOPE * doublings * (before - left)
+            if status != jit.PAUSED or hopeless:
+                break
+            status = self._explore(gap, work / 2 ** (doublings - 1), reserve)
+        latest = np.arange(tree.counts[kernel.FOUND])[::-1][:_PLANS] % len(tree.plans)
+        plans = tree.plans[latest] * self._units[: self._program.n] + 0.0
+        bound = float(tree.levels[kernel.RULED_OUT]) if status == jit.DONE else None
+        return Searched(list(plans), bound, int(self._lp.work[0]))
+
+    def _begin(self, costs: Floats, row_upper: Floats, start: Start) -> None:
+        lp, tree, units, n = self._lp, self._tree, self._units, self._program.n
+        tree.root[1, n:] = row_upper / units[n:]
+        lp.costs[:n], lp.bounds[:], lp.work[0] = costs * units[:n], tree.root, 0
+        lp.values[:] = np.append(start.x, self._program.A @ start.x) / units
+        lp.is_basic[:] = False
+        lp.is_basic[np.where(start.basis < 0, n - 1 - start.basis, start.basis)] = True
+        tree.counts[:], tree.levels[:], tree.nodes.counts[:] = (ROOT, 0), (start.best, math.inf), 0
+        # What branchings cost under the last weight counts as one of them.
+        tree.rises[:] /= np.maximum(tree.trials, 1)
+        tree.trials[:] = np.minimum(tree.trials, 1)
+
+    def _explore(self, gap: float, work: float, reserve: float) -> int:
+        """Go on until the work has reached a mark, or no more than `reserve` seconds are left."""
+        lp, budget, status = self._lp, self._budget, jit.PAUSED
+        while status == jit.PAUSED and lp.work[0] < work:
+            if budget.expired() or budget.remaining < reserve:
+                break
+            # The solver is quicker than the kernel before that is compiled.
+            begun = lp.work[0] > jit.work() or not is_tiny(self._program)
+            if begun and not compiled_in_time(budget):
+                break
+            until = min(int(lp.work[0]) + jit.work(), math.ceil(work))
+            status = jit.run(kernel.explore, self._tree, lp, gap, until)
+        return status
+
+    def _left(self, gap: float) -> float:
+        """How far the lowest open node is from being ruled out."""
+        nodes = self._tree.nodes
+        lowest = nodes.floors[nodes.heap[0]] if nodes.counts[OPEN] else -math.inf
+        return float(self._tree.levels[kernel.BEST]) - gap - float(lowest)
+
+
+def _relaxation(program: Program, box: tuple[Floats, Floats]) -> tuple[Floats, Relaxation]:
+    """The unit of each variable and row, and the LP in those. Its values and entries are near 1."""
+    A, (m, n), whole = program.A.copy(), program.A.shape, program.integer
+    A.eliminate_zeros()
+    scales, sizes = scales_of(program), magnitudes_of(program)
+    units = np.where(whole | (sizes == 0), scales, _power_of_two(sizes))
+    row_units = _power_of_two(largest_terms(A, units))
+    columns = tableau.equations(
+        A, A.data * np.repeat(units, np.diff(A.indptr)) / row_units[A.indices]
+    )
+    units, scales = np.append(units, row_units), np.append(scales, row_scales(program))
+    lower, upper = np.where(whole, box, (program.lower, program.upper))
+    # The reduced cost of a bounded integer, and the dual of a row, count however small they are.
+    exact = np.append(whole & np.isfinite(upper - lower), np.ones(m, dtype=bool))
+    return units, Relaxation(
+        rows=tableau.lines(columns.T.tocsr()),
+        columns=tableau.lines(columns),
+        costs=np.zeros(n + m),
+        bounds=np.hstack([[lower, upper], [program.row_lower, program.row_upper]]) / units,
+        tolerances=FEASIBLE * np.minimum(scales, 1.0) / units * ~np.pad(whole, (0, m)),
+        negligible=DUAL_TOLERANCE * units / scales * ~exact,
+        basic=np.empty(m, dtype=np.uint32),
+        is_basic=np.empty(n + m, dtype=bool),
+        values=np.empty(n + m),
+        inverse=np.empty((m, m)),
+        reduced=np.empty(n + m),
+        norms=np.empty(m),
+        work=np.zeros(1, dtype=np.int64),
+        prices=np.empty(n + m),
+        column=np.empty(m),
+        row=np.empty(n + m),
+    )
+
+
+def _power_of_two(sizes: Floats) -> Floats:
+    return np.exp2(np.round(np.log2(np.where(sizes > 0, sizes, 1.0))))
