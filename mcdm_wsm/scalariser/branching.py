@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -29,10 +28,6 @@ _INTEGRALITY = (1e-6, 1e-8, 1e-10)
 # Rounding may raise the optimum by this part of its terms: more shows that a tolerance was used.
 COST_ROUNDING = 1e-11
 
-# This many of the solutions that the solver met on its way are kept as starts, in at most 32 MB.
-_POOL = 200
-_POOL_ENTRIES = 4_000_000
-
 
 class Branching:
     """One live integer model. `steps` has the step of the rows that `bound_rows` will bound."""
@@ -49,9 +44,6 @@ class Branching:
         self._strictness = 0
         self.searches = self.pivots = 0
         """The solver's searches so far, and their pivots."""
-        # Solutions met on the way to an optimum are dominated, but good under tighter bounds.
-        size = 0 if self.mixed or not steps else min(_POOL, _POOL_ENTRIES // program.n)
-        self._pool: deque[Floats] = deque(maxlen=size)
         self.row_upper = self._checks.high[program.n :]
 
     def bound_rows(self, rows: Ints, upper: Floats) -> None:
@@ -60,16 +52,6 @@ class Branching:
         for row, bound in zip(rows.tolist(), upper.tolist(), strict=True):
             parts, sides = self._digits.bound_row(row, bound)
             self.solver.set_row_bounds(parts, self._digits.program.row_lower[parts], sides)
-
-    def best_start(self, costs: Floats, start: Floats | None) -> Floats | None:
-        """The best of a feasible solution and those met earlier that are feasible now."""
-        if not self._pool:
-            return start
-        pool = np.array(self._pool)
-        inside = (self.row_upper[:, None] >= self._program.A @ pool.T).all(axis=0)
-        best = pool[np.where(inside, pool @ costs, np.inf).argmin()]
-        better = start is None or costs @ best < costs @ start
-        return best if better and self.holds(best, costs) else start
 
     def minimise(
         self, costs: Floats, start: Floats | None, lower: Floats, upper: Floats, until: Stopping
@@ -85,7 +67,6 @@ class Branching:
         for level in (*levels[self._strictness :], *reversed(levels[: self._strictness])):
             answer = solver.solve(whole, until, _INTEGRALITY[level])
             self.searches, self.pivots = self.searches + 1, self.pivots + solver.pivots
-            self._pool.extend(self.rounded(x[:n]) for x in answer.met if self._pool.maxlen)
             if not until.exact or answer.status is Status.LIMIT:
                 met = [self.rounded(x[:n]) for x in answer.met]
                 answer = replace(answer, met=[x for x in met if self.holds(x, costs)])

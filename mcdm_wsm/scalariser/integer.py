@@ -42,8 +42,8 @@ _TREE_ROWS = 400
 _TREE_UNITS = 5
 
 # It may work for about a tenth of a second until the solver has had a turn. From then on it gets a
-# hundredth, or twice what the solver has taken in the mean.
-_FIRST_TREE, _LEAST_TREE, _TREE_PRICE = 200_000_000, 20_000_000, 0.5 / _TREE_UNITS
+# hundredth, or what the solver has taken in the mean.
+_FIRST_TREE, _LEAST_TREE, _TREE_PRICE = 200_000_000, 20_000_000, 1 / _TREE_UNITS
 
 # RENS gets a quarter of the nodes of the last whole search, and a core as many, or else these.
 _ROUNDING_NODES, _ROUNDING_PRICE = 50, 4.0
@@ -134,7 +134,7 @@ class Integer:
             rounded, costs, relaxed.value
         ):
             return _optimum(rounded, costs)
-        return self._by_bets(costs, relaxed, branching.best_start(costs, start), until, ceiling)
+        return self._by_bets(costs, relaxed, start, until, ceiling)
 
     def _by_bets(
         self, costs: Floats, relaxed: Answer, start: Floats | None, until: Stopping, ceiling: float

@@ -15,7 +15,7 @@ from mcdm_wsm.program import Bools, Floats, Ints, Program
 from mcdm_wsm.scalariser.conditioning import condition, row_factors, row_sizes
 
 # With fewer rows, a solve is too quick to gain. Nor does it gain if more than this part is left.
-_LEAST_ROWS = 2000
+_LEAST_ROWS = 10_000
 _MOST_LEFT = 0.85
 
 # Later rounds find next to nothing.

@@ -28,9 +28,12 @@ from mcdm_wsm.tolerances import FEASIBLE
 # A search may change this many bounds, in at most 48 MB, and passes on so many of its latest plans.
 _CHANGES, _PLANS = 1 << 20, 20
 
-# The work is doubled this many times on the way to its limit. A search is given up once the
-# doublings that are left could not end it, even if each gained this many times what the last did.
-_DOUBLINGS, _HOPE = 3, 1.5
+# The work is doubled on the way to its limit: at least this many times, and from no more than this.
+_DOUBLINGS, _FIRST_WORK = 3, 3e7
+
+# A search is given up once the doublings that are left could not end it, even if each gained this
+# many times what the last one did.
+_HOPE = 1.5
 
 # Of the time that a subproblem has, this part is left to the solver.
 _SOLVERS_TIME = 0.7
@@ -80,10 +83,11 @@ class Tree:
         self._begin(costs, row_upper, start)
         tree, gap = self._tree, float(max(until.gap, NO_GAIN))
         reserve = self._budget.remaining - (1 - _SOLVERS_TIME) * until.seconds
-        status, left = self._explore(gap, work / 2**_DOUBLINGS, reserve), math.inf
-        for doublings in range(_DOUBLINGS, 0, -1):
+        count = max(_DOUBLINGS, math.ceil(math.log2(work / _FIRST_WORK)))
+        status, left = self._explore(gap, work / 2**count, reserve), math.inf
+        for doublings in range(count, 0, -1):
             before, left = left, self._left(gap)
-            hopeless = doublings < _DOUBLINGS and not left <= _HOPE * doublings * (before - left)
+            hopeless = doublings < count and not left <= _HOPE * doublings * (before - left)
             if status != jit.PAUSED or hopeless:
                 break
             status = self._explore(gap, work / 2 ** (doublings - 1), reserve)

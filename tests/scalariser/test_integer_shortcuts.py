@@ -66,7 +66,7 @@ def test_weighted_sums_match_plain_solves(rows, few_rows, tree_rows, monkeypatch
 
 
 @pytest.mark.parametrize("tree_rows", [-1, 400])
-def test_branch_and_bound_with_earlier_solutions_agrees_with_enumeration(monkeypatch, tree_rows):
+def test_branch_and_bound_agrees_with_enumeration(monkeypatch, tree_rows):
     problem = mw.generate("knapsack", size=30, seed=1)
     enumerated = mw.solve(problem, "complete")
     monkeypatch.setattr(integer, "_FEW_ROWS", -1)
