@@ -13,7 +13,7 @@ import numpy as np
 
 from mcdm_wsm.kernels.jit import Flags, Indices, Longs, Matrix, Vector, kernel
 from mcdm_wsm.kernels.simplex import NO_BLOCK
-from mcdm_wsm.kernels.tableau import Lines, exchange, tableau_column, tableau_row
+from mcdm_wsm.kernels.tableau import Lines, add_line, exchange, tableau_column, tableau_row
 from mcdm_wsm.kernels.vectors import add, dot, fill, wide
 from mcdm_wsm.tolerances import CANCELLED, ZERO_COST
 
@@ -75,7 +75,7 @@ def invert(lp: Relaxation) -> None:
                     r, largest = i, abs(column[i])
             lp.is_basic[j] = r >= 0
             if r >= 0:
-                lp.work[0] += exchange(inverse, column, r)
+                lp.work[0] += exchange(inverse, column, r, rows, lp.row[:0])
                 basic[r] = j
     for j in range(len(values)):
         lp.reduced[j], lp.is_basic[j] = lp.costs[j], False
@@ -91,9 +91,7 @@ def invert(lp: Relaxation) -> None:
             values[basic[i]] -= column[i]
             column[i], lp.is_basic[basic[i]] = lp.reduced[basic[i]], True
         for i in range(m):
-            dual = dot(inverse[i], column)
-            for at in range(rows.starts[i], rows.starts[i + 1]):
-                lp.reduced[rows.places[at]] -= dual * rows.entries[at]
+            add_line(lp.reduced, -dot(inverse[i], column), rows, i)
     lp.work[0] += 10 * m * m + 8 * len(rows.entries)
 
 
@@ -132,7 +130,7 @@ def solve(lp: Relaxation, cutoff: float) -> float:
         for i in range(len(basic)):
             lp.norms[i] = max(kept * lp.norms[i], norm * column[i] * column[i], 1.0)
         lp.norms[r] = max(norm, 1.0)
-        lp.work[0] += exchange(lp.inverse, column, r)
+        lp.work[0] += exchange(lp.inverse, column, r, lp.rows, row[:0])
         basic[r], lp.is_basic[q], lp.is_basic[out] = q, True, False
     return np.nan
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcdm_wsm.kernels.jit import DONE, FAILED, PAUSED, Indices, Longs, Matrix, Vector, kernel
-from mcdm_wsm.kernels.tableau import Lines, exchange, tableau_column, tableau_row
+from mcdm_wsm.kernels.tableau import Lines, exchange, tableau_column
 from mcdm_wsm.kernels.vectors import add, dot, fill, long_dot, wide
 
 # A reduced cost above minus this part of the largest cost counts as 0. It tells apart very flat
@@ -187,8 +187,7 @@ def _descend(lp: Simplex, weight: Vector) -> int:
         if flips:
             continue
         basic[r] = q
-        counts[WORK] += tableau_row(lp.rows, r, 1 / column[r], lp.inverse, row)
-        counts[WORK] += exchange(lp.inverse, column, r)
+        counts[WORK] += exchange(lp.inverse, column, r, lp.rows, row)
         row[q], prices, norms = 1.0, lp.prices, lp.norms
         for k in range(len(weight)):
             add(lp.reduced[k], -lp.reduced[k, q], row)

@@ -58,22 +58,32 @@ def tableau_row(rows: Lines, r: int, scale: float, inverse: Matrix, row: Vector)
     fill(row, 0.0)
     for i in range(len(inverse)):
         if abs(inverse[i, r]) > ZERO:
-            factor, start, end = inverse[i, r] * scale, rows.starts[i], rows.starts[i + 1]
-            for at in range(np.uint64(start), np.uint64(end)):
-                row[rows.places[at]] += factor * rows.entries[at]
-            work += 2 * wide(end - start)
+            work += add_line(row, inverse[i, r] * scale, rows, i)
     return work
 
 
 @kernel
-def exchange(inverse: Matrix, column: Vector, r: int) -> int:
-    """Update the inverse for a column of the tableau that takes position r. Gives the work."""
+def exchange(inverse: Matrix, column: Vector, r: int, rows: Lines, row: Vector) -> int:
+    """Update the inverse for a column of the tableau that takes position r. Gives the work.
+
+    Unless `row` is empty, the same pass computes the new row r.
+    """
     work, scale = 10 * len(column), 1 / column[r]
+    fill(row, 0.0)
     for i in range(len(column)):
         factor = 0.0
         if abs(inverse[i, r]) > ZERO:
             factor = inverse[i, r] * scale
             add(inverse[i], -factor, column)
-            work += len(column)
+            work += len(column) + (add_line(row, factor, rows, i) if len(row) else 0)
         inverse[i, r] = factor
     return work
+
+
+@kernel
+def add_line(target: Vector, factor: float, matrix: Lines, i: int) -> int:
+    """Add a multiple of a sparse line to a vector. Gives the work."""
+    start, end = matrix.starts[i], matrix.starts[i + 1]
+    for at in range(np.uint64(start), np.uint64(end)):
+        target[matrix.places[at]] += factor * matrix.entries[at]
+    return 2 * wide(end - start)

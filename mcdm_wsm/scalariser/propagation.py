@@ -46,7 +46,8 @@ def implied_bounds(
         room = sides - np.bincount(rows, least, len(sides)) + FEASIBLE * (not tighten)
         terms = np.bincount(rows, np.abs(least), len(sides)) + np.abs(sides)
         ends = (room + _ROUNDING * terms)[rows] + least
-        ends[np.abs(ends) < zero * terms[rows]] = 0.0
+        if zero:
+            ends[np.abs(ends) < zero * terms[rows]] = 0.0
         if (open_ended := endless[leaned]).any():
             ends[np.bincount(rows, open_ended)[rows] != open_ended] = np.inf
         new = np.full(2 * n, np.inf)
