@@ -28,6 +28,9 @@ from mcdm_wsm.tolerances import FEASIBLE
 # A search may change this many bounds, in at most 48 MB, and passes on so many of its latest plans.
 _CHANGES, _PLANS = 1 << 20, 20
 
+# So much work takes less time than a further subproblem, so a search is exact for this long.
+_EXACT_WORK = 2e6
+
 # The work is doubled on the way to its limit: at least this many times, and from no more than this.
 _DOUBLINGS, _FIRST_WORK = 3, 3e7
 
@@ -84,7 +87,9 @@ class Tree:
         tree, gap = self._tree, float(max(until.gap, NO_GAIN))
         reserve = self._budget.remaining - (1 - _SOLVERS_TIME) * until.seconds
         count = max(_DOUBLINGS, math.ceil(math.log2(work / _FIRST_WORK)))
-        status, left = self._explore(gap, work / 2**count, reserve), math.inf
+        status, left = self._explore(NO_GAIN, min(_EXACT_WORK, work), reserve), math.inf
+        if status == jit.PAUSED:
+            status = self._explore(gap, work / 2**count, reserve)
         for doublings in range(count, 0, -1):
             before, left = left, self._left(gap)
             hopeless = doublings < count and not left <= _HOPE * doublings * (before - left)
