@@ -130,7 +130,9 @@ def _fastest_loop(case: str, limit: float, reuse: bool) -> tuple[str, Run]:
     """Each algorithm is stopped once it has lost, so the likely winner goes first."""
     program, runs = cases.program(case), {}
     algorithms = (
-        ("dual", "ipm", "primal") if case.startswith("oemof") else ("primal", "ipm", "dual")
+        ("dual", "ipm", "primal")
+        if case.startswith(("oemof", "pypsa"))
+        else ("primal", "ipm", "dual")
     )
     for algorithm in ("mip",) if program.integer.any() else algorithms:
         task = {"algorithm": algorithm, "gap": target(program), "limit": limit}

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from mcdm_wsm.program import Bools, Floats, Ints, Program
 from mcdm_wsm.scalariser.conditioning import condition, row_factors, row_sizes
+from mcdm_wsm.scalariser.magnitudes import magnitudes_of, scales_of
 
 # With fewer rows, a solve is too quick to gain. Nor does it gain if more than this part is left.
 _LEAST_ROWS = 10_000
@@ -84,12 +85,12 @@ def reduce(program: Program) -> Reduction | None:
     if program.m < _LEAST_ROWS or program.integer.any():
         return None
     smaller, basis, origin = program, sparse.eye_array(program.n, format="csr"), np.zeros(program.n)
-    steps: list[_Step] = []
+    steps, own = list[_Step](), np.arange(program.n)
     for _ in range(_ROUNDS):
         size = smaller.m + smaller.n
         smaller, bounding = _without_singleton_rows(smaller)
-        smaller, step, shift = _substituted(smaller)
-        basis, origin = basis @ step.basis, origin + basis @ shift
+        smaller, step, shift, left = _substituted(smaller)
+        basis, origin, own = basis @ step.basis, origin + basis @ shift, own[left]
         steps += [bounding, step]
         if smaller.m + smaller.n == size:
             break
@@ -107,9 +108,11 @@ def reduce(program: Program) -> Reduction | None:
         upper=np.append(smaller.upper, 1.0),
         integer=np.zeros(smaller.n + 1, dtype=bool),
     )
-    return Reduction(
-        condition(smaller, np.full(program.p, np.inf)), basis, steps, row_factors(smaller)
-    )
+    # Substituted costs can push a variable to a far bound, which would mislead new estimates.
+    sizes = {"magnitudes": magnitudes_of(program)[own], "scales": scales_of(program)[own]}
+    conditioned = condition(smaller, np.full(program.p, np.inf))
+    conditioned = replace(conditioned, **{name: np.append(old, 1.0) for name, old in sizes.items()})
+    return Reduction(conditioned, basis, steps, row_factors(smaller))
 
 
 def _without_singleton_rows(program: Program) -> tuple[Program, _Step]:
@@ -148,11 +151,11 @@ def _without_singleton_rows(program: Program) -> tuple[Program, _Step]:
     return smaller, _Step(program.A, needed, single[at], columns[at], entries[at], signs)
 
 
-def _substituted(program: Program) -> tuple[Program, _Step, Floats]:
+def _substituted(program: Program) -> tuple[Program, _Step, Floats, Bools]:
     """Each fixed variable as its value, and each that `_pivots` picks in terms of its equation.
 
     That equation then keeps the variable within its bounds. Also gives the o for which a
-    solution z of the new program stands for ``step.basis @ z + o``.
+    solution z of the new program stands for ``step.basis @ z + o``, and which variables are left.
     """
     A, gone = program.A.tocsr(), program.lower == program.upper
     origin = np.where(gone, program.lower, 0.0)
@@ -181,19 +184,22 @@ def _substituted(program: Program) -> tuple[Program, _Step, Floats]:
         upper=program.upper[~gone],
         integer=program.integer[~gone],
     )
-    return smaller, _Step(program.A, others, rows, columns, entries, basis=basis), origin
+    return smaller, _Step(program.A, others, rows, columns, entries, basis=basis), origin, ~gone
 
 
 def _pivots(program: Program, movable: Bools) -> tuple[Ints, Ints, Floats]:
     """The rows, columns and entries by which variables go without adding entries.
 
-    The equation has two entries, or the variable is in no other row. No equation holds the
+    The equation has two entries, or the variable is in no other row and in no objective.
+    No equation holds the
     variable of another, so all can go at once.
     """
     A = program.A.tocoo()
     lengths, heights = np.bincount(A.row, minlength=program.m), np.diff(program.A.indptr)
     usable = (program.row_lower == program.row_upper)[A.row] & movable[A.col]
-    usable &= (lengths[A.row] == 2) | (heights[A.col] == 1)
+    # A cost that is spread over a long row turns others negative, which slows the dual simplex.
+    slack = (heights == 1) & ~program.C.any(axis=0)
+    usable &= (lengths[A.row] == 2) | slack[A.col]
     usable &= np.abs(A.data) >= _SAFE_PIVOT * row_sizes(program.A)[A.row]
     candidates = np.flatnonzero(usable)
     by_row, chosen = program.A.tocsr(), []

@@ -10,7 +10,7 @@ import numpy as np
 from mcdm_wsm.program import Floats
 from mcdm_wsm.scalariser import Scalariser, Subproblem
 from mcdm_wsm.scalariser.pivots import fits
-from mcdm_wsm.scalariser.propagation import extents
+from mcdm_wsm.scalariser.propagation import extents, implied_bounds
 from mcdm_wsm.search.search import Found, Search
 from mcdm_wsm.search.sums import WeightedSums
 from mcdm_wsm.solvers import Status, Stopping
@@ -137,7 +137,7 @@ def _cross(search: Search, log: bool) -> bool:
     weights, limits, program = search.weights, search.limits, search.conditioned
     if program.p > 2 or len(search.evidence):
         return program.p == 2 and search.view.distinct > 1 and _is_bounded(search)
-    least = extents(program.C, program.lower, program.upper)[0]
+    least = extents(program.C, *implied_bounds(program))[0]
     search.evidence.bound(np.column_stack([np.eye(2), least])[least > -np.inf])
     first: Floats = weights.corners(search.sizes)[0]
     _solve(search, [Subproblem(first)], log)
@@ -160,7 +160,9 @@ def _cross(search: Search, log: bool) -> bool:
         between, left = _gap_between(search, last, weight, np.maximum(scale, search.spans()))
         _solve(search, [Subproblem(between)] * bool(ample and left > gap), log)
         last = weight
-    _solve(search, [Subproblem(far, bound_only=True)] * (not far.all()), log)
+    lag = far.dot(search.evidence.points.min(axis=0) - np.where(far > 0, least, 0.0))
+    if not far.all() and lag > gap * far.dot(search.spans()):
+        _solve(search, [Subproblem(far, bound_only=True)], log)
     return not len(weights.rays)
 
 

@@ -1,5 +1,7 @@
 """Reduced LPs against plain solves of the whole ones."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,6 +10,7 @@ from oracles import minimised, plain_optimum, sample_weights
 
 import mcdm_wsm as mw
 from mcdm_wsm.scalariser import presolve
+from mcdm_wsm.scalariser.magnitudes import sized
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -84,3 +87,14 @@ def test_bounds_on_the_objectives_of_a_reduced_energy_model(monkeypatch, method)
     reduced = mw.solve(problem, method, solver="highs").points.to_numpy()
     monkeypatch.setattr(presolve, "_LEAST_ROWS", np.inf)
     assert reduced == pytest.approx(mw.solve(problem, method, solver="highs").points, rel=1e-6)
+
+
+def test_substituted_costs_do_not_make_a_far_bound_the_size_of_a_variable():
+    # Load is served or shed, and what is served needs capacity, whose bound stands for infinity.
+    A = [[1, 1, 0], [1, 0, -1]]
+    problem = mw.Problem.from_arrays(
+        [[0, 6000, 50], [1, 0, 0]], A, row_lower=[900, -np.inf], row_upper=[900, 0], upper=1e12
+    )
+    loose = replace(problem.program, lower=np.array([0, -1e12, 0]))
+    known = sized(loose, np.full(3, 900.0))
+    assert (presolve.reduce(known).program.scales == 1).all()

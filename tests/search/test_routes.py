@@ -78,3 +78,13 @@ def test_a_crossing_that_fills_its_gaps_on_the_way_proves_a_true_gap(monkeypatch
     weights = np.random.default_rng(0).dirichlet([1, 1], 50) / np.ptp(front.points, axis=0).tolist()
     best, found = ((points @ weights.T).min(axis=0) for points in (whole, front.points.to_numpy()))
     assert (found - best).max() <= front.gap + 1e-9
+
+
+def test_an_end_whose_plan_meets_a_bound_that_the_rows_imply_needs_no_solve(monkeypatch):
+    monkeypatch.setattr(pivots, "_MOST_ROWS_FOR_FEW", 0)
+    # Two plants meet a demand. Their outputs are free variables, which rows keep from 0 up.
+    rows = {"row_lower": [10, 0, 0], "row_upper": [10, np.inf, np.inf], "lower": -np.inf}
+    problem = mw.Problem.from_arrays([[1, 3], [2, 0]], [[1, 1], [1, 0], [0, 1]], **rows)
+    front = mw.solve(problem, gap=0.01)
+    assert front.points.to_numpy().tolist() == [[10, 20], [30, 0]] and front.gap <= 0.01
+    assert (front.samples["w_f1"] > 0).all() and front.stats.solves == len(front.samples)
