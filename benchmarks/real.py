@@ -22,7 +22,7 @@ A case is one of these. Those that need an environment variable are left out whe
   roster                      the roster of the tests
 
 Each job has cases for tuning and cases that are held out. Look at the latter only to report them.
-Of MIPLIB's, three models are held out, and another seed of nine.
+Of MIPLIB's, three models are held out, and another seed of eleven.
 
 Each run has a fresh process on one core. Only the solve is timed, in CPU seconds, and each side's
 points are checked against the other's bounds. Where the loop was stopped, the ratio is a lower
@@ -118,7 +118,9 @@ JOBS = {
         + _public("miplib", 1, "bell5 egout flugpl p0548 vpm2"),
         _public("miplib", 1, "fixnet6 gesa3 rgn")
         + ","
-        + _public("miplib", 3, "bell3a bell5 egout gt2 khb05250 lseu p0201 p0548 pp08a"),
+        + _public(
+            "miplib", 4, "bell3a bell5 egout flugpl gt2 khb05250 lseu p0201 p0548 pp08a qnet1"
+        ),
         mean=2.5,
         least=0.7,
     ),

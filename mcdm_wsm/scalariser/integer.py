@@ -41,9 +41,9 @@ _TREE_ROWS = 400
 # So many of its units of work take as long as one of the enumeration's.
 _TREE_UNITS = 5
 
-# It may work for about a tenth of a second until the solver has had a turn. From then on it gets a
-# hundredth, or what the solver has taken in the mean.
-_FIRST_TREE, _LEAST_TREE, _TREE_PRICE = 200_000_000, 20_000_000, 1 / _TREE_UNITS
+# It may work for about 0.06 s in all before the solver has had a turn. From then on each search
+# gets 0.01 s, or what the solver has taken in the mean.
+_FIRST_TREE, _LEAST_TREE, _TREE_PRICE = 120_000_000, 20_000_000, 1 / _TREE_UNITS
 
 # RENS gets a quarter of the nodes of the last whole search, and a core as many, or else these.
 _ROUNDING_NODES, _ROUNDING_PRICE = 50, 4.0
@@ -55,6 +55,9 @@ _LEAST_CORE = 150
 
 # The search among the roundings must leave part of the gap for the relaxation's own distance.
 _ROUNDING_GAP = 0.5
+
+# With a larger part of the integers left free, that search takes as long as one of the whole.
+_MOST_FREE = 0.5
 
 # A relaxation's value this close to a whole number is that number.
 _ALMOST_WHOLE = 1e-6
@@ -156,7 +159,10 @@ class Integer:
             known, settled = self._searched(costs, relaxed, known, until)
             if settled:
                 return known
-        if is_open() and until.gap and self._bets and self._rounding.is_due():
+        at = branching.rounded(relaxed.x)
+        free = np.count_nonzero(np.abs(at - relaxed.x) > _ALMOST_WHOLE)
+        rounds = until.gap and self._bets and free <= _MOST_FREE * np.count_nonzero(program.integer)
+        if is_open() and rounds and self._rounding.is_due():
             near = self._rounded(costs, relaxed, known.x, until)
             known = replace(near, met=[*known.met, *near.met])
             if _ends_the_run(known):
@@ -165,7 +171,7 @@ class Integer:
             return best_of(replace(relaxed, value=known.value, met=known.met), costs, [known.x])
         floor = relaxed.value - COST_ROUNDING * abs(relaxed.value)
         if has_duals:
-            at, reduced = branching.rounded(relaxed.x), self.relaxation.reduced_costs()
+            reduced = self.relaxation.reduced_costs()
             answer = self._by_cores(costs, known.x, until, ceiling, at, reduced, floor)
         else:
             answer = self._branch(costs, known.x, program.lower, program.upper, until)
@@ -211,7 +217,7 @@ class Integer:
                 return bound == math.inf
             return branching.holds(best.x, costs, bound + max(gap, NO_GAIN))
 
-        self._own.ended(settled := is_within(until.gap))
+        self._own.ended(settled := is_within(until.gap), work)
         if is_within(0.0):
             return replace(_optimum(best.x, costs), met=met), True
         return replace(best, bound=bound if settled and bound is not None else -math.inf), settled

@@ -14,7 +14,7 @@ class Bet:
 
     One unit of its work takes `price` times as long as one of the plain way's. Where a loss costs
     much less than a win saves, some losses in a row are `forgiven`. Until the plain way has
-    been tried, it may work `first`.
+    been tried, it may work `first` in all.
     """
 
     allowed = True
@@ -22,7 +22,7 @@ class Bet:
 
     def __init__(self, least: int, price: float = 1.0, forgiven: int = 0, first: int = 0) -> None:
         self._price, self._least, self._forgiven = price, least, forgiven
-        self.allowance = max(least, first)
+        self.allowance, self._compared = max(least, first), False
         """The work after which the shortcut is given up."""
         self._pause = self._losses = 0
 
@@ -31,8 +31,10 @@ class Bet:
         self._pause = max(self._pause - 1, -1)
         return self.allowed and self._pause < 0
 
-    def ended(self, won: bool) -> None:
+    def ended(self, won: bool, work: int = 0) -> None:
         """After each further loss in a row, twice as many solves go the plain way."""
+        if not self._compared:
+            self.allowance = max(self._least, self.allowance - work)
         self._losses = 0 if won else self._losses + 1
         counted = self._losses - self._forgiven
         self._pause = 2 ** (counted - 1) if counted > 0 else 0
@@ -43,4 +45,4 @@ class Bet:
         if allowance > 1.5 * self.allowance:
             # The shortcut was judged by a solve that happened to be easy.
             self._pause = 0
-        self.allowance = allowance
+        self.allowance, self._compared = allowance, True

@@ -16,7 +16,7 @@ def verdicts(monkeypatch):
     """The least budget of each bet that has ended, and whether it won."""
     seen, ended = set(), Bet.ended
     monkeypatch.setattr(
-        Bet, "ended", lambda bet, won: seen.add((bet._least, won)) or ended(bet, won)
+        Bet, "ended", lambda bet, won, *work: seen.add((bet._least, won)) or ended(bet, won, *work)
     )
     return seen
 
@@ -40,6 +40,16 @@ def test_forgiven_losses_bring_no_pause():
         if tried[-1]:
             bet.ended(False)
     assert np.flatnonzero(tried).tolist() == [0, 1, 2, 4, 7]
+
+
+def test_the_first_allowance_is_used_up_until_the_plain_way_has_been_tried():
+    bet, allowances = Bet(least=10, first=100), []
+    for work in (30, 65):
+        bet.ended(True, work)
+        allowances.append(bet.allowance)
+    bet.plain_took(50)
+    bet.ended(True, 30)
+    assert [*allowances, bet.allowance] == [70, 10, 50]
 
 
 @pytest.mark.parametrize("name", ["highs", "gurobi"])
