@@ -42,8 +42,8 @@ _TREE_ROWS = 400
 _TREE_UNITS = 5
 
 # It may work for about 0.06 s in all before the solver has had a turn. From then on each search
-# gets 0.01 s, or what the solver has taken in the mean.
-_FIRST_TREE, _LEAST_TREE, _TREE_PRICE = 120_000_000, 20_000_000, 1 / _TREE_UNITS
+# gets 0.01 s, or half as much again as the solver has taken in the mean.
+_FIRST_TREE, _LEAST_TREE, _TREE_PRICE = 120_000_000, 20_000_000, 0.65 / _TREE_UNITS
 
 # RENS gets a quarter of the nodes of the last whole search, and a core as many, or else these.
 _ROUNDING_NODES, _ROUNDING_PRICE = 50, 4.0

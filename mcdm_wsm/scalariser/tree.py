@@ -25,8 +25,11 @@ from mcdm_wsm.scalariser.pivots import compiled_in_time, is_tiny
 from mcdm_wsm.solvers import Budget, Stopping
 from mcdm_wsm.tolerances import FEASIBLE
 
-# A search may change this many bounds, in at most 48 MB, and passes on so many of its latest plans.
-_CHANGES, _PLANS = 1 << 20, 20
+# The room for changes of bounds stops doubling at this many, and so takes less than 100 MB.
+_MOST_CHANGES = 1 << 20
+
+# A search passes on so many of its latest plans.
+_PLANS = 20
 
 # So much work takes less time than a further subproblem, so a search is exact for this long.
 _EXACT_WORK = 2e6
@@ -65,13 +68,11 @@ class Tree:
     def __init__(self, program: Program, box: tuple[Floats, Floats], budget: Budget) -> None:
         self._program, self._budget = program, budget
         self._units, self._lp = _relaxation(program, box)
-        whole = np.empty((3, _CHANGES), dtype=np.int64)
-        ends, distances, floors = np.empty((3, _CHANGES))
-        counts = np.zeros(2, dtype=np.int64)
+        counts, whole, real = np.zeros(2, dtype=np.int64), np.empty(0, dtype=np.int64), np.empty(0)
         self._tree = kernel.Tree(
             integer=np.pad(program.integer, (0, program.m)),
             root=self._lp.bounds.copy(),
-            nodes=Nodes(counts, whole[0], whole[1], ends, distances, floors, whole[2]),
+            nodes=Nodes(counts, whole, whole, real, real, real, whole),
             counts=counts.copy(),
             levels=np.empty(2),
             plans=np.empty((_PLANS + 1, program.n)),
@@ -84,7 +85,7 @@ class Tree:
     ) -> Searched:
         """Seek better plans until none can gain more than the gap, for at most so much work."""
         self._begin(costs, row_upper, start)
-        tree, gap = self._tree, float(max(until.gap, NO_GAIN))
+        gap = float(max(until.gap, NO_GAIN))
         reserve = self._budget.remaining - (1 - _SOLVERS_TIME) * until.seconds
         count = max(_DOUBLINGS, math.ceil(math.log2(work / _FIRST_WORK)))
         status, left = self._explore(NO_GAIN, min(_EXACT_WORK, work), reserve), math.inf
@@ -96,6 +97,7 @@ class Tree:
             if status != jit.PAUSED or hopeless:
                 break
             status = self._explore(gap, work / 2 ** (doublings - 1), reserve)
+        tree = self._tree
         latest = np.arange(tree.counts[kernel.FOUND])[::-1][:_PLANS] % len(tree.plans)
         plans = tree.plans[latest] * self._units[: self._program.n] + 0.0
         bound = float(tree.levels[kernel.RULED_OUT]) if status == jit.DONE else None
@@ -125,7 +127,19 @@ class Tree:
                 break
             until = min(int(lp.work[0]) + jit.work(), math.ceil(work))
             status = jit.run(kernel.explore, self._tree, lp, gap, until)
+            if status == jit.FULL and self._make_room():
+                status = jit.PAUSED
         return status
+
+    def _make_room(self) -> bool:
+        """Double the room for nodes. False if it is at its limit."""
+        counts, *arrays = self._tree.nodes
+        more = max(len(arrays[0]), 8 * len(self._units))
+        if more >= _MOST_CHANGES:
+            return False
+        grown = (np.pad(array, (0, more)) for array in arrays)
+        self._tree = self._tree._replace(nodes=Nodes(counts, *grown))
+        return True
 
     def _left(self, gap: float) -> float:
         """How far the lowest open node is from being ruled out."""
