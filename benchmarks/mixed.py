@@ -14,6 +14,7 @@ status is 1 if an answer is wrong; a missed target is only printed.
 """
 
 import argparse
+import gc
 import os
 import sys
 import time
@@ -29,6 +30,7 @@ from mcdm_wsm import formats
 from mcdm_wsm.batch import lines
 from mcdm_wsm.frontier.pieces import pieces
 from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.kernels import jit
 from mcdm_wsm.program import Floats, Program
 
 GENERATED = [f"commitment-{size}" for size in ("3x4", "4x6", "6x12", "8x12")] + [
@@ -62,6 +64,7 @@ def main() -> int:
         "ratio",
     ]
     tables.heading("The exact front of a mixed-integer program", *columns)
+    jit.wait()
     mw.solve(mw.generate("commitment", size=3, hours=2), "complete")
     rows = []
     for name in arguments.cases or [*(PUBLISHED if given else ()), *GENERATED]:
@@ -82,6 +85,7 @@ def main() -> int:
 def measure(name: str, folder: Path, sample: int | None) -> dict:
     """The figures of one case."""
     program = load(name, folder)
+    gc.collect()
     began = time.process_time()
     record = mw.solve(mw.Problem(program), "complete", progress=False).record
     ours, corners = time.process_time() - began, len(record.points)

@@ -4,6 +4,7 @@ A contender starts in a scratch folder that holds ``task.json`` and the problem,
 ``answer.json`` there. Its points are values of ``C x``, with every objective minimised.
 """
 
+import gc
 import json
 import re
 import resource
@@ -29,6 +30,8 @@ def serve(solve: Callable[..., Answer]) -> None:
 def stopwatch(limit: float | None = None) -> Iterator[Answer]:
     """Time a block. SIGPROF ends the process after `limit` CPU seconds, even inside C code."""
     seconds: Answer = {}
+    # Else the collection that the imports have made due would fall into some of the timed blocks.
+    gc.collect()
     signal.setitimer(signal.ITIMER_PROF, limit or 0)
     wall, cpu = time.perf_counter(), _cpu_seconds()
     yield seconds
