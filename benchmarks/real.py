@@ -156,7 +156,7 @@ def parse() -> argparse.Namespace:
     add("jobs", nargs="*", metavar="JOB[=CASES]", help="default: all; CASES with commas")
     add("--side", choices=("both", "ours", "peer"), default="both", help="who runs (both)")
     add("--half", choices=("tuning", "held-out"), help="only those of a job's own cases")
-    add("--no-bets", action="store_true", help="also run ours with every bet switched off")
+    add("--no-bets", action="store_true", help="also run ours without bets, until that has lost")
     add("--reuse", action="store_true", help="for tuning: take the peer's last runs, if any")
     add("--exact", action="store_true", help="run extreme:gap=, with exact solves, for gap=")
     add("--peer-limit", type=float, default=180, help="CPU seconds for a run of a race (180)")
@@ -209,8 +209,8 @@ def conclude(job: Job, rows: list[Row]) -> None:
             )
     if gains := [row["gain of bets"] for row in rows if "gain of bets" in row]:
         print(
-            f"- Gain of the bets: mean {geometric_mean(gains):.2f}×, least {min(gains):.2f}×. None "
-            f"under {LEAST_GAIN_OF_BETS}× is {tables.verdict(min(gains) >= LEAST_GAIN_OF_BETS)}."
+            f"- The least gain of the bets is {min(gains):.2f}×. None under {LEAST_GAIN_OF_BETS}× "
+            f"is {tables.verdict(min(gains) >= LEAST_GAIN_OF_BETS)}."
         )
 
 

@@ -52,10 +52,13 @@ def exact(case: str, args: Namespace) -> Row:
 
 
 def _without_bets(ours: Run, args: Namespace, run: Callable[..., Run]) -> Row:
-    """Our time, and with --no-bets that of the same run with every bet switched off."""
+    """Our time, and with --no-bets that of the same run with every bet switched off.
+
+    That run is stopped once it has lost, so a gain of 1 or more may be a lower bound.
+    """
     row: Row = {"ours s": ours.cpu, "ours": "stopped" if ours.stopped else "done"}
     if args.no_bets:
-        plain = run(bets=False, limit=args.peer_limit)
+        plain = run(bets=False, limit=max(ours.cpu, 1.0))
         row |= {"no bets s": plain.cpu, "gain of bets": plain.cpu / ours.cpu}
     return row
 
