@@ -126,9 +126,14 @@ class Checks:
         doubtful = ~(bounds >= floors)
         for k in np.flatnonzero(doubtful):
             costs = weights[k] @ program.C
-            # Any duals give a true bound. Those that are the rounding of a 0 only weaken it.
-            least = DUAL_ROUNDING * np.abs(costs * self._scales).max() / self._row_units
-            tries = duals[k], np.where(np.abs(duals[k]) > least, duals[k], 0.0)
+            # Any duals give a true bound. Rounding, or a wrong sign, only weakens it.
+            sizes = (
+                np.abs(duals[k])
+                * self._row_units
+                / np.abs(costs * self._scales).max(initial=1e-100)
+            )
+            signed = duals[k] * np.isfinite(np.where(duals[k] > 0, self.low[n:], self.high[n:]))
+            tries = duals[k], *(signed * (sizes > least) for least in (0, DUAL_ROUNDING, ZERO_COST))
             doubtful[k] = not any(self._bound(costs, each) >= floors[k] for each in tries)
         return doubtful
 

@@ -104,6 +104,11 @@ def test_degenerate_lps_need_no_solver(family, p, method, solver_calls):
         assert solver_calls
 
 
+@pytest.mark.parametrize(("name", "count"), [("10-12-844-a", 77), ("10-12-857-a", 165)])
+def test_duals_that_are_mere_rounding_spoil_no_proof(instances, name, count, solver_calls):
+    assert len(mw.solve(instances / "inner" / f"{name}.vlp")) == count and not solver_calls
+
+
 def test_beales_example_of_cycling_ends(solver_calls):
     A = [[0.25, -8, -1, 9], [0.5, -12, -0.5, 3], [0, 0, 1, 0]]
     problem = mw.Problem.from_arrays([[-0.75, 20, -0.5, 6], [1, 1, 1, 1]], A, row_upper=[0, 0, 1])
