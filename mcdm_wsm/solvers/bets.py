@@ -31,12 +31,12 @@ class Bet:
         self._pause = max(self._pause - 1, -1)
         return self.allowed and self._pause < 0
 
-    def ended(self, won: bool, work: int = 0) -> None:
+    def ended(self, won: bool, work: int = 0, *, forgivable: bool = True) -> None:
         """After each further loss in a row, twice as many solves go the plain way."""
         if not self._compared:
             self.allowance = max(self._least, self.allowance - work)
         self._losses = 0 if won else self._losses + 1
-        counted = self._losses - self._forgiven
+        counted = self._losses - self._forgiven * forgivable
         self._pause = 2 ** (counted - 1) if counted > 0 else 0
 
     def plain_took(self, work: float) -> None:

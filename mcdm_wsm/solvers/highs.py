@@ -236,7 +236,8 @@ class Highs(Solver):
             nodes = max(self._lean.allowance, self._rough_nodes if until.gap else 0)
             status = self._search_from(start, settings.lean(nodes, short=short))
             lost = status == _STATUS.kSolutionLimit
-            self._lean.ended(not lost)
+            # An exact search needs the best plan. Without heuristics it keeps missing that.
+            self._lean.ended(not lost, forgivable=bool(until.gap))
             if not lost:
                 self._last_pivots = self.pivots
                 return status

@@ -16,7 +16,11 @@ def verdicts(monkeypatch):
     """The least budget of each bet that has ended, and whether it won."""
     seen, ended = set(), Bet.ended
     monkeypatch.setattr(
-        Bet, "ended", lambda bet, won, *work: seen.add((bet._least, won)) or ended(bet, won, *work)
+        Bet,
+        "ended",
+        lambda bet, won, *more, **named: (
+            seen.add((bet._least, won)) or ended(bet, won, *more, **named)
+        ),
     )
     return seen
 
@@ -40,6 +44,12 @@ def test_forgiven_losses_bring_no_pause():
         if tried[-1]:
             bet.ended(False)
     assert np.flatnonzero(tried).tolist() == [0, 1, 2, 4, 7]
+
+
+def test_a_loss_that_is_not_forgivable_brings_a_pause_at_once():
+    bet = Bet(least=10, forgiven=2)
+    bet.ended(False, forgivable=False)
+    assert [bet.is_due(), bet.is_due()] == [False, True]
 
 
 def test_the_first_allowance_is_used_up_until_the_plain_way_has_been_tried():
