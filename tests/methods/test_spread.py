@@ -265,3 +265,16 @@ def test_sweeps_find_plans_that_no_weights_reach_early():
     both = np.vstack([minimised(spread), minimised(sums)])
     assert true_coverage(spread, both) < true_coverage(sums, both)
     assert true_coverage(spread, both) <= spread.coverage < 0.2
+
+
+@pytest.mark.parametrize("n", [5, 8])
+def test_a_stretch_that_is_flat_to_the_tolerances_does_not_hold_the_search(n):
+    problem = mw.Problem.from_arrays(
+        [[-0.006, 0, -55000, -10000], [79, 0, 0.061, 0.078]],
+        [[4, 975, 84, 2075], [92, 150, 5, 150]],
+        row_upper=[60000, 90000],
+        upper=[50, 1, 1, 1],
+        integer=[False, False, True, True],
+    )
+    front = mw.solve(problem, f"spread:n={n}", max_solves=1000)
+    assert front.status == "done" and len(front) >= 4 and front.coverage < 1e-4

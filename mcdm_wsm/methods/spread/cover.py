@@ -31,6 +31,10 @@ _TIGHT = 1.1
 # Past n plans, so many subproblems for each point and objective may improve on the choice.
 _EFFORT = 1.5
 
+# Before that a subproblem counts this much, if the front may be a continuum. Along a stretch that
+# is flat to the solver's tolerances, the search could else creep on and never find a further plan.
+_EARLY_EFFORT = 0.1
+
 # A solve that may be off by this part of a depth either finds a point that is deep enough to
 # matter, or proves that the zone is no deeper.
 _PART_OF_DEPTH = 0.5
@@ -77,7 +81,8 @@ class Cover:
             state = self._measured()
             if effort <= 0 or not (count := self._solve(self._deepest(state))):
                 break
-            effort -= count * (len(state.pool) > len(state.chosen))
+            beyond = len(state.pool) > len(state.chosen)
+            effort -= count * (1.0 if beyond else _EARLY_EFFORT * self._continuum)
         if search.accuracy.trusted and not state.depths.any():
             return "exhausted"
         search.view.add(self._choice())
