@@ -7,13 +7,14 @@ rename a variable, and without them every pivot of every warm start is cheaper.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 from scipy import sparse
 
 from mcdm_wsm.program import Bools, Floats, Ints, Program
 from mcdm_wsm.scalariser.conditioning import condition, row_factors, row_sizes
-from mcdm_wsm.scalariser.magnitudes import magnitudes_of, scales_of
+from mcdm_wsm.scalariser.magnitudes import Sized, magnitudes_of, scales_of
 
 # With fewer rows, a solve is too quick to gain. Nor does it gain if more than this part is left.
 _LEAST_ROWS = 10_000
@@ -109,9 +110,11 @@ def reduce(program: Program) -> Reduction | None:
         integer=np.zeros(smaller.n + 1, dtype=bool),
     )
     # Substituted costs can push a variable to a far bound, which would mislead new estimates.
-    sizes = {"magnitudes": magnitudes_of(program)[own], "scales": scales_of(program)[own]}
-    conditioned = condition(smaller, np.full(program.p, np.inf))
-    conditioned = replace(conditioned, **{name: np.append(old, 1.0) for name, old in sizes.items()})
+    conditioned = replace(
+        cast(Sized, condition(smaller, np.full(program.p, np.inf))),
+        magnitudes=np.append(magnitudes_of(program)[own], 1.0),
+        scales=np.append(scales_of(program)[own], 1.0),
+    )
     return Reduction(conditioned, basis, steps, row_factors(smaller))
 
 
