@@ -114,7 +114,8 @@ def test_ctrl_c_brings_the_incumbents_home(address, client):
         signal.raise_signal(signal.SIGINT)
 
     threading.Thread(target=interrupt).start()
-    front = mw.solve(endless(), scheduler=address, time_limit=100)
+    # With the solver named, no worker spends that second on loading the compiled code.
+    front = mw.solve(endless(), scheduler=address, time_limit=100, solver="highs")
     assert front.status == "interrupted" and len(front.with_incumbents()) > 0
 
 

@@ -13,7 +13,7 @@ from small_integer import Listed
 import mcdm_wsm as mw
 from mcdm_wsm.errors import LimitReached, SolverError
 from mcdm_wsm.runtime.limits import Limits
-from mcdm_wsm.scalariser import Scalariser
+from mcdm_wsm.scalariser import Scalariser, integer
 from mcdm_wsm.search import waste
 from mcdm_wsm.solvers.bets import Bet
 
@@ -49,9 +49,12 @@ def test_no_listed_plan_beats_a_featured_one(seed, p, method, gap):
 @pytest.fixture(scope="module")
 def wasteful():
     problem = mw.generate("commitment", objectives=3, size=5, hours=8)
-    front = mw.solve(problem, gap=0.2, polish=False)
-    assert plain_waste(problem, front) > 0.02
-    return problem, front
+    with pytest.MonkeyPatch.context() as patch:
+        # Our own branch and bound would solve so small a model exactly.
+        patch.setattr(integer, "_TREE_ROWS", -1)
+        front = mw.solve(problem, gap=0.2, polish=False)
+        assert plain_waste(problem, front) > 0.02
+        yield problem, front
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
