@@ -102,8 +102,8 @@ def _checksum(place: Path) -> bytes:
 
 
 def _sources() -> str:
-    """Numba would not notice a change in a file that a kernel only calls into."""
-    files = [_HERE / f"{name}.py" for name in (*MODULES, "jit")]
+    """Numba would not notice a change in a file that a kernel only calls into or reads from."""
+    files = [*(_HERE / f"{name}.py" for name in (*MODULES, "jit")), _HERE.parent / "tolerances.py"]
     return _digest([(str(file), file.read_bytes()) for file in files])
 
 

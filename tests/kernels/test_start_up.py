@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import re
 import shutil
 import subprocess
 import sys
@@ -105,6 +106,20 @@ def test_a_read_only_install_has_its_cache_elsewhere(monkeypatch, tmp_path, writ
         monkeypatch.setenv(name, str(tmp_path / "cache" if name == writable else blocked))
     place = cache.folder()
     assert os.access(place, os.W_OK) and place.is_relative_to(tmp_path / "cache") == bool(writable)
+
+
+def test_a_change_in_any_file_that_a_kernel_imports_gives_another_cache(monkeypatch, tmp_path):
+    package = tmp_path / "mcdm_wsm"
+    shutil.copytree(cache._HERE.parent, package, ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(cache, "_HERE", package / "kernels")
+    texts = ((cache._HERE / f"{name}.py").read_text("utf-8") for name in cache.MODULES)
+    imported = set(re.findall(r"(?m)^from mcdm_wsm\.([\w.]+) import", "".join(texts)))
+    assert "tolerances" in imported
+    for name in imported - {"kernels"}:
+        before = cache._sources()
+        with package.joinpath(*name.split(".")).with_suffix(".py").open("a") as file:
+            file.write("\n")
+        assert cache._sources() != before, name
 
 
 def zero_a_block(place):
