@@ -12,9 +12,9 @@ from mcdm_wsm.weightspace import regions
 
 
 def run(problem, method, **options):
-    """The points of a run, and its counts. The time is CPU time, which other work leaves alone."""
+    """The points of a run, its counts and its CPU time. As in a batch, no waste is taken out."""
     start = time.process_time()
-    front = mw.solve(problem, method, progress=False, **options)
+    front = mw.solve(problem, method, polish=False, progress=False, **options)
     seconds = time.process_time() - start
     stats = front.stats
     return front.with_incumbents().record.points, {

@@ -1,10 +1,11 @@
 """The methods on models of energy and logistics, at equal solves and at equal time.
 
-No run has a time limit, as a loaded machine would cut it short. Each method has a size instead:
-its number of weights, cells, points or solves. The method is run at several sizes, and is judged
-by the largest that stays within the allowance.
+No run has a time limit, so that no method is cut off in the middle of its plan.
+Each method has a size instead: its number of weights, cells, points or solves. The method is run at
+several sizes, and is judged by the largest that stays within the allowance.
 """
 
+from contextlib import suppress
 from functools import cache, partial
 from statistics import median
 
@@ -38,7 +39,7 @@ ENOUGH = 0.85
 TRIES = 4
 
 
-def largest_within(run_at, cost, allowance, size):
+def largest_within(run_at, cost, allowance, size, least):
     """The largest size tried whose run costs at most `allowance`, or else the least size tried."""
     fits, fails = [], []
     for _ in range(TRIES):
@@ -47,10 +48,21 @@ def largest_within(run_at, cost, allowance, size):
         if ENOUGH * allowance <= used <= allowance:
             break
         aim = round(size * min(0.95 * allowance / used, 3))
-        size = min(max(aim, max(fits, default=3) + 1), min(fails, default=10**9) - 1)
-        if size in fits or size < 4:
+        size = min(max(aim, max(fits, default=least - 1) + 1), min(fails, default=10**9) - 1)
+        if size in fits or size < least:
             break
     return max(fits) if fits else min(fails)
+
+
+def _least_size(name, p):
+    """Four, or more where the method's smallest setting has more weights."""
+    method, size = resolve(METHODS[name][0]), 4
+    while hasattr(method, "within"):
+        with suppress(mw.InputError):
+            method.within(size, p)
+            break
+        size += 1
+    return size
 
 
 def _run(problem, seed, name, size):
@@ -74,7 +86,9 @@ def compare(family, p, seed):
 
     def sizes(cost, allowance, first):
         return {
-            name: largest_within(partial(run_at, name), cost, allowance, first[name])
+            name: largest_within(
+                partial(run_at, name), cost, allowance, first[name], _least_size(name, p)
+            )
             for name in METHODS
         }
 
