@@ -27,6 +27,12 @@ from mcdm_wsm.weightspace import simplex
 # From then on, a run with no end in sight says what an interrupt would leave.
 _LONG_RUN_SECONDS = 10.0
 
+# Releases before 0.3 did not check the solver's answers, and their records name no route.
+_UNCHECKED = (
+    "The run rests on a front from a release before 0.3, whose claims it has not checked. "
+    "Run verify, and if a claim fails, solve again without that front."
+)
+
 
 class Run:
     """`given` is the user's method or sampler, and `method` is what runs it.
@@ -110,6 +116,8 @@ class Run:
         )
         same_draws = same_seed and options.name_of(start.method) == options.name_of(self._name)
         search.go_on_from(start, interim=not repeats, same_draws=same_draws)
+        if not start.route or _UNCHECKED in start.notes:
+            search.logbook.note(_UNCHECKED)
         if start.method != self._name:
             search.view.foreign = search.view.plans
         rows, searched = start.inherited if repeats else (start.stats.weights, start.stats.searched)

@@ -1,5 +1,6 @@
 """`verify` fails on fronts that claim something false, and names a witness."""
 
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -57,6 +58,17 @@ def test_a_ray_that_does_not_exist():
     front = mw.Front.read(SAMPLES / "ray")
     assert failed(front) == {"rays", "samples"}
     assert "Ray 0, (-34.3333, 1), does not exist" in front.verify().text
+
+
+def test_runs_that_go_on_from_an_unchecked_front_say_so(tmp_path):
+    folder = shutil.copytree(SAMPLES / "ray", tmp_path / "checkpoint")
+    problem = mw.Problem(mw.Front.read(folder).record.program)
+    for _ in range(2):
+        front = mw.solve(problem, checkpoint=folder)
+        assert str(front).count("before 0.3, whose claims it has not checked") == 1
+    assert "rays" in failed(front)
+    afresh = mw.solve(problem, start=mw.solve(problem, max_solves=1))
+    assert not afresh.record.notes and failed(afresh) == set()
 
 
 def test_plans_that_break_a_row():
