@@ -26,7 +26,7 @@ from real_models import cases, measures
 import mcdm_wsm as mw
 from mcdm_wsm.kernels import jit
 from mcdm_wsm.runtime.limits import Limits
-from mcdm_wsm.scalariser import integer, pivots, presolve, sifting
+from mcdm_wsm.scalariser import cores, integer, pivots, presolve, sifting
 from mcdm_wsm.search import payoff
 from mcdm_wsm.solvers.highs import Highs
 
@@ -88,7 +88,7 @@ SHORTCUTS: dict[str, tuple[Switch, str]] = {
         "miplib/qnet1-0 commitment-20-1 commitment-30-0 facility-30-0 split-40-7",
     ),
     "cores": (
-        bet(integer.Integer, "_coring"),
+        bet(cores.Cores, "bet"),
         "voptlib/biosppnw06.txt@extreme assignment:30@complete covering:2000x100@extreme",
     ),
     "lean": (

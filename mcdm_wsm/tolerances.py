@@ -6,6 +6,9 @@ FEASIBLE = 1e-6
 FEASIBLE_PART = 1e-9
 """It may also miss them by this part of their continuous terms."""
 
+WHOLE = 1e-9
+"""A value or a bound this close to a whole number is that number, as 0.3 / 0.1 is 3."""
+
 SOLVED_ROUNDING = 1e-14
 """The rounding of a value that comes from a solve with a basis, as a part of its terms."""
 

@@ -20,7 +20,7 @@ from mcdm_wsm.errors import InfeasibleError, LimitReached, SolverError
 from mcdm_wsm.program import Bools, Floats, Ints, Program
 from mcdm_wsm.runtime.limits import Limits
 from mcdm_wsm.runtime.supervisor import supervised
-from mcdm_wsm.scalariser.conditioning import WHOLE, row_sizes
+from mcdm_wsm.scalariser.conditioning import row_sizes, whole_bounds
 from mcdm_wsm.search import Search
 from mcdm_wsm.solvers import Status
 
@@ -75,8 +75,7 @@ class _Members:
         self._A = sparse.csr_array(sparse.diags_array(factors) @ A)
         self._low = np.append(program.row_lower, np.full(program.p, -np.inf)) * factors
         self._high = np.append(program.row_upper, caps) * factors
-        self._lower = np.where(program.integer, np.ceil(program.lower - WHOLE), program.lower)
-        self._upper = np.where(program.integer, np.floor(program.upper + WHOLE), program.upper)
+        self._lower, self._upper = whole_bounds(program)
         binary = program.integer & (program.lower == 0) & (program.upper == 1)
         self._always = binary | (np.arange(program.n) >= program.shown)
 

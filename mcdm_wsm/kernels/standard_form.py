@@ -142,6 +142,11 @@ class StandardForm:
         return bool((COST_TOLERANCE * lp.sizes >= np.abs(lp.reduced[:, lp.basic]).T).all())
 
 
+def power_of_two(sizes: Vector) -> Vector:
+    """The nearest to each size, and 1 for a size of 0. Scaling by these loses no digit."""
+    return np.exp2(np.round(np.log2(np.where(sizes > 0, sizes, 1.0))))
+
+
 def _scaled(
     A: sparse.csc_array, costs: Matrix, lower: Vector, upper: Vector
 ) -> tuple[Vector, Vector]:
@@ -150,12 +155,12 @@ def _scaled(
     units = _column_units(A, owners, costs)
     entries, largest = A.data * units[owners], np.zeros(A.shape[0])
     np.maximum.at(largest, A.indices, np.abs(entries))
-    row_units = np.exp2(np.round(np.log2(np.where(largest > 0, largest, 1.0))))
+    row_units = power_of_two(largest)
     units = np.append(units, row_units)
     # One common factor brings the smaller bounds near 1, which the tolerances on values assume.
     bounds = np.abs(np.append(lower / units, upper / units))
     if len(bounds := bounds[(bounds > 0) & (bounds < np.inf)]):
-        units *= np.exp2(np.round(np.log2(np.sort(bounds)[len(bounds) // 4])))
+        units *= power_of_two(np.sort(bounds)[len(bounds) // 4])
     return units, entries / row_units[A.indices]
 
 

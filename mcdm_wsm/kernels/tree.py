@@ -26,10 +26,7 @@ from mcdm_wsm.kernels.jit import (
 )
 from mcdm_wsm.kernels.nodes import CHANGES, NONE, OPEN, ROOT, Nodes, change, pop, push, tighten
 from mcdm_wsm.kernels.vectors import dot, wide
-from mcdm_wsm.tolerances import CANCELLED
-
-# A value this close to a whole number is that number.
-_WHOLE = 1e-9
+from mcdm_wsm.tolerances import CANCELLED, WHOLE
 
 # A bound may fall short of what it should prove by this part of the cost's terms.
 _ROUNDING = 1e-12
@@ -194,7 +191,7 @@ def _branching(tree: Tree, lp: Relaxation, gap: float) -> tuple[int, int]:
             continue
         value = min(max(lp.values[j], lp.bounds[LOWER, j]), lp.bounds[UPPER, j])
         part = value - np.floor(value)
-        if _WHOLE < part < 1 - _WHOLE:
+        if WHOLE < part < 1 - WHOLE:
             up = tree.rises[2 * j + LOWER] / max(tree.trials[2 * j + LOWER], 1.0)
             down = tree.rises[2 * j + UPPER] / max(tree.trials[2 * j + UPPER], 1.0)
             if min(tree.trials[2 * j + LOWER], tree.trials[2 * j + UPPER]) < _RELIABLE:

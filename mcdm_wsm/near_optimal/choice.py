@@ -54,10 +54,7 @@ class Choice:
         k = np.flatnonzero(np.isfinite(self.low) | np.isfinite(self.high))
         low, high = (side[k] - program.offset[k] for side in (self.low, self.high))
         limited = with_rows(program, program.C[k], low, high, [f"limit {j}" for j in k])
-        saved = solver is None
-        backend = (
-            solvers.for_saved(program, record.options) if saved else solvers.backend({}, solver)
-        )
+        backend = solvers.for_saved(program, record.options, solver)
         search = open_search(optimum.objective_alone(limited), backend, Limits(time_limit))
         start = record.solutions[:0]
         if mix is not None:

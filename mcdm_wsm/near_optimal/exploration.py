@@ -264,7 +264,7 @@ class Exploration:
         return record
 
     def _snapshot(self, status: str, stop: str) -> Record:
-        record, limits, backend = self._record(), self.limits, self._backend
+        record, limits = self._record(), self.limits
         region, count = Region(record), len(record.points)
         order = np.arange(count)
         if count and not region.optimum_proven:
@@ -280,5 +280,5 @@ class Exploration:
             status=status,
             stats=Stats(count, directions, 0, limits.solves, limits.seconds, stop),
             notes=tuple(self._notes | dict.fromkeys(self.search.logbook.notes)),
-            solver=f"{backend.name} {backend.kind.version(backend)}".strip(),
+            solver=self._backend.title,
         )

@@ -11,12 +11,11 @@ import numpy as np
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.candidates import assignments
 from mcdm_wsm.decision.preferences import TIE
-from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.near_optimal import summary
 from mcdm_wsm.near_optimal.region import Region
 from mcdm_wsm.near_optimal.shortlist import shortlist
-from mcdm_wsm.report.briefing import paragraphs
+from mcdm_wsm.report.briefing import check_texts, paragraphs
 from mcdm_wsm.report.html import page
 from mcdm_wsm.report.naming import naming
 
@@ -31,9 +30,7 @@ def write_report(
 ) -> None:
     """Write a page with the findings, a control for each dimension, a chart and a shortlist."""
     page.check_target(path)
-    for argument, text in (("title", title), ("notes", notes)):
-        if not isinstance(text, str | None):
-            raise InputError(f"{argument} is {text!r}; expected a text")
+    check_texts(title=title, notes=notes)
     names = tuple(map(naming(record.program, labels).variable, record.program.objective_names))
     region = Region(replace(record, program=replace(record.program, objective_names=names)))
     title = (title or "").strip() or f"What else is nearly as good in {names[0]}"

@@ -103,7 +103,7 @@ class Alternatives:
                 are mixed wherever their integer variables agree. That gives a near-optimal plan
                 at once, but most of them use up the whole slack, so a solve often does better.
             time_limit: Seconds for that solve, after which its best plan is returned.
-            solver: The name of the solver for it, if not HiGHS.
+            solver: The name of its solver. By default Gurobi if the run used that, and else HiGHS.
 
         Raises:
             InfeasibleError: No such plan is known. The message says whether one may exist.

@@ -53,9 +53,7 @@ class Briefing:
         notes: str | None = None,
         labels: Any = None,
     ) -> None:
-        for argument, text in (("title", title), ("notes", notes)):
-            if not isinstance(text, str | None):
-                raise InputError(f"{argument} is {text!r}; expected a text")
+        check_texts(title=title, notes=notes)
         self._original, self._plan = record, plan
         self.naming = naming(record.program, labels)
         self.record = replace(record, program=self.naming.relabelled())
@@ -155,6 +153,13 @@ class Briefing:
             f"found {words.counted(len(self.record.points), 'point')}, each the outcome of one "
             "feasible plan."
         )
+
+
+def check_texts(**given: object) -> None:
+    """Refuse an argument that is neither a text nor None."""
+    for argument, text in given.items():
+        if not isinstance(text, str | None):
+            raise InputError(f"{argument} is {text!r}; expected a text")
 
 
 def paragraphs(notes: str | None) -> list[str]:

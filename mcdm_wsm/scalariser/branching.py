@@ -14,7 +14,7 @@ from mcdm_wsm.scalariser.checks import Checks
 from mcdm_wsm.scalariser.digits import Digits
 from mcdm_wsm.scalariser.magnitudes import open_scaled
 from mcdm_wsm.scalariser.polishing import Polisher
-from mcdm_wsm.solvers import Answer, Backend, Budget, Status, Stopping
+from mcdm_wsm.solvers import OUT_OF_NODES, Answer, Backend, Budget, Status, Stopping
 from mcdm_wsm.tolerances import OPTIMAL, REFUTED
 
 # HiGHS prunes what does not gain 1e-6. With costs of this size, that is 2e-12 of the largest.
@@ -139,3 +139,8 @@ def best_of(answer: Answer, costs: Floats, solutions: Sequence[Floats | None]) -
     value = math.inf if x is None else float(costs @ x)
     closed = answer.status is Status.OPTIMAL and answer.value - answer.bound <= NO_GAIN
     return replace(answer, x=x, value=value, bound=value if closed else min(answer.bound, value))
+
+
+def ends_the_run(answer: Answer) -> bool:
+    """Whether a search stopped at a limit of the run, and not at the end of a bet's budget."""
+    return answer.status is Status.LIMIT and answer.limit != OUT_OF_NODES

@@ -10,11 +10,8 @@ from scipy import sparse
 from mcdm_wsm.errors import InfeasibleError
 from mcdm_wsm.program import Floats, Program
 from mcdm_wsm.scalariser.magnitudes import Sized, largest_terms, row_scales, scales_of, sized
+from mcdm_wsm.tolerances import WHOLE
 
-# A bound this close to a whole number is that number, as 0.3 / 0.1 is 3.
-WHOLE = 1e-9
-
-# Rows are scaled by powers of two, which is exact, until their largest entry lies in these ranges.
 # A user's rows change only where HiGHS would drop, refuse or not enforce them. An objective's row
 # must be enforced to a small part of its entries.
 _ROW_RANGE = (2.0**-2, 2.0**40)
@@ -29,8 +26,7 @@ _DROPPED = 1e-12
 
 def condition(program: Program, caps: Floats) -> Program:
     """The same feasible set under the caps, with whole bounds on integers and tame rows."""
-    lower = np.where(program.integer, np.ceil(program.lower - WHOLE), program.lower)
-    upper = np.where(program.integer, np.floor(program.upper + WHOLE), program.upper)
+    lower, upper = whole_bounds(program)
     if (lower > upper).any():
         j = int(np.argmax(lower > upper))
         raise InfeasibleError(
@@ -52,6 +48,12 @@ def condition(program: Program, caps: Floats) -> Program:
     )
     program = sized(program)
     return with_objective_rows(program, caps) if np.isfinite(caps).any() else program
+
+
+def whole_bounds(program: Program) -> tuple[Floats, Floats]:
+    """The variables' bounds, with those of the integers rounded inwards."""
+    lower = np.where(program.integer, np.ceil(program.lower - WHOLE), program.lower)
+    return lower, np.where(program.integer, np.floor(program.upper + WHOLE), program.upper)
 
 
 def dropped_entries(program: Program) -> int:

@@ -14,15 +14,15 @@ import numpy as np
 
 from mcdm_wsm.errors import SolverError
 from mcdm_wsm.program import Bools, Floats, Ints, Program
-from mcdm_wsm.scalariser.branching import COST_ROUNDING, NO_GAIN, Branching, best_of
-from mcdm_wsm.scalariser.conditioning import WHOLE
+from mcdm_wsm.scalariser.branching import COST_ROUNDING, NO_GAIN, Branching, best_of, ends_the_run
+from mcdm_wsm.scalariser.cores import Cores
 from mcdm_wsm.scalariser.enumeration import Enumeration
-from mcdm_wsm.scalariser.linear import DUAL_TOLERANCE, Linear
+from mcdm_wsm.scalariser.linear import Linear
 from mcdm_wsm.scalariser.propagation import implied_bounds
 from mcdm_wsm.scalariser.tree import Start, Tree
-from mcdm_wsm.solvers import EXACT, OUT_OF_NODES, Answer, Backend, Budget, Status, Stopping
+from mcdm_wsm.solvers import EXACT, Answer, Backend, Budget, Status, Stopping
 from mcdm_wsm.solvers.bets import Bet
-from mcdm_wsm.tolerances import FEASIBLE
+from mcdm_wsm.tolerances import FEASIBLE, WHOLE
 
 # With more rows than this, or more entries in their dense form, enumeration does not pay.
 _FEW_ROWS = 40
@@ -45,13 +45,8 @@ _TREE_UNITS = 5
 # gets 0.01 s, or half as much again as the solver has taken in the mean.
 _FIRST_TREE, _LEAST_TREE, _TREE_PRICE = 120_000_000, 20_000_000, 0.65 / _TREE_UNITS
 
-# RENS gets a quarter of the nodes of the last whole search, and a core as many, or else these.
+# RENS gets a quarter of the nodes of the last whole search, and this many in any case.
 _ROUNDING_NODES, _ROUNDING_PRICE = 50, 4.0
-_CORE_NODES, _CORE_PRICE = 1000, 1.0
-
-# The first pass over a wide program takes this many columns for each row, and at least this many.
-_CORE_WIDTH = 4
-_LEAST_CORE = 150
 
 # The search among the roundings must leave part of the gap for the relaxation's own distance.
 _ROUNDING_GAP = 0.5
@@ -91,7 +86,7 @@ class Integer:
         self._small = self._bets and not backend.named and program.m <= _TREE_ROWS
         self._own, self._handed_on = Bet(_LEAST_TREE, _TREE_PRICE, 1, _FIRST_TREE), 0
         self._rounding = Bet(_ROUNDING_NODES, _ROUNDING_PRICE, forgiven=1)
-        self._coring = Bet(_CORE_NODES, _CORE_PRICE, forgiven=1)
+        self._cores = Cores(program, bets=self._bets)
 
     def bound_rows(self, rows: Ints, upper: Floats) -> None:
         """Replace the upper bounds of some rows."""
@@ -165,14 +160,16 @@ class Integer:
         if is_open() and rounds and self._rounding.is_due():
             near = self._rounded(costs, relaxed, known.x, until)
             known = replace(near, met=[*known.met, *near.met])
-            if _ends_the_run(known):
+            if ends_the_run(known):
                 return known
         if not is_open():
             return best_of(replace(relaxed, value=known.value, met=known.met), costs, [known.x])
         floor = relaxed.value - COST_ROUNDING * abs(relaxed.value)
         if has_duals:
             reduced = self.relaxation.reduced_costs()
-            answer = self._by_cores(costs, known.x, until, ceiling, at, reduced, floor)
+            answer = self._cores.minimise(
+                self._branch, costs, known.x, until, ceiling, at, reduced, floor
+            )
         else:
             answer = self._branch(costs, known.x, program.lower, program.upper, until)
         self._handed_on += 1
@@ -265,58 +262,6 @@ class Integer:
         best = start if found is None else found
         return best, _optimum(best, costs) if proven else None
 
-    def _by_cores(
-        self,
-        costs: Floats,
-        start: Floats | None,
-        until: Stopping,
-        ceiling: float,
-        at: Floats,
-        reduced: Floats,
-        floor: float,
-    ) -> Answer:
-        """Reduced-cost fixing: branch on the columns that a solution can afford to move from `at`.
-
-        Where those are many, the cheapest ones first give a solution that rules out most others.
-        """
-        program = self.program
-        prices = np.where(program.integer, np.maximum(np.abs(reduced) - 10 * DUAL_TOLERANCE, 0), 0)
-        priced, met = prices > 0, list[Floats]()
-
-        def within(room: float, until: Stopping) -> Answer:
-            reach = np.floor(max(room, 0.0) / np.where(priced, prices, 1.0) + 1e-6)
-            held = at if start is None else start
-            lower = np.where(priced & (reduced < 0), np.minimum(at - reach, held), -np.inf)
-            upper = np.where(priced & (reduced > 0), np.maximum(at + reach, held), np.inf)
-            answer = self._branch(
-                costs,
-                start,
-                np.maximum(program.lower, lower),
-                np.minimum(program.upper, upper),
-                until,
-            )
-            met.extend(answer.met)
-            return replace(answer, met=met)
-
-        room = (ceiling if start is None else float(costs @ start)) - floor
-        size = max(_CORE_WIDTH * program.m, _LEAST_CORE)
-        while self._bets and np.count_nonzero(prices <= room) > 3 * size:
-            core = float(np.partition(prices, size)[size])
-            if np.count_nonzero(prices <= core) <= 2 * size:
-                if not self._coring.is_due():
-                    break
-                answer = within(core, replace(until, nodes=self._coring.allowance))
-                if answer.x is not None:
-                    start, room = answer.x, answer.value - floor
-                self._coring.ended(answer.status is not Status.LIMIT)
-                if answer.status is Status.LIMIT and not _ends_the_run(answer):
-                    break
-                if room <= core + until.gap or answer.status is Status.LIMIT:
-                    # What was left out costs at least the core's price more than the relaxation.
-                    return replace(answer, bound=min(answer.bound, floor + core))
-            size *= 4
-        return within(room, until)
-
     def _branch(
         self, costs: Floats, start: Floats | None, lower: Floats, upper: Floats, until: Stopping
     ) -> Answer:
@@ -326,12 +271,8 @@ class Integer:
         self._enumerating.plain_took(_SEARCH_WORK + _PIVOT_WORK * solver.pivots)
         if until.nodes is None:
             self._rounding.plain_took(solver.nodes)
-            self._coring.plain_took(solver.nodes)
+            self._cores.bet.plain_took(solver.nodes)
         return answer
-
-
-def _ends_the_run(answer: Answer) -> bool:
-    return answer.status is Status.LIMIT and answer.limit != OUT_OF_NODES
 
 
 def _excess(x: Floats | None, costs: Floats, relaxed: Answer) -> float:

@@ -193,9 +193,8 @@ def _substituted(program: Program) -> tuple[Program, _Step, Floats, Bools]:
 def _pivots(program: Program, movable: Bools) -> tuple[Ints, Ints, Floats]:
     """The rows, columns and entries by which variables go without adding entries.
 
-    The equation has two entries, or the variable is in no other row and in no objective.
-    No equation holds the
-    variable of another, so all can go at once.
+    The equation has two entries, or the variable is in no other row and in no objective. No
+    equation holds the variable of another, so all can go at once.
     """
     A = program.A.tocoo()
     lengths, heights = np.bincount(A.row, minlength=program.m), np.diff(program.A.indptr)

@@ -17,6 +17,7 @@ from mcdm_wsm.kernels import jit, tableau
 from mcdm_wsm.kernels import tree as kernel
 from mcdm_wsm.kernels.dual import Relaxation
 from mcdm_wsm.kernels.nodes import OPEN, ROOT, Nodes
+from mcdm_wsm.kernels.standard_form import power_of_two
 from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.scalariser.branching import NO_GAIN
 from mcdm_wsm.scalariser.linear import DUAL_TOLERANCE
@@ -153,8 +154,8 @@ def _relaxation(program: Program, box: tuple[Floats, Floats]) -> tuple[Floats, R
     A, (m, n), whole = program.A.copy(), program.A.shape, program.integer
     A.eliminate_zeros()
     scales, sizes = scales_of(program), magnitudes_of(program)
-    units = np.where(whole | (sizes == 0), scales, _power_of_two(sizes))
-    row_units = _power_of_two(largest_terms(A, units))
+    units = np.where(whole | (sizes == 0), scales, power_of_two(sizes))
+    row_units = power_of_two(largest_terms(A, units))
     columns = tableau.equations(
         A, A.data * np.repeat(units, np.diff(A.indptr)) / row_units[A.indices]
     )
@@ -180,7 +181,3 @@ def _relaxation(program: Program, box: tuple[Floats, Floats]) -> tuple[Floats, R
         column=np.empty(m),
         row=np.empty(n + m),
     )
-
-
-def _power_of_two(sizes: Floats) -> Floats:
-    return np.exp2(np.round(np.log2(np.where(sizes > 0, sizes, 1.0))))

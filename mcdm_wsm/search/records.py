@@ -62,7 +62,7 @@ def snapshot(
         bounded_proofs=bounded if len(bounded) else None,
         coverage=coverage,
         segments=segments,
-        solver=f"{search.backend.name} {search.backend.kind.version(search.backend)}".strip(),
+        solver=search.backend.title,
         route=log.route,
         sample_gap=log.sample_gap,
         pool_coverage=pool_coverage if pool_coverage != coverage else None,

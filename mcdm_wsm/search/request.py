@@ -110,13 +110,9 @@ class Request:
 
 def reopen(record: Record, time_limit: float | None, solver: str | None = None) -> Search:
     """A search for further exact solves on a saved front's problem, with all its evidence."""
-    if solver is None:
-        backend = solvers.for_saved(record.program, record.options)
-    else:
-        backend = solvers.backend(name=solver)
     search = Search(
         record.program,
-        backend,
+        solvers.for_saved(record.program, record.options, solver),
         Limits(time_limit),
         caps=record.caps,
         weight_bounds=record.weight_bounds,

@@ -72,12 +72,15 @@ def available() -> list[str]:
     return names
 
 
-def for_saved(program: Program, saved: Options) -> Backend:
+def for_saved(program: Program, saved: Options, named: str | None = None) -> Backend:
     """The solver for exact solves on a saved front, whose run had the options `saved`.
 
-    A saved front may come from anyone, so it chooses no program to run and no file to write: it
-    gets Gurobi if it names that and Gurobi can solve it here, and otherwise HiGHS.
+    A saved front may come from anyone, so it chooses no program to run and no file to write. Unless
+    the caller has `named` a solver, it gets Gurobi if its run had that and Gurobi can solve it
+    here, and otherwise HiGHS.
     """
+    if named is not None:
+        return backend(name=named)
     name, options = saved.get("solver"), saved.get("solver_options", {})
     if _spelt(str(name)) == "gurobi" and Gurobi.takes(program):
         return backend({k: v for k, v in options.items() if k in HARMLESS}, "gurobi")

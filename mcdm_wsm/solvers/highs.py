@@ -4,10 +4,7 @@ from __future__ import annotations
 
 import difflib
 import math
-import sys
-import threading
 import time
-from collections import deque
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -20,6 +17,7 @@ from mcdm_wsm.errors import InputError, SolverError
 from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.solvers import highs_options as settings
 from mcdm_wsm.solvers.bets import Bet
+from mcdm_wsm.solvers.highs_watch import Watch
 from mcdm_wsm.solvers.interface import (
     EXACT,
     OUT_OF_NODES,
@@ -34,12 +32,6 @@ from mcdm_wsm.solvers.interface import (
 )
 
 _STATUS = highspy.HighsModelStatus
-_CALLBACK = highspy.cb.HighsCallbackType
-_INTERRUPTS = (
-    _CALLBACK.kCallbackSimplexInterrupt,
-    _CALLBACK.kCallbackIpmInterrupt,
-    _CALLBACK.kCallbackMipInterrupt,
-)
 _LIMITS = {
     _STATUS.kInterrupt: "interrupted",
     _STATUS.kTimeLimit: "time_limit",
@@ -64,9 +56,6 @@ _ROUGH_PATIENCE = 2.5
 
 # Searches of fewer pivots than this do not repay strong branching or restarts.
 _SHORT_SEARCH = 5000
-
-# The latest solutions of a search are passed on, in at most this many numbers (32 MB).
-_MET_ENTRIES = 4_000_000
 
 
 class Highs(Solver):
@@ -108,7 +97,7 @@ class Highs(Solver):
         self._last_pivots = 0
         self._positions = np.arange(program.n, dtype=np.int32)
         self._costs = np.zeros(program.n)
-        self._watch = _Watch(budget, program.n)
+        self._watch = Watch(budget, program.n)
         self._solution: Any = None
 
     @classmethod
@@ -377,48 +366,6 @@ class Highs(Solver):
 
     def _values(self, names: Iterable[str]) -> Options:
         return {name: self.highs.getOptionValue(name)[1] for name in names}
-
-
-class _Watch:
-    """Runs HiGHS in a thread, so that we can leave even a phase of it that asks no callback."""
-
-    def __init__(self, budget: Budget, n: int) -> None:
-        self._budget, self._abandoned = budget, False
-        self.met: deque[Floats] = deque(maxlen=max(1, min(200, _MET_ENTRIES // n)))
-        self.bound = -math.inf
-
-    def clear(self) -> None:
-        """Forget the last subproblem."""
-        self.met.clear()
-        self.bound = -math.inf
-
-    def run(self, highs: Any, integer: bool, tee: bool) -> Any:
-        """HiGHS's status. If it is an interrupt, HiGHS may still be running."""
-        kinds = [*_INTERRUPTS, *[_CALLBACK.kCallbackMipSolution] * integer]
-        highs.setCallback(self._callback, None)
-        for kind in (*kinds, *[_CALLBACK.kCallbackLogging] * tee):
-            highs.startCallback(kind)
-        thread = threading.Thread(target=highs.run, name="mcdm-wsm HiGHS", daemon=True)
-        thread.start()
-        while thread.is_alive() and not self._budget.expired():
-            thread.join(0.05)
-        thread.join(0.4)
-        if thread.is_alive():
-            self._abandoned = True
-            return _STATUS.kInterrupt
-        for kind in kinds:
-            highs.stopCallback(kind)
-        return highs.getModelStatus()
-
-    def _callback(self, kind: int, message: str, state: Any, reply: Any, _data: Any) -> None:
-        if kind == _CALLBACK.kCallbackLogging:
-            sys.stderr.write(message)
-        elif kind == _CALLBACK.kCallbackMipSolution:
-            self.met.append(np.array(state.mip_solution))
-        elif reply is not None:
-            if kind == _CALLBACK.kCallbackMipInterrupt:
-                self.bound = max(self.bound, state.mip_dual_bound)
-            reply.user_interrupt = self._abandoned or bool(self._budget.expired())
 
 
 def _vector(values: list[float]) -> Floats:

@@ -108,6 +108,11 @@ class Backend:
     plain: bool = False
     """Whether it gives a second opinion: with its default options, and none of our shortcuts."""
 
+    @property
+    def title(self) -> str:
+        """The name, and after a space the version if that is known."""
+        return f"{self.name} {self.kind.version(self)}".strip()
+
     def plainly(self) -> Backend:
         """The same solver for a second opinion, without the options that loosen it."""
         loosened = self.kind.loosening(self, True)

@@ -6,7 +6,7 @@ from oracles import plain_optimum
 
 import mcdm_wsm as mw
 from mcdm_wsm.runtime.limits import Limits
-from mcdm_wsm.scalariser import integer, sifting
+from mcdm_wsm.scalariser import cores, integer, sifting
 from mcdm_wsm.solvers import OUT_OF_NODES, Status, Stopping, backend
 from mcdm_wsm.solvers.bets import Bet
 
@@ -87,13 +87,14 @@ def test_a_search_ends_with_its_nodes_and_the_next_is_whole(name):
 def test_the_solver_takes_over_from_a_bet_that_has_no_work_left(
     monkeypatch, verdicts, budget, price, gap
 ):
-    monkeypatch.setattr(integer, budget, 1)
-    monkeypatch.setattr(integer, price, np.inf)
+    home = cores if budget == "_CORE_NODES" else integer
+    monkeypatch.setattr(home, budget, 1)
+    monkeypatch.setattr(home, price, np.inf)
     monkeypatch.setattr(integer, "_FEW_ROWS", 40 if budget == "_LEAST_ENUMERATION" else -1)
     monkeypatch.setattr(integer, "_TREE_ROWS", 400 if budget == "_LEAST_TREE" else -1)
     monkeypatch.setattr(integer, "_FIRST_TREE", 1)
-    monkeypatch.setattr(integer, "_CORE_WIDTH", 0)
-    monkeypatch.setattr(integer, "_LEAST_CORE", 9)
+    monkeypatch.setattr(cores, "_CORE_WIDTH", 0)
+    monkeypatch.setattr(cores, "_LEAST_CORE", 9)
     front = mw.solve(problem := knapsack(), gap=gap)
     assert (1, False) in verdicts and front.status == "done" and front.gap <= (gap or 0)
     assert_optimal(problem, front, front.gap)

@@ -9,7 +9,7 @@ from small_integer import Listed, as_set
 
 import mcdm_wsm as mw
 from mcdm_wsm.runtime.limits import Limits
-from mcdm_wsm.scalariser import enumeration, integer
+from mcdm_wsm.scalariser import cores, enumeration, integer
 from mcdm_wsm.scalariser.digits import Digits
 from mcdm_wsm.scalariser.propagation import implied_bounds
 from mcdm_wsm.scalariser.steps import objective_steps
@@ -48,8 +48,8 @@ def test_held_integers_give_the_best_plan_that_has_them_and_prove_nothing(seed, 
 def test_weighted_sums_match_plain_solves(rows, few_rows, tree_rows, monkeypatch):
     monkeypatch.setattr(integer, "_TREE_ROWS", tree_rows)
     monkeypatch.setattr(integer, "_FEW_ROWS", few_rows)
-    monkeypatch.setattr(integer, "_CORE_WIDTH", 0)
-    monkeypatch.setattr(integer, "_LEAST_CORE", 8)
+    monkeypatch.setattr(cores, "_CORE_WIDTH", 0)
+    monkeypatch.setattr(cores, "_LEAST_CORE", 8)
     random = np.random.default_rng(rows)
     C, A = random.integers(20, 100, (2, 50)), random.integers(0, 30, (rows, 50))
     problem = mw.Problem.from_arrays(C, A, row_lower=45, upper=2, integer=True)
