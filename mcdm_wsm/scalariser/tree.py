@@ -87,7 +87,8 @@ class Tree:
         """Seek better plans until none can gain more than the gap, for at most so much work."""
         self._begin(costs, row_upper, start)
         gap = float(max(until.gap, NO_GAIN))
-        reserve = self._budget.remaining - (1 - _SOLVERS_TIME) * until.seconds
+        own_time = (1 - _SOLVERS_TIME) * until.seconds
+        reserve = self._budget.remaining - own_time if own_time < math.inf else -math.inf
         count = max(_DOUBLINGS, math.ceil(math.log2(work / _FIRST_WORK)))
         status, left = self._explore(NO_GAIN, min(_EXACT_WORK, work), reserve), math.inf
         if status == jit.PAUSED:
