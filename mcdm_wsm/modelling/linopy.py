@@ -62,13 +62,15 @@ class _Columns:
 
     def rows(self, terms: Any, like: Any) -> sparse.csr_array:
         """A row for each entry of `like`, from the terms of an expression or a constraint."""
-        if _TERMS not in terms.vars.dims or _TERMS not in terms.coeffs.dims:
+        # A frozen constraint builds these anew each time that they are read.
+        parts = terms.vars, terms.coeffs
+        if any(_TERMS not in part.dims for part in parts):
             raise unreadable("linopy", f"the dimension {_TERMS}")
         labels, factors = (
             part.broadcast_like(like)
             .transpose(*like.dims, _TERMS)
             .values.reshape(like.size, part.sizes[_TERMS])
-            for part in (terms.vars, terms.coeffs)
+            for part in parts
         )
         rows, at = np.nonzero((labels != -1) & (factors != 0) & ~np.isnan(factors))
         columns = self.of(labels[rows, at])
