@@ -106,15 +106,15 @@ def test_a_number_that_would_not_fit_its_column_gets_an_exponent(path):
 
 
 def test_names_stay_text(path):
-    names, goals = ["=1+1", "<r>a&b</r>", "{=A1}"], ["A!B1", "https://a.example/\x01\ud800"]
-    plants(names, goals).to_excel(path, title="=2+2", notes="x" * 40_000)
+    names, goals = ["=1+1", "<r>a&b</r>", "{=A1}"], ["A!B1", "https://a.example/\x01"]
+    plants(names, goals).to_excel(path, title="=2+2\ud800", notes="x" * 40_000)
     book = openpyxl.load_workbook(path)
     every = [cell for sheet in book for row in sheet.rows for cell in row]
     assert not any(cell.data_type == "f" or cell.hyperlink for cell in every)
     assert [cell.value for cell in book["Variables"]["A"][1:]] == names
-    assert book["Points"]["C1"].value == r"https://a.example/\x01\ud800"
+    assert book["Points"]["C1"].value == r"https://a.example/\x01"
     title, notes = (book["Summary"][cell].value for cell in ("A1", "A2"))
-    assert title == "=2+2" and len(notes) == 32_767 and notes.endswith("holds no more]")
+    assert title == r"=2+2\ud800" and len(notes) == 32_767 and notes.endswith("holds no more]")
     assert b"<c:v>A!B1 (" in zipfile.ZipFile(path).read("xl/charts/chart1.xml")
 
 
