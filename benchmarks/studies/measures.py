@@ -11,13 +11,16 @@ from mcdm_wsm.batch.indicators import Reference
 from mcdm_wsm.weightspace import regions
 
 
-def run(problem, method, **options):
-    """The points of a run, its counts and its CPU time. As in a batch, no waste is taken out."""
+def run(problem, method, *, incumbents=True, **options):
+    """The points of a run, its counts and its CPU time. As in a batch, no waste is taken out.
+
+    The `incumbents` include plans that a shortcut met and that none of a sampler's weights gave.
+    """
     start = time.process_time()
     front = mw.solve(problem, method, polish=False, progress=False, **options)
     seconds = time.process_time() - start
     stats = front.stats
-    return front.with_incumbents().record.points, {
+    return (front.with_incumbents() if incumbents else front).record.points, {
         "setting": front.record.method,
         "N": stats.distinct,
         "ratio": stats.ratio,

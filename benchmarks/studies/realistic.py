@@ -1,8 +1,8 @@
 """The methods on models of energy and logistics, at equal solves and at equal time.
 
-No run has a time limit, so that no method is cut off in the middle of its plan.
-Each method has a size instead: its number of weights, cells, points or solves. The method is run at
-several sizes, and is judged by the largest that stays within the allowance.
+No run has a time limit, which would cut a sampler or a grid off with only a part of its weights or
+cells. Each method has a size instead: its number of weights, cells, points or solves. The method is
+run at several sizes, and is judged by the largest that stays within the allowance.
 """
 
 from contextlib import suppress

@@ -37,7 +37,7 @@ def compare(family, p, seed):
     reference = Reference(truth.record.points)
 
     def measure(method, **options):
-        points, counts = measures.run(problem, method, seed=seed, **options)
+        points, counts = measures.run(problem, method, incumbents=False, seed=seed, **options)
         names = {"family": family, "p": p, "seed": seed}
         return {**names, **counts, **measures.quality(points, reference)}
 
