@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from named_solvers import needs
 from small_integer import market_split
 from support import ROOT
 
@@ -76,8 +77,7 @@ def test_a_solver_that_fails_or_lies_breaks_no_claim(monkeypatch, answer):
 
 @pytest.mark.parametrize("solver", ["highs", "gurobi", "appsi_highs"])
 def test_a_named_solver_gives_the_same_verdicts(plant, solver):
-    if solver == "gurobi":
-        pytest.importorskip("gurobipy")
+    needs(solver)
     checks = plant.verify(solver=solver).checks
     assert checks.loc[SOLVED, "tried"].all() and not checks[["failed", "unchecked"]].any(axis=None)
     false = mw.Front.read(SAMPLES / "false-0.2.0/ray").verify(solver=solver).checks

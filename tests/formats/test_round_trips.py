@@ -267,9 +267,15 @@ def read_by_gurobi(path):
     )
     costs, A = np.array([goal[0] for goal in goals]), model.getA().toarray()
     # Gurobi gives a row with two bounds a variable of its own, which is in no objective.
-    own = costs[0] != 0
+    # Before version 14, it takes our constants as the factors of variables that are fixed at 1.
+    constant = np.char.startswith(model.getAttr("VarName"), "Constant") & (path.suffix == ".lp")
+    assert (lower[constant] == 1).all() and (upper[constant] == 1).all()
+    own = (costs[0] != 0) & ~constant
     widths = -A[:, ~own] @ upper[~own]
-    goals = [(row[own], *goal[1:]) for row, goal in zip(costs, goals, strict=True)]
+    goals = [
+        (row[own], offset + row[constant].sum(), table)
+        for row, (_, offset, table) in zip(costs, goals, strict=True)
+    ]
     columns = (lower[own], upper[own], types[own])
     return as_program(model.ModelSense < 0, goals, A[:, own], senses, sides, widths, *columns)
 

@@ -119,7 +119,8 @@ def test_saving_and_reading(tmp_path):
     space.save(tmp_path)
     again = mw.Alternatives.read(tmp_path)
     assert str(again) == str(space) and again.ranges.equals(space.ranges)
-    assert pd.read_csv(tmp_path / "ranges.csv", index_col=0).equals(space.ranges)
+    table = pd.read_csv(tmp_path / "ranges.csv", index_col=0, float_precision="round_trip")
+    assert table.equals(space.ranges)
     with pytest.raises(mw.InputError, match="not a saved front"):
         mw.Front.read(tmp_path)
     with pytest.raises(mw.InputError, match="not part of a saved front"):

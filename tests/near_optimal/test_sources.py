@@ -9,6 +9,7 @@ import json
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from other_solvers import gurobi_model
 from regions import true_gap
 
 import mcdm_wsm as mw
@@ -76,7 +77,7 @@ def in_linopy():
 
 
 def in_gurobipy():
-    m = pytest.importorskip("gurobipy").Model()
+    m = gurobi_model()
     cap = m.addVars(PLANTS, ub=MOST, name="cap")
     m.addConstr(cap.sum() == 10)
     m.setObjective(total(cap.values()))

@@ -13,17 +13,21 @@ from mcdm_wsm.frontier import saved
 from mcdm_wsm.runtime import checkpoint
 from mcdm_wsm.scalariser import Scalariser
 
-# It hangs in its seventh solve, as a slow model would.
+# It hangs in its seventh solve, as a slow model would. Only then does it save, since an earlier
+# save could count the sixth solve while that is still running.
 SCRIPT = """
 import sys, time
 import mcdm_wsm as mw
 from mcdm_wsm.runtime import checkpoint
 from mcdm_wsm.scalariser import Scalariser
 
-solve, checkpoint._WAIT = Scalariser.solve, 0
+solve, update = Scalariser.solve, checkpoint.Checkpoint.update
+checkpoint.Checkpoint.update = lambda *_: None
 
 def slow(self, task):
-    time.sleep(1000 * (self.budget.solves >= 6))
+    if self.budget.solves >= 6:
+        checkpoint.Checkpoint.update = update
+        time.sleep(1000)
     return solve(self, task)
 
 Scalariser.solve = slow

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from named_solvers import needs
 from oracles import plain_optimum
 
 import mcdm_wsm as mw
@@ -64,7 +65,7 @@ def test_the_first_allowance_is_used_up_until_the_plain_way_has_been_tried():
 
 @pytest.mark.parametrize("name", ["highs", "gurobi"])
 def test_a_search_ends_with_its_nodes_and_the_next_is_whole(name):
-    pytest.importorskip({"highs": "highspy", "gurobi": "gurobipy"}[name])
+    needs(name)
     problem = knapsack(100)
     solver = backend({}, name).open(problem.program, Limits(), integer=True)
     solver.set_costs(problem.program.C[0])

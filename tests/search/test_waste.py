@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from named_solvers import needs
 from oracles import assert_verified
 from plain_solves import cut_off, plain_gain
 from small_integer import Listed
@@ -140,8 +141,7 @@ def test_on_the_command_line(wasteful, cli, tmp_path):
 
 @pytest.mark.parametrize("solver", ["highs", "gurobi"])
 def test_a_solve_that_runs_out_of_nodes_leaves_its_room_showing(monkeypatch, solver):
-    if solver == "gurobi":
-        pytest.importorskip("gurobipy")
+    needs(solver)
     monkeypatch.setattr(waste, "_NODES", 1)
     monkeypatch.setattr(waste, "_ROUNDS", 1)
     monkeypatch.setattr(Bet, "allowed", False)
