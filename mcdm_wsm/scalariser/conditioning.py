@@ -12,6 +12,7 @@ from mcdm_wsm.program import Floats, Program
 from mcdm_wsm.scalariser.magnitudes import Sized, largest_terms, row_scales, scales_of, sized
 from mcdm_wsm.tolerances import WHOLE
 
+# Rows are scaled by powers of two, which is exact, until their largest entry lies in these ranges.
 # A user's rows change only where HiGHS would drop, refuse or not enforce them. An objective's row
 # must be enforced to a small part of its entries.
 _ROW_RANGE = (2.0**-2, 2.0**40)
