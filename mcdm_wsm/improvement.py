@@ -11,6 +11,7 @@ import numpy as np
 from mcdm_wsm import modelling
 from mcdm_wsm.decision import words
 from mcdm_wsm.errors import InputError, LimitReached, SolverError, UnboundedError
+from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.problem import as_program
 from mcdm_wsm.program import Floats, Program
 from mcdm_wsm.scalariser import Evaluator, Outcome, Result, Scalariser, Subproblem
@@ -91,7 +92,7 @@ def improve(
     if solution is None and not modelling.is_model(problem):
         raise InputError("improve needs a solution, unless the problem is a model with one")
     plan = _values(program, problem if solution is None else solution)
-    plan = _feasible(program, _completed(program, plan) if program.auxiliary else plan)
+    plan = auxiliary.optimise(program, _feasible(program, auxiliary.complete(program, plan)))
     evaluate = Evaluator(program)
     given = evaluate(plan)
     best = _best_below(program, given, request)
@@ -157,35 +158,6 @@ def _values(program: Program, solution: Any) -> Floats:
         j = np.isfinite(plan).argmin()
         raise InputError(f"the solution has {plan[j]} for {names[j]!r}; expected a finite number")
     return plan
-
-
-def _completed(program: Program, plan: Floats) -> Floats:
-    """The plan with values for the auxiliary variables that miss the rows least, if at all."""
-    from scipy import sparse
-    from scipy.optimize import Bounds, LinearConstraint, milp
-
-    shown, added = program.shown, program.auxiliary
-    rows = np.unique(program.A[:, shown:].indices)
-    A = program.A.tocsr()[rows]
-    taken = A[:, :shown] @ np.where(program.integer[:shown], np.round(plan), plan)
-    sides = program.row_lower[rows] - taken, program.row_upper[rows] - taken
-    misses = sparse.eye_array(len(rows))
-    constraints = LinearConstraint(sparse.hstack([A[:, shown:], misses, -misses]), *sides)
-    ones = np.ones(2 * len(rows))
-    # Without misses, presolve settles each binary variable exactly rather than to a tolerance.
-    for allowed in (0.0, np.inf):
-        result = milp(
-            np.append(np.zeros(added), ones),
-            constraints=constraints,
-            bounds=Bounds(
-                np.append(program.lower[shown:], 0 * ones),
-                np.append(program.upper[shown:], allowed * ones),
-            ),
-            integrality=np.append(program.integer[shown:], 0 * ones),
-        )
-        if result.x is not None:
-            return np.append(plan, result.x[:added])
-    raise SolverError(f"the plan could not be checked: {result.message}")
 
 
 def _feasible(program: Program, plan: Floats) -> Floats:

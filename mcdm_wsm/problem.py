@@ -21,11 +21,24 @@ _SHOWN = 6
 class Problem:
     """A linear or mixed-integer program with its objectives.
 
-    Get one from `load`, `generate`, `from_pyomo` or `from_arrays`. It never changes.
+    Get one from `load`, `generate`, `from_model` or `from_arrays`. It never changes.
     """
 
     def __init__(self, program: Program) -> None:
         self.program = program
+
+    @classmethod
+    def from_model(cls, model: Any, objectives: Any = None) -> Problem:
+        """Compile a model of any tool that `solve` takes, as it is now.
+
+        Args:
+            model: A model of Pyomo, linopy, gurobipy, highspy, PuLP, OR-Tools or CVXPY.
+            objectives: As for `solve`. One objective is enough for `alternatives`.
+
+        Raises:
+            InputError: The model holds something that cannot be written in linear terms.
+        """
+        return cls(modelling.compile_model(model, objectives, any_count=True))
 
     @classmethod
     def from_pyomo(cls, model: Any, objectives: Any = None) -> Problem:

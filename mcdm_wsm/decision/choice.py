@@ -12,6 +12,7 @@ from mcdm_wsm.decision.candidates import Candidates
 from mcdm_wsm.decision.mixing import WITHOUT_END, Goal, Mix, best_mix, blend
 from mcdm_wsm.decision.plan import Plan
 from mcdm_wsm.errors import InfeasibleError, InputError, UnboundedError
+from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.program import Floats
 
 if TYPE_CHECKING:
@@ -99,10 +100,10 @@ def solve_request(solve: Any, **given: Any) -> Request | None:
 
 def _plan(candidates: Candidates, mix: Mix, caps: Floats) -> Plan:
     record, program = candidates.record, candidates.record.program
-    outcome = program.to_user(mix.point(candidates))
     variables = blend(candidates.solutions[mix.members].toarray(), mix.shares)
     for ray in np.flatnonzero(mix.steps).tolist():
         variables += mix.steps[ray] * candidates.direction(ray)
+    outcome = program.to_user(mix.point(candidates) - auxiliary.overstatement(program, variables))
     parts = dict(zip((candidates.labels[i] for i in mix.members), mix.shares.tolist(), strict=True))
     first = int(mix.members[0])
     alone = len(parts) == 1 and first < candidates.plans and not mix.steps.any()

@@ -15,6 +15,7 @@ from mcdm_wsm.decision.plan import SOLVED, Plan, of_row
 from mcdm_wsm.errors import InfeasibleError, UnboundedError
 from mcdm_wsm.frontier.evidence import Evidence
 from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.program import Floats
 from mcdm_wsm.search import Search
 from mcdm_wsm.search.achievement import Achievement
@@ -146,9 +147,10 @@ def _plan(search: Search, candidates: Candidates, number: int, limits: Floats) -
     if same.any():
         plan = of_row(record, int(same.argmax()))
         return replace(plan, proven=plan.proven or proven)
-    outcome = candidates.on_caps(program.to_user(found.point), limits)
-    solution = found.solution(program.n)[: program.shown]
-    return Plan(record, outcome, solution, {SOLVED: 1.0}, None, proven)
+    solution = found.solution(program.n)
+    point = found.point - auxiliary.overstatement(program, solution)
+    outcome = candidates.on_caps(program.to_user(point), limits)
+    return Plan(record, outcome, solution[: program.shown], {SOLVED: 1.0}, None, proven)
 
 
 def _better(candidates: Candidates, goal: Goal, found: Plan, at_hand: Plan) -> Plan:

@@ -8,7 +8,6 @@ tool with it, only when one of its objects is passed.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +18,7 @@ from mcdm_wsm.errors import InputError
 from mcdm_wsm.formats.source import Source
 from mcdm_wsm.modelling.common import Member
 from mcdm_wsm.modelling.linear import entries
-from mcdm_wsm.modelling.objectives import choices, counted, select
+from mcdm_wsm.modelling.objectives import among, choices, counted, select
 from mcdm_wsm.modelling.script import find_model
 from mcdm_wsm.modelling.tools import MODELS, is_model, not_a_model, tool_of
 
@@ -124,17 +123,4 @@ def identify(
     source = Source.open(script[0])
     model, declared = find_model(source, script[1])
     with source.named_in_errors():
-        return "pyomo", compile_model(model, _among(declared, objectives), any_count=any_count)
-
-
-def _among(declared: Any, objectives: Any) -> Any:
-    """`objectives`, in which names may stand for those that a file declares; by default all."""
-    if declared is None or objectives is None:
-        return declared if objectives is None else objectives
-    known = {choice.name: choice for choice in choices(declared)}
-    return [
-        replace(own, name=choice.name or own.name, sign=choice.sign or own.sign)
-        if isinstance(choice.target, str) and (own := known.get(choice.target))
-        else choice
-        for choice in choices(objectives)
-    ]
+        return "pyomo", compile_model(model, among(declared, objectives), any_count=any_count)

@@ -10,6 +10,7 @@ import numpy as np
 
 from mcdm_wsm import options
 from mcdm_wsm.errors import InputError
+from mcdm_wsm.modelling.auxiliary import is_epigraph
 from mcdm_wsm.modelling.tools import tool_of
 from mcdm_wsm.program import SIGNS, Floats, Program, check_count, check_objectives
 
@@ -43,6 +44,19 @@ def choices(objectives: Any) -> list[Choice]:
         return [_named(key, value) for key, value in objectives.items()]
     return [
         _listed(each) for each in (objectives if isinstance(objectives, Iterable) else [objectives])
+    ]
+
+
+def among(declared: Any, objectives: Any) -> Any:
+    """`objectives`, in which names may stand for `declared` ones. By default all of those."""
+    if declared is None or objectives is None:
+        return declared if objectives is None else objectives
+    known = {choice.name: choice for choice in choices(declared)}
+    return [
+        replace(own, name=choice.name or own.name, sign=choice.sign or own.sign)
+        if isinstance(choice.target, str) and (own := known.get(choice.target))
+        else choice
+        for choice in choices(objectives)
     ]
 
 
@@ -114,6 +128,11 @@ def select(program: Program, wanted: Sequence[Choice] | None) -> Program:
             for each, k in zip(wanted, own, strict=True)
         ]
     )
+    for k, sign, goal in zip(own, signs, goals, strict=True):
+        if k is not None and sign != program.signs[k] and is_epigraph(program, goal.costs):
+            raise InputError(
+                f"objective {goal.name!r} is not linear, so it cannot change its direction"
+            )
     names = numbered([each.name or goal.name for each, goal in zip(wanted, goals, strict=True)])
     costs = np.reshape([goal.costs for goal in goals], (len(goals), program.n))
     check_objectives(names, costs, program.variable_names)

@@ -16,6 +16,7 @@ from mcdm_wsm.decision.candidates import Candidates
 from mcdm_wsm.decision.mixing import Goal, best_mix, blend
 from mcdm_wsm.decision.plan import SOLVED
 from mcdm_wsm.errors import InfeasibleError, InputError
+from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.near_optimal import optimum, summary
 from mcdm_wsm.near_optimal.exploration import empty_record, open_search
 from mcdm_wsm.near_optimal.plan import NearOptimalPlan, mixed
@@ -65,7 +66,7 @@ class Choice:
             raise InfeasibleError(f"no feasible plan has {self._within}") from None
         if (best := search.evidence.best(np.ones(1))) is None:
             raise InfeasibleError(f"no plan with {self._within} was found within the time limit")
-        x = search.evidence.outcomes[best].solution(program.n)
+        x = auxiliary.optimise(program, search.evidence.outcomes[best].solution(program.n))
         values = program.to_user(program.C @ x)
         floor = max(optimum.floor(search), program.from_user(np.array(region.optimum_bound))[0])
         bound = float(program.to_user(np.array(floor))[0])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,7 +13,8 @@ import numpy as np
 from mcdm_wsm import modelling, options
 from mcdm_wsm.decision.quantities import split_name
 from mcdm_wsm.errors import InputError
-from mcdm_wsm.modelling.objectives import Choice, Goal, choices, goal_of, select
+from mcdm_wsm.modelling.auxiliary import is_epigraph
+from mcdm_wsm.modelling.objectives import Choice, Goal, among, choices, goal_of, select
 from mcdm_wsm.modelling.tools import tool_of
 from mcdm_wsm.near_optimal.programs import with_rows
 from mcdm_wsm.problem import Problem
@@ -34,13 +35,27 @@ class _Entry(NamedTuple):
 
 
 def compile_source(
-    source: Any, over: Any, objective: Any, caps: Mapping[str, float], format: str | None
+    source: Any,
+    over: Any,
+    objective: Any,
+    caps: Mapping[str, float],
+    format: str | None,
+    objectives: Any = None,
 ) -> Program:
     """The program whose objectives are the objective and then the dimensions, with caps as rows.
 
     The dimensions keep the user's signs.
     """
-    program = _compiled(source, None if objective is None else _one(objective), format)
+    declared = None if objectives is None else _declared(source, objectives, format)
+
+    def compiled(wanted: list[Choice] | None) -> Program:
+        return _compiled(source, among(declared, wanted), format)
+
+    program = compiled(None if objective is None else _one(objective))
+    uncapped = [name for name in program.objective_names if name not in caps]
+    if program.p > 1 and len(uncapped) == 1:
+        objective = uncapped[0]
+        program = compiled(_one(objective))
     entries = list(_entries(over))
     if not entries:
         raise InputError("over is empty; expected variables, expressions or their names")
@@ -56,7 +71,7 @@ def compile_source(
     tags = {k: _TAG.format(k) for k, each in enumerate(entries) if not _columns(program, each)}
     if tags or own > 1:
         wanted += [Choice(entries[k].target, tag) for k, tag in tags.items()]
-        program = _with_further(source, wanted, format, program, [entries[k] for k in tags])
+        program = _with_further(compiled, wanted, program, [entries[k] for k in tags])
     goals = [
         goal
         for k, entry in enumerate(entries)
@@ -70,6 +85,17 @@ def _one(objective: Any) -> list[Choice]:
     return choices([objective] if is_pair else objective)
 
 
+def _declared(source: Any, objectives: Any, format: str | None) -> list[Choice]:
+    """The entries of ``objectives=``, each under the name that `solve` would give it."""
+    entries = choices(objectives)
+    names = _compiled(source, entries, format).objective_names
+    if len(names) != len(entries):
+        raise InputError(
+            "objectives= holds an indexed component; for alternatives, list its members one by one"
+        )
+    return [replace(entry, name=name) for entry, name in zip(entries, names, strict=True)]
+
+
 def _compiled(source: Any, objectives: list[Choice] | None, format: str | None) -> Program:
     if isinstance(source, Problem):
         return select(source.program, objectives)
@@ -81,11 +107,14 @@ def _compiled(source: Any, objectives: list[Choice] | None, format: str | None) 
 
 
 def _with_further(
-    source: Any, wanted: list[Choice], format: str | None, first: Program, entries: list[_Entry]
+    compiled: Callable[[list[Choice]], Program],
+    wanted: list[Choice],
+    first: Program,
+    entries: list[_Entry],
 ) -> Program:
     """The source with further objectives. An unknown name among them is one of ``over=``."""
     try:
-        return _compiled(source, wanted, format)
+        return compiled(wanted)
     except InputError as error:
         for name in (each.target for each in entries if isinstance(each.target, str)):
             if f"{name[:80]!r} is not an objective" in str(error):
@@ -174,6 +203,8 @@ def _assembled(program: Program, goals: list[Goal]) -> Program:
         first = distinct.setdefault(name, goal)
         if name == objective:
             raise InputError(f"over names the objective {name!r}, which is shown in any case")
+        if is_epigraph(program, goal.costs):
+            raise InputError(f"the dimension {name!r} is not linear; expected a linear expression")
         if first.constant != goal.constant or not np.array_equal(first.costs, goal.costs):
             raise InputError(f"over calls two dimensions {name!r}; name them in a dict")
     _check_count(len(distinct))

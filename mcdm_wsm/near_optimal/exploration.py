@@ -14,6 +14,7 @@ from mcdm_wsm import solvers
 from mcdm_wsm.errors import LimitReached, SolverError, UnboundedError
 from mcdm_wsm.frontier.log import History, SampleLog
 from mcdm_wsm.frontier.record import Record, Stats
+from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.near_optimal import optimum
 from mcdm_wsm.near_optimal.face import Face, optimal_face
 from mcdm_wsm.near_optimal.projection import Projection
@@ -265,6 +266,9 @@ class Exploration:
 
     def _snapshot(self, status: str, stop: str) -> Record:
         record, limits = self._record(), self.limits
+        # A search in the dimensions puts no weight on the objective.
+        points, solutions = auxiliary.optimise_each(record.program, record.points, record.solutions)
+        record = replace(record, points=points, solutions=solutions)
         region, count = Region(record), len(record.points)
         order = np.arange(count)
         if count and not region.optimum_proven:

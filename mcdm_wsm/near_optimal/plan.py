@@ -11,6 +11,7 @@ import numpy as np
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.mixing import blend
 from mcdm_wsm.decision.plan import Plan
+from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.near_optimal import summary
 from mcdm_wsm.near_optimal.region import Region
 from mcdm_wsm.program import Floats, Ints
@@ -60,15 +61,14 @@ class NearOptimalPlan(Plan):
 
 def mixed(region: Region, rows: Ints, shares: Floats) -> NearOptimalPlan:
     """A mix of some plans, which may be just one."""
-    record = region.record
-    variables = blend(record.solutions[rows].toarray(), shares)[: record.program.shown]
-    values, parts = (
-        blend(region.values[rows], shares),
-        dict(zip(rows.tolist(), shares.tolist(), strict=True)),
-    )
+    record, program = region.record, region.program
+    solution = blend(record.solutions[rows].toarray(), shares)
+    values = blend(region.values[rows], shares)
+    values -= program.signs * auxiliary.overstatement(program, solution)
+    parts: dict[int | str, float] = dict(zip(rows.tolist(), shares.tolist(), strict=True))
     row = int(rows[0]) if len(rows) == 1 else None
     proven = bool(abs(values[0] - region.optimum_bound) <= region.resolution[0])
-    return NearOptimalPlan(record, values, variables, parts, row, proven)
+    return NearOptimalPlan(record, values, solution[: program.shown], parts, row, proven)
 
 
 def of_row(region: Region, row: int) -> NearOptimalPlan:

@@ -28,6 +28,7 @@ def alternatives(
     over: Any,
     *,
     objective: Any = None,
+    objectives: Any = None,
     slack: float = 0.05,
     abs_slack: float = 0,
     gap: float | None = 0.02,
@@ -57,7 +58,10 @@ def alternatives(
             expressions and names. A name may be a family's, or hold ``*``. In a dict, a name that
             matches several variables gives their sum, as in ``{"wind": "output[wind,*]"}``.
         objective: The objective to stay close to, if the source has several: its name, an
-            expression, or a pair of one of those and ``"max"``.
+            expression, or a pair of one of those and ``"max"``. By default the only one that has
+            no cap.
+        objectives: The source's objectives, as for `solve`. Their names serve in `objective`,
+            `caps` and `over`.
         slack: How much worse a plan may be, as a part of the size of the optimum with its constant.
             With 0, the plans are the tied optima.
         abs_slack: The same in the objective's own units. The larger of the two counts.
@@ -98,7 +102,8 @@ def alternatives(
     settings = Settings(request, slack, abs_slack, options.flag("tee", tee), scheduler)
     with ExitStack() as stack:
         folder = None if checkpoint is None else stack.enter_context(Checkpoint(checkpoint, LAYOUT))
-        program = request.labelled(compile_source(source, over, objective, request.caps, format))
+        compiled = compile_source(source, over, objective, request.caps, format, objectives)
+        program = request.labelled(compiled)
         start = empty_record(program, asdict(request) | {"slack": slack, "abs_slack": abs_slack})
         if folder and (saved := folder.read()):
             start = _continued(saved, start, f"the checkpoint {checkpoint}")

@@ -255,3 +255,22 @@ def test_cvxpy_dimensions_must_be_affine():
     model, cap, *_ = in_cvxpy()
     with pytest.raises(mw.InputError, match="expected an affine expression"):
         mw.alternatives(model, {"largest": cap.max()})
+
+
+@pytest.mark.parametrize("objective", ["cost", None])
+def test_objectives_serve_as_the_objective_the_caps_and_the_dimensions(objective):
+    pulp = pytest.importorskip("pulp")
+    model = pulp.LpProblem()
+    new = getattr(model, "add_variable", pulp.LpVariable)
+    x, y = new("x", 0), new("y", 0)
+    model += x + y == 10
+    goals = {"cost": 4 * x + 9 * y, "co2": 9 * x + 50}
+    options = {"objective": objective, "caps": {"co2": 122}, "slack": 0.1}
+    problem = mw.Problem.from_model(model, goals)
+    # Under the cap x is at most 8, for a cost of 50, and a cost of 55 needs x to be 7.
+    for space in (
+        mw.alternatives(model, [x, "co2"], objectives=goals, **options),
+        mw.alternatives(problem, ["x", "co2"], **options),
+    ):
+        assert space.optimum == pytest.approx(50)
+        np.testing.assert_allclose(space.ranges[["low", "high"]], [[7, 8], [113, 122]])
