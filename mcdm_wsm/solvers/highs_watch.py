@@ -60,7 +60,9 @@ class Watch:
         if kind == _CALLBACK.kCallbackLogging:
             sys.stderr.write(message)
         elif kind == _CALLBACK.kCallbackMipSolution:
-            self.met.append(np.array(state.mip_solution))
+            # With free integer variables, HiGHS also reports solutions that are not finite.
+            if np.isfinite(solution := np.array(state.mip_solution)).all():
+                self.met.append(solution)
         elif reply is not None:
             if kind == _CALLBACK.kCallbackMipInterrupt:
                 self.bound = max(self.bound, state.mip_dual_bound)
