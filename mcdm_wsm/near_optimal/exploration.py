@@ -98,6 +98,7 @@ class Exploration:
         self._settings, self._checkpoint = settings, checkpoint
         self._backend = solvers.backend(request.solver_options, request.solver, tee=settings.tee)
         self.limits = Limits(request.time_limit, request.max_solves)
+        start = optimum.with_best_first(start, settings.slack, settings.abs_slack)
         self._record: Callable[[], Record] = lambda: start
         self._projection: Projection | None = None
         self._face: Face | None = None
@@ -269,17 +270,12 @@ class Exploration:
         # A search in the dimensions puts no weight on the objective.
         points, solutions = auxiliary.optimise_each(record.program, record.points, record.solutions)
         record = replace(record, points=points, solutions=solutions)
+        record = optimum.with_best_first(record, self._settings.slack, self._settings.abs_slack)
         region, count = Region(record), len(record.points)
-        order = np.arange(count)
-        if count and not region.optimum_proven:
-            best = int(record.points[:, 0].argmin())
-            order[[0, best]] = best, 0
         one_point = count and region.exact[1:].all() and not len(region.varying)
         directions = len(record.proofs)
         return replace(
             record,
-            points=record.points[order],
-            solutions=record.solutions[order],
             gap=0.0 if one_point else record.gap,
             status=status,
             stats=Stats(count, directions, 0, limits.solves, limits.seconds, stop),

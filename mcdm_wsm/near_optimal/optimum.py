@@ -10,6 +10,7 @@ from scipy import sparse
 from mcdm_wsm.errors import InputError, UnboundedError
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.near_optimal.programs import with_objectives
+from mcdm_wsm.near_optimal.region import Region
 from mcdm_wsm.program import Program
 from mcdm_wsm.scalariser import Evaluator
 from mcdm_wsm.search import Search
@@ -53,9 +54,8 @@ def with_optimum(record: Record, search: Search, slack: float, abs_slack: float)
             f"the optimum of {program.objective_names[0]!r} is 0, so a slack of {slack:g} of it "
             "is none; give abs_slack= in the objective's units, or slack=0 for the tied optima"
         )
-    room = max(slack * size, abs_slack) * (1 + _SLACK_ROUNDING)
     # The earlier proofs hold for the plans within the earlier limit, so the limit never rises.
-    limit = min(value + room, record.caps[0])
+    limit = min(_limit(program, value, slack, abs_slack), record.caps[0])
     kept = np.flatnonzero(
         (record.points[:, 0] <= limit + noise[0, 0]) & (record.points != point).any(axis=1)
     )
@@ -68,3 +68,27 @@ def with_optimum(record: Record, search: Search, slack: float, abs_slack: float)
         proofs=np.vstack([record.proofs, proof]) if proof[-1] > -np.inf else record.proofs,
         gap=record.gap if limit == record.caps[0] else None,
     )
+
+
+def with_best_first(record: Record, slack: float, abs_slack: float) -> Record:
+    """The record with the limit of its best plan, which a later solve may have found.
+
+    Plans beyond that limit go. The proofs stay, since they hold for all plans within a wider one.
+    """
+    if not len(record.points):
+        return record
+    region, values = Region(record), record.points[:, 0]
+    best = 0 if region.optimum_proven else int(values.argmin())
+    rows = np.arange(len(values))
+    rows[[0, best]] = best, 0
+    limit = _limit(record.program, values[best], slack, abs_slack)
+    if limit < record.caps[0] - region.resolution[0]:
+        rows = rows[values[rows] <= limit + region.resolution[0]]
+        record = replace(record, caps=np.append(limit, record.caps[1:]), gap=None)
+    return replace(record, points=record.points[rows], solutions=record.solutions[rows])
+
+
+def _limit(program: Program, value: float, slack: float, abs_slack: float) -> float:
+    """The worst near-optimal value of ``C[0] @ x``, if `value` is the best."""
+    room = max(slack * abs(value + program.offset[0]), abs_slack)
+    return float(value + room * (1 + _SLACK_ROUNDING))

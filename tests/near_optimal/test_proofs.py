@@ -202,7 +202,7 @@ def test_an_optimum_that_is_not_proven_says_so_and_a_checkpoint_mends_it(monkeyp
     with monkeypatch.context() as patch:
         patch.setattr(Scalariser, "solve", hasty)
         first = mw.alternatives(problem, "x*", time_limit=60, **options)
-    assert first.status == "time_limit" and first.points["f1"].max() == 307
+    assert first.status == "time_limit" and np.ptp(first.points["f1"]) <= 1
     assert first.optimum == first.points["f1"].min() and "may be as low as 290" in str(first)
     second = mw.alternatives(problem, "x*", **options)
     assert second.status == "done" and sorted(second.points["f1"]) == [303, 304]
