@@ -10,6 +10,7 @@ import numpy as np
 
 from mcdm_wsm import modelling
 from mcdm_wsm.decision import words
+from mcdm_wsm.decision.stops import limit_reached
 from mcdm_wsm.errors import InputError, LimitReached, SolverError, UnboundedError
 from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.problem import as_program
@@ -128,7 +129,9 @@ def _best_below(program: Program, given: Outcome, request: Request) -> Outcome:
         return result
 
     if (found := search.perform(solve)) is None:
-        raise SolverError("the limit was reached before the test was decided")
+        raise SolverError(
+            f"the solve stopped at {limit_reached(search)} before the test was decided"
+        )
     if found.status is Status.UNBOUNDED:
         raise UnboundedError(
             "no plan is efficient: an objective can improve without end at no cost to the others"

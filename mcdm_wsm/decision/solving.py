@@ -12,6 +12,7 @@ from mcdm_wsm.decision.candidates import NOISE, Candidates
 from mcdm_wsm.decision.conflict import naming_conflicts
 from mcdm_wsm.decision.mixing import Goal, Mix, blend
 from mcdm_wsm.decision.plan import SOLVED, Plan, of_row
+from mcdm_wsm.decision.stops import limit_reached
 from mcdm_wsm.errors import InfeasibleError, UnboundedError
 from mcdm_wsm.frontier.evidence import Evidence
 from mcdm_wsm.frontier.record import Record
@@ -21,8 +22,6 @@ from mcdm_wsm.search import Search
 from mcdm_wsm.search.achievement import Achievement
 from mcdm_wsm.search.request import Request, reopen
 from mcdm_wsm.solvers import Status, Stopping
-
-_STOPPED = "The solve stopped at its time limit."
 
 
 def solved(
@@ -47,6 +46,7 @@ def solved(
     gap = (request.gap or 0.0) * search.integer
     with naming_conflicts(search):
         answer = search.perform(lambda: _solve(search, candidates, goal, Stopping(gap)))
+    notes = () if answer is not None else (f"The solve stopped at {limit_reached(search)}.",)
     if search.integer:
         search.evidence.retract_if_refuted()
     plan = at_hand
@@ -55,13 +55,14 @@ def solved(
         plan = found if at_hand is None else _better(candidates, goal, found, at_hand)
     if plan is None:
         within = words.listed(words.limits(program, program.to_user(caps)))
+        limit = limit_reached(search, "the time_limit")
         raise InfeasibleError(
-            f"no plan with {within} was found within the time_limit, though one may exist"
+            f"no plan with {within} was found within {limit}, though one may exist"
         )
     return replace(
         plan,
         _record=_with_proofs(record, search),
-        notes=(_STOPPED,) * (answer is None),
+        notes=notes,
         _solved=True,
         _optimal=answer is not None and not gap and bool(search.evidence.proven()[answer]),
     )

@@ -15,6 +15,7 @@ from mcdm_wsm.decision import words
 from mcdm_wsm.decision.candidates import Candidates
 from mcdm_wsm.decision.mixing import Goal, best_mix, blend
 from mcdm_wsm.decision.plan import SOLVED
+from mcdm_wsm.decision.stops import limit_reached
 from mcdm_wsm.errors import InfeasibleError, InputError
 from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.near_optimal import optimum, summary
@@ -65,7 +66,10 @@ class Choice:
         except InfeasibleError:
             raise InfeasibleError(f"no feasible plan has {self._within}") from None
         if (best := search.evidence.best(np.ones(1))) is None:
-            raise InfeasibleError(f"no plan with {self._within} was found within the time limit")
+            raise InfeasibleError(
+                f"no plan with {self._within} was found: "
+                f"the solve stopped at {limit_reached(search)}"
+            )
         x = auxiliary.optimise(program, search.evidence.outcomes[best].solution(program.n))
         values = program.to_user(program.C @ x)
         floor = max(optimum.floor(search), program.from_user(np.array(region.optimum_bound))[0])
@@ -73,7 +77,7 @@ class Choice:
         proven = bool(abs(values[0] - bound) <= region.resolution[0])
         if (values[0] - region.limit) * program.signs[0] > region.resolution[0]:
             raise InfeasibleError(
-                f"the best plan{'' if proven else ' found in time'} with {self._within} is not "
+                f"the best plan{'' if proven else ' found'} with {self._within} is not "
                 f"near-optimal: its {region.names[0]} is {summary.standing(region, values[0])}"
             )
         if mix is not None and best == 0:

@@ -8,10 +8,10 @@ from html import escape
 import numpy as np
 
 from mcdm_wsm.decision import words
+from mcdm_wsm.decision.stops import why_run_stopped
 from mcdm_wsm.near_optimal.exploration import MOST_FOR_A_HULL
 from mcdm_wsm.near_optimal.projection import HULL_TOO_LARGE
 from mcdm_wsm.near_optimal.region import Region
-from mcdm_wsm.report.summary import STOPS
 from mcdm_wsm.scalariser.propagation import extents
 
 # The table has so many rows at most, a sentence lists so many dimensions, and so many dimensions
@@ -127,7 +127,7 @@ def findings(region: Region) -> list[str]:
 def proven(region: Region) -> str:
     """What is proven and what is not, in plain words."""
     record = region.record
-    stop = STOPS.get(record.stats.stop) or STOPS.get(record.status)
+    stop = why_run_stopped(record)
     if not len(region.values):
         return f"{stop} It had found no plan by then."
     count = int((~region.exact[1:]).sum())

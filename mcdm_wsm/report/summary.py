@@ -11,6 +11,7 @@ import numpy as np
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.candidates import is_whole
 from mcdm_wsm.decision.shortlist import shortlist, usual_length
+from mcdm_wsm.decision.stops import why_run_stopped
 from mcdm_wsm.frontier.record import UNBOUNDED, Record
 from mcdm_wsm.frontier.room import rooms
 from mcdm_wsm.options import name_of
@@ -27,13 +28,6 @@ _AIMED = ("extreme", "spread", "complete", *_ONE_POINT)
 # What D counts for the other methods, where that is not weights.
 _SEARCHED = dict.fromkeys(("epsilon", "hybrid", "elastic", "benson"), "setting")
 _SEARCHED["adaptive"] = "cell"
-
-STOPS = {
-    "time_limit": "The run stopped at its time limit.",
-    "solve_limit": "The run stopped at its limit on solves.",
-    "interrupted": "The run was interrupted.",
-    "solver_error": "The run stopped when the solver failed.",
-}
 
 
 def text(record: Record, spell: Callable[[str], str] = str) -> str:
@@ -76,7 +70,7 @@ def counts(record: Record) -> str:
 def proven(record: Record) -> str:
     """What is proven and what is not, in plain words."""
     sentences = (
-        STOPS.get(record.stats.stop) or STOPS.get(record.status),
+        why_run_stopped(record),
         _claim(record),
         _coverage(record),
         _missed_gap(record),
