@@ -212,14 +212,19 @@ def is_best(plan: Plan) -> bool:
     return plan.bound == plan._outcome[plan._record.program.objective_names.index(plan.objective)]
 
 
-def bound_sentence(plan: Plan, named: Program) -> str:
-    """`Plan.bound` in the names of a program, unless there is none or the plan reaches it."""
+def bound_sentence(plan: Plan, named: Program, *, brief: bool = False) -> str:
+    """`Plan.bound` in the names of a program, unless there is none or the plan reaches it.
+
+    A `brief` sentence does not repeat the plan's caps.
+    """
     if plan.objective is None or plan.bound is None or is_best(plan):
         return ""
     k = plan._record.program.objective_names.index(plan.objective)
     name, low = named.objective_names[k], named.signs[k] > 0
     within = words.limits(named, named.to_user(plan._caps))
     scope = f" with {words.listed(within)}" if within else ""
+    if brief and within and len(within) == len(plan.caps):
+        scope = " within these limits"
     if np.isinf(plan.bound):
         return f"No bound is proven on {name} for plans{scope or ' that were not found'}."
     digits = words.digits_for(np.array([plan.bound, plan._outcome[k]])) - 2

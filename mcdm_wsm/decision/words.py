@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 
@@ -16,6 +17,12 @@ _FEWEST_DIGITS, _MOST_DIGITS = 6, 15
 
 # A bound this part of its last digit beyond a round number is that number.
 _HAIR = 1e-6
+
+# A name with such a word cannot follow "the highest".
+_SUPERLATIVE = re.compile(
+    r"\b(lowest|highest|least|most|best|worst|smallest|largest|greatest|(min|max)(imum|imal)?)\b",
+    re.IGNORECASE,
+)
 
 ROOM = (
     "The room is the most that another plan can gain in one objective with no loss in the others."
@@ -71,6 +78,11 @@ def bound_percent(bound: float) -> str:
     return percent(nearest + step)
 
 
+def is_telling(bound: float) -> bool:
+    """Whether a gap or a coverage is worth stating. Beyond a whole range it tells nothing."""
+    return bound <= 1
+
+
 def rounded(value: float, digits: int, *, up: bool) -> str:
     """A bound as `number` shows it, but rounded to the side on which it claims no more."""
     size = math.floor(math.log10(abs(value))) if value else 0
@@ -122,6 +134,15 @@ def verbs(program: Program) -> list[str]:
 def objective_titles(program: Program) -> list[str]:
     """Each objective's direction, name and unit, as in ``minimise cost (M€)``."""
     return list(map("{} {}".format, verbs(program), objective_labels(program)))
+
+
+def superlatives(program: Program) -> list[str]:
+    """For each objective ``lowest cost``, or ``highest value of “Lowest harvest”``."""
+    texts = []
+    for name, sign in zip(program.objective_names, program.signs, strict=True):
+        subject = f"value of “{name}”" if _SUPERLATIVE.search(name) else name
+        texts.append(f"{'lowest' if sign > 0 else 'highest'} {subject}")
+    return texts
 
 
 def outcome(program: Program, values: Floats, digits: Sequence[int]) -> str:

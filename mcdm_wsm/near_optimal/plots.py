@@ -122,7 +122,9 @@ def _draw_region(region: Region, ax: Any, pair: list[int]) -> None:
     style.frame(ax)
     style.ticks(ax.xaxis)
     style.ticks(ax.yaxis)
-    proof = "no proven gap" if gap is None else f"proven to {words.bound_percent(gap)}"
+    proof = "no proven gap"
+    if gap is not None and words.is_telling(gap):
+        proof = f"proven to {words.bound_percent(gap)}"
     style.title(ax, f"Near-optimal region, {'exact' if gap == 0 else proof}")
     style.legend(ax)
 

@@ -154,6 +154,8 @@ def _gap(region: Region) -> str:
         return f"No gap is proven{cause}: a near-optimal plan may be unlike any mix of these."
     if not count:
         return "All near-optimal plans agree in these dimensions."
+    if not words.is_telling(record.gap):
+        return "Too little is known to state a gap: a near-optimal plan may be unlike any of these."
     if record.gap:
         claim = f"is within {words.bound_percent(record.gap)} of the ranges of a mix of these plans"
     else:

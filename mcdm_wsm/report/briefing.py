@@ -20,6 +20,9 @@ from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats
 from mcdm_wsm.report.naming import naming
 
+# A limit with more significant digits than this was worked out, and not typed.
+_TYPED_DIGITS = 9
+
 
 @dataclass(frozen=True, eq=False)
 class Recommendation:
@@ -33,7 +36,7 @@ class Recommendation:
     row: int | None
     headline: str
     reason: str
-    """`Plan.reason`, with labels."""
+    """`Plan.reason`, with labels and round figures."""
     sentence: str
 
 
@@ -74,9 +77,9 @@ class Briefing:
         plan = plan if isinstance(plan, Plan) else of_row(record, plan)
         values, solution = contents(record, plan)
         foreign = not is_from(plan, record)
-        row, reason = None if foreign else plan.row, self._with_labels(plan.reason)
+        row, reason = None if foreign else plan.row, self._readable(plan.reason)
         if plan.objective is not None:
-            goal = self._with_labels(plan.reason.partition(", given ")[0])
+            goal = self._readable(plan.reason.partition(", given ")[0])
             scope = " found" * (not is_best(plan)) + " within the limits" * bool(plan.caps)
             headline = f"The plan with {goal}{scope}"
         elif plan.reason.startswith(BALANCE):
@@ -91,25 +94,39 @@ class Briefing:
             sentence = (
                 f"In every objective, {subject} gets at least "
                 f"{math.floor(100 * (1 - shortfall) + 1e-9)}% of the way from the worst value to "
-                "the best, and no other plan here does better on that."
+                "the best among the numbered plans, and no other plan here does better on that."
             )
         elif is_best(plan):
             sentence = f"{subject.capitalize()} has {reason}."
         else:
             sentence = f"Of the plans found, {subject} has {reason}."
-            sentence = f"{sentence} {bound_sentence(plan, self.record.program)}".rstrip()
+            bound = bound_sentence(plan, self.record.program, brief=True)
+            sentence = f"{sentence} {bound}".rstrip()
         return Recommendation(plan, values, solution, foreign, row, headline, reason, sentence)
 
-    def _with_labels(self, reason: str) -> str:
-        """A plan's reason. A name may be a common word, so it counts only where names stand."""
-        labels = self.naming.labels
-        names = sorted(self._original.program.objective_names, key=len, reverse=True)
-        name = "|".join(map(re.escape, names))
-        places = (
-            rf"(?:(?<=^the lowest )|(?<=^the highest ))(?:{name})(?=, given |$)"
-            rf"|(?<= )(?:{name})(?= at most | at least | = )"
+    def _readable(self, reason: str) -> str:
+        """A plan's reason with labels for names, and with limits in the report's figures.
+
+        A name may be a common word, so it counts only where names stand.
+        """
+        names, labelled = self._original.program.objective_names, self.record.program
+        name = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+        pattern = (
+            rf"^the (?:lowest|highest) (?P<goal>{name})(?=, given |$)"
+            rf"|(?<!\S)(?P<name>{name}) (?P<relation>at most|at least|=) "
+            r"(?P<figure>-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+-]\d+)?)"
         )
-        return re.sub(places, lambda found: labels.get(found[0], found[0]), reason)
+
+        def reword(found: re.Match[str]) -> str:
+            if found["goal"] is not None:
+                return f"the {words.superlatives(labelled)[names.index(found['goal'])]}"
+            k, figure = names.index(found["name"]), found["figure"]
+            value = float(figure.replace(",", ""))
+            if float(f"{value:.{_TYPED_DIGITS}g}") != value:
+                figure = words.number(round(value, decimals(self.record)[k]), 15)
+            return f"{labelled.objective_names[k]} {found['relation']} {figure}"
+
+        return re.sub(pattern, reword, reason)
 
     @property
     def trust(self) -> str:
@@ -125,15 +142,23 @@ class Briefing:
             )
         else:
             sentences.append(
-                f"Every plan here is feasible, but better ones may exist.{_accuracy(record)}"
+                "Every plan here keeps the model's rules, but better ones may exist."
+                f"{_accuracy(record)}"
             )
-        if within := words.limits(record.program, record.program.to_user(record.caps)):
-            sentences.append(f"Only plans with {words.listed(within)} were searched.")
+        if self.searched:
+            sentences.append(f"Only plans with {self.searched} were searched.")
         if (record.weight_bounds != (0, 1)).any():
             sentences.append("Only a part of the trade-off was searched.")
         if len(record.rays):
             sentences.append("The trade-off goes on without end beyond the numbered plans.")
         return " ".join(sentences)
+
+    @property
+    def searched(self) -> str:
+        """The caps of the run, such as ``cost at most 800 €``. It is empty if there were none."""
+        program = self._original.program
+        within = words.limits(program, program.to_user(self._original.caps))
+        return self._readable(words.listed(within)) if within else ""
 
     @property
     def solved(self) -> str:
@@ -181,9 +206,11 @@ def _accuracy(record: Record) -> str:
         ),
     )
     for bound, claim in claims:
-        if bound and math.isfinite(bound):
+        if bound and words.is_telling(bound):
             span = "the span from an objective's best value to its worst"
             return f" {claim.format(words.bound_percent(bound))}, where 100% is {span}."
+    if any(bound for bound, _ in claims):
+        return " Too little is known to say how much better they can be."
     return ""
 
 

@@ -67,5 +67,5 @@ def accuracy(record: Record) -> str:
     return ", ".join(
         f"{name} {words.bound_percent(bound)}"
         for name, bound in bounds.items()
-        if bound and np.isfinite(bound)
+        if bound and words.is_telling(bound)
     )

@@ -124,6 +124,8 @@ def _claim(record: Record) -> str:
         return "Each point is nondominated, but others may be missing."
     if math.isinf(record.gap):
         return "Each point is nondominated, but under some weights there are far better ones."
+    if not words.is_telling(record.gap):
+        return "Each point is nondominated, but too little is known to state a gap."
     return (
         "Proven: each point is nondominated, and under any weights the best of them is within "
         f"{words.bound_percent(record.gap)} of the optimum, measured in the objectives' "
@@ -150,6 +152,8 @@ def _gap(record: Record) -> str | None:
         return None
     if math.isinf(record.gap):
         return "No gap is proven yet."
+    if not words.is_telling(record.gap):
+        return "Too little is known to state a gap."
     if record.gap == 0:
         return "Proven: no weights give a better point than these."
     return (
@@ -164,15 +168,19 @@ def _coverage(record: Record) -> str | None:
     if math.isinf(record.coverage):
         return "No coverage is proven yet."
     holder = "a point here" if record.segments is None else "a plan on these points and segments"
-    claim = (
-        f"The coverage is {words.bound_percent(record.coverage)}: every feasible plan is matched "
-        f"by {holder} that is worse by at most that part of each objective's range."
-    )
-    if record.pool_coverage is None or not record.pool_coverage < record.coverage:
+    if words.is_telling(record.coverage):
+        claim = (
+            f"The coverage is {words.bound_percent(record.coverage)}: every feasible plan is "
+            f"matched by {holder} that is worse by at most that part of each objective's range."
+        )
+    else:
+        claim = "Too little is known to state a coverage of these points."
+    pooled = record.pool_coverage
+    if pooled is None or not pooled < record.coverage or not words.is_telling(pooled):
         return claim
-    if record.pool_coverage == 0:
+    if pooled == 0:
         return f"{claim} With the further plans, nothing is missing."
-    return f"{claim} With the further plans it is {words.bound_percent(record.pool_coverage)}."
+    return f"{claim} With the further plans it is {words.bound_percent(pooled)}."
 
 
 def _missed_gap(record: Record) -> str | None:

@@ -101,5 +101,26 @@ def test_the_recommended_plan_has_a_name_and_one_sentence():
     assert told(partial.choose("best", caps={"weights": 2}), partial.record) == (
         "The plan with the lowest B found within the limits",
         "Of the plans found, it has the lowest B, given W at most 2. "
-        "No plan with W at most 2 has B below 0.",
+        "No plan within these limits has B below 0.",
     )
+
+
+def test_limits_that_were_worked_out_are_told_in_round_figures():
+    front = mw.Front(record_of([[0, 4000], [4, 0]], names=["npv", "flow"], sense="max"))
+    labels = {"npv": "Value", "flow": "Lowest yearly harvest"}
+
+    def told(plan):
+        return Briefing(front.record, plan, labels=labels).recommended
+
+    assert told(front.choose(reference={"npv": 8 / 3, "flow": 4000 / 3})).reason.endswith(
+        "the aim of Value at least 2.667 and Lowest yearly harvest at least 1,333"
+    )
+    assert told(front.choose("flow", caps={"npv": 1.23456})).reason == (
+        "the highest value of “Lowest yearly harvest”, given Value at least 1.23456"
+    )
+
+
+@pytest.mark.parametrize("facts", [{"coverage": 12.4, "gap": None}, {"gap": 3.0}])
+def test_a_bound_beyond_a_whole_range_is_not_stated(facts):
+    trust = Briefing(record_of([[0, 4], [4, 0]], integer=True, **facts)).trust
+    assert "Too little is known" in trust and "%" not in trust

@@ -8,7 +8,7 @@ from scipy import sparse
 import mcdm_wsm as mw
 from mcdm_wsm.decision import words
 from mcdm_wsm.frontier.record import Incumbents
-from mcdm_wsm.report import summary
+from mcdm_wsm.report import marks, summary
 
 POINTS = [[0, 4], [1, 1], [4, 0]]
 
@@ -98,6 +98,26 @@ def test_the_summary_states_the_coverage_that_was_reached():
     facts = {"method": "spread:n=3", "options": {"gap": 0.02}, "gap": 0.3, "integer": True}
     text = summary.text(record_of(POINTS, coverage=0.3, pool_coverage=0.1, **facts))
     assert "coverage is 30%" in text and "further plans it is 10%" in text and "2%" not in text
+
+
+@pytest.mark.parametrize(
+    ("facts", "said"),
+    [
+        ({"coverage": 12.4, "gap": None}, "state a coverage"),
+        ({"coverage": 12.4, "pool_coverage": 3.0, "gap": None}, "state a coverage"),
+        ({"gap": 12.4}, "state a gap"),
+        ({"gap": 12.4, "unproven": np.ones(3, dtype=bool)}, "state a gap"),
+    ],
+)
+def test_a_bound_beyond_a_whole_range_is_not_stated(facts, said):
+    record = record_of(POINTS, integer=True, **facts)
+    assert f"little is known to {said}" in summary.proven(record)
+    assert "%" not in summary.proven(record) + marks.accuracy(record)
+
+
+def test_the_further_plans_may_have_a_coverage_where_the_points_have_none():
+    proven = summary.proven(record_of(POINTS, coverage=12.4, pool_coverage=0.5, gap=None))
+    assert "Too little" in proven and proven.endswith("With the further plans it is 50%.")
 
 
 def test_a_method_asked_for_one_point_does_not_miss_the_others():

@@ -26,7 +26,7 @@ def draw(scene: Scene, ax: Any, shades: Scale | None) -> None:
         scene.titles if crowded else [title.replace(" ", "\n", 1) for title in scene.titles],
         **({"rotation": 25, "ha": "right"} if crowded else {}),
     )
-    ax.set_yticks([0, 1], ["worst", "best"])
+    ax.set_yticks([0, 1], ["worst\nfound", "best\nfound"])
     ax.set(xlim=(-0.4, program.p - 0.6), ylim=(-0.08, 1.08))
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)

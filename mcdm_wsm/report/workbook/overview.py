@@ -65,7 +65,8 @@ def _objectives(sheet: Sheet, briefing: Briefing) -> int:
     record, naming = briefing.record, briefing.naming
     program, values = record.program, record.program.to_user(record.points)
     sheet.labels = 3
-    sheet.add(["Objective", "Unit", "Better is", "This plan", "Best", "Worst"], look="header")
+    ends = ["Best", "Worst"] if briefing.candidates.whole else ["Best found", "Worst found"]
+    sheet.add(["Objective", "Unit", "Better is", "This plan", *ends], look="header")
     first, best, worst = sheet.row, best_rows(record), record.points.argmax(axis=0)
     for k, (unit, places) in enumerate(zip(words.units(program), decimals(record), strict=True)):
         description = naming.descriptions.get(naming.program.objective_names[k], "")
