@@ -2,8 +2,8 @@
 
 An objective such as ``abs(x)`` is compiled to its epigraph: minimise t with ``t >= x`` and
 ``t >= -x``. Then ``C x`` is what the user's model gives only where t is least. A mix of two plans,
-or a solve with no weight on that objective, leaves t higher. So such a solution has its auxiliary
-variables optimised again, with the user's own held.
+an unfinished solve, or one with no weight on that objective leaves t higher. So such a solution has
+its auxiliary variables optimised again, with the user's own held.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from scipy import sparse
 
 from mcdm_wsm.errors import SolverError
 from mcdm_wsm.program import Floats, Ints, Program
-from mcdm_wsm.tolerances import CANCELLED
+from mcdm_wsm.tolerances import CANCELLED, FEASIBLE
 
 
 def in_objectives(program: Program) -> bool:
@@ -22,13 +22,22 @@ def in_objectives(program: Program) -> bool:
 
 
 def is_epigraph(program: Program, costs: Floats) -> bool:
-    """Whether these costs lie on an auxiliary variable that no equation determines.
+    """Whether the equations let this sum change while the user's variables stay.
 
     Such a sum stands for the user's expression only while it is optimised in its own direction.
     """
+    costs = costs[program.shown :]
+    if not costs.any():
+        return False
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
     equations = program.A[:, program.shown :][program.row_lower == program.row_upper]
-    undetermined = abs(equations).sum(axis=0) == 0
-    return bool(costs[program.shown :][undetermined].any())
+    steepest = milp(
+        costs / np.abs(costs).max(),
+        constraints=LinearConstraint(equations, 0, 0),
+        bounds=Bounds(-1, 1),
+    )
+    return not steepest.success or steepest.fun < -FEASIBLE
 
 
 def complete(program: Program, values: Floats) -> Floats:

@@ -87,13 +87,24 @@ def _one(objective: Any) -> list[Choice]:
 
 def _declared(source: Any, objectives: Any, format: str | None) -> list[Choice]:
     """The entries of ``objectives=``, each under the name that `solve` would give it."""
-    entries = choices(objectives)
+    entries = [member for entry in choices(objectives) for member in _one_by_one(entry)]
     names = _compiled(source, entries, format).objective_names
     if len(names) != len(entries):
         raise InputError(
-            "objectives= holds an indexed component; for alternatives, list its members one by one"
+            "objectives= names an indexed component; for alternatives, pass the component itself "
+            "or the names of its members"
         )
     return [replace(entry, name=name) for entry, name in zip(entries, names, strict=True)]
+
+
+def _one_by_one(entry: Choice) -> list[Choice]:
+    """An entry for each member of an indexed component of Pyomo, or else the entry itself."""
+    if tool_of(entry.target) != "pyomo":
+        return [entry]
+    return [
+        Choice(member.target, entry.name and _label((entry.name, *member.keys)), entry.sign)
+        for member in modelling.members(entry.target)
+    ]
 
 
 def _compiled(source: Any, objectives: list[Choice] | None, format: str | None) -> Program:
@@ -208,7 +219,8 @@ def _assembled(program: Program, goals: list[Goal]) -> Program:
         if first.constant != goal.constant or not np.array_equal(first.costs, goal.costs):
             raise InputError(f"over calls two dimensions {name!r}; name them in a dict")
     _check_count(len(distinct))
-    chosen = select(program, [Choice(objective), *(Choice(g, n) for n, g in distinct.items())])
+    dimensions = [Choice(goal, name, sign=1.0) for name, goal in distinct.items()]
+    chosen = select(program, [Choice(objective), *dimensions])
     return replace(chosen, priorities=None)
 
 

@@ -13,11 +13,12 @@ import numpy as np
 from mcdm_wsm.errors import InfeasibleError, LimitReached
 from mcdm_wsm.frontier.evidence import Evidence
 from mcdm_wsm.frontier.record import APPROXIMATE, INFEASIBLE, OPTIMAL, UNBOUNDED, Record
+from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.program import Bools, Floats, Ints, Program
 from mcdm_wsm.runtime.executor import workers_for
 from mcdm_wsm.runtime.limits import Limits
 from mcdm_wsm.runtime.supervisor import supervised
-from mcdm_wsm.scalariser import Result, Scalariser, Subproblem, cost_sizes
+from mcdm_wsm.scalariser import Evaluator, Result, Scalariser, Subproblem, cost_sizes
 from mcdm_wsm.scalariser.conditioning import condition, dropped_entries
 from mcdm_wsm.search import retries
 from mcdm_wsm.search.accuracy import Accuracy
@@ -283,6 +284,7 @@ class Search:
             if floor > -math.inf:
                 bounds = () if task.bounds is None else task.bounds
                 evidence.bound(np.concatenate([task.weight, [floor], bounds]))
+        result = self._optimise_auxiliary(result)
         found, met = None, result.met
         if result.status is Status.LIMIT:
             met = [*filter(None, [result.best]), *met]
@@ -298,6 +300,18 @@ class Search:
         if found is None and task.bounds is not None:
             return evidence.best(task.weight, task.bounds, self.known)
         return found
+
+    def _optimise_auxiliary(self, result: Result) -> Result:
+        """Give a result's unproven plans the values that the user's model has at them."""
+        program = self.program
+        if not auxiliary.in_objectives(program):
+            return result
+        evaluate = Evaluator(program)
+        met = [evaluate(auxiliary.optimise(program, p.solution(program.n))) for p in result.met]
+        best = result.best
+        if best is not None and not result.proven:
+            best = evaluate(auxiliary.optimise(program, best.solution(program.n)))
+        return replace(result, best=best, met=met)
 
     def _confirmed(self, task: Subproblem, result: Result) -> Result:
         """The result, or that of a second try if it has no optimum where it should."""

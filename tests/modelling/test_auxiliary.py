@@ -66,3 +66,25 @@ def test_a_convex_objective_is_neither_turned_round_nor_a_dimension():
     # CVXPY adds variables for a cumulative sum too, but equations determine them.
     space = mw.alternatives(model, {"sum": cp.cumsum(x)[1]}, slack=0.01)
     assert space.ranges.loc["sum", ["low", "high"]].tolist() == pytest.approx([12, 14])
+
+
+def test_an_equation_on_top_of_an_epigraph_does_not_make_it_linear():
+    model, x, goals = siting(lambda offsets: cp.cumsum(cp.abs(offsets))[1])
+    with pytest.raises(mw.InputError, match="the dimension 'distance' is not linear"):
+        mw.alternatives(model, [x, "distance"], objectives=goals, objective="cost")
+
+
+def test_the_plans_that_an_unfinished_solve_meets_have_the_models_values():
+    rng, n = np.random.default_rng(1), 25
+    x = cp.Variable(n, name="x", integer=True, bounds=[0, 6])
+    y = cp.Variable(3, name="y", bounds=[0, 5])
+    fitted = rng.normal(size=(12, n)) @ x + rng.normal(size=(12, 3)) @ y
+    goals = {
+        "error": cp.norm1(fitted - 9 * rng.normal(size=12)),
+        "loss": -(rng.uniform(1, 9, n) @ x + cp.sum(y)),
+        "peak": cp.max(rng.normal(size=(6, n)) @ x),
+    }
+    model = cp.Problem(cp.Minimize(0), [rng.uniform(1, 5, (3, n)) @ x <= 120])
+    front = mw.solve(model, "spread", objectives=goals, gap=0.2, polish=False, max_solves=40)
+    for name, goal in goals.items():
+        np.testing.assert_allclose(front.evaluate(goal)["value"], front.points[name], atol=1e-5)

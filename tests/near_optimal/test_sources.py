@@ -274,3 +274,23 @@ def test_objectives_serve_as_the_objective_the_caps_and_the_dimensions(objective
     ):
         assert space.optimum == pytest.approx(50)
         np.testing.assert_allclose(space.ranges[["low", "high"]], [[7, 8], [113, 122]])
+
+
+def test_objectives_may_be_an_indexed_component():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var([1, 2], bounds=(0, 10))
+    model.demand = pyo.Constraint(expr=model.x[1] + model.x[2] == 10)
+    sums = {"cost": 4 * model.x[1] + 9 * model.x[2], "co2": 9 * model.x[1]}
+    model.f = pyo.Expression(list(sums), rule=lambda _, name: sums[name])
+    for objectives, cap in ((model.f, "f[co2]"), ({"sum": model.f}, "sum[co2]")):
+        space = mw.alternatives(model, "x[1]", objectives=objectives, caps={cap: 72}, slack=0.1)
+        np.testing.assert_allclose(space.ranges[["low", "high"]], [[7, 8]])
+
+
+def test_the_command_takes_objectives(cli, tmp_path):
+    path = tmp_path / "plan.lp"
+    path.write_text("Minimize\n cost: 4 x + 9 y\nSubject To\n x + y = 10\n co2: 9 x <= 1000\nEnd\n")
+    options = ["--objectives", "cost,co2", "--cap", "co2=72", "--slack", "0.1", "--over", "x"]
+    assert cli("alternatives", path, "--out", tmp_path / "out", *options)[0] == 0
+    ranges = mw.Alternatives.read(tmp_path / "out").ranges
+    np.testing.assert_allclose(ranges[["low", "high"]], [[7, 8]])

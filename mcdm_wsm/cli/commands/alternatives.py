@@ -47,6 +47,10 @@ def alternatives(
     objective: Annotated[
         str | None, Option(metavar="NAME[:max]", help="The objective, if the file has several.")
     ] = None,
+    objectives: Annotated[
+        str | None,
+        Option(metavar="NAME[:max],...", help="The file's objectives, as for solve."),
+    ] = None,
     slack: Annotated[
         float, Option(help="How much worse a plan may be, as a part of the optimum: 0.05 is 5%.")
     ] = 0.05,
@@ -104,6 +108,7 @@ def alternatives(
             file,
             _dimensions(over),
             objective=objective_names(objective),
+            objectives=objective_names(objectives),
             slack=slack,
             abs_slack=abs_slack,
             gap=None if ranges_only else gap,
