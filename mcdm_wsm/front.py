@@ -132,7 +132,7 @@ class Front:
 
         It is in the objectives' own units: 0 for a proven point, and infinite where unknown.
         """
-        return tables.room_table(self.record)
+        return self._room.copy()
 
     @property
     def segments(self) -> pd.DataFrame:
@@ -163,7 +163,7 @@ class Front:
         if time_limit is not None:
             options.number("time_limit", time_limit, 0)
         self.record = certify(self.record, time_limit)
-        for outdated in ("_explainer", "_candidates", "shares"):
+        for outdated in ("_explainer", "_candidates", "_room", "shares"):
             self.__dict__.pop(outdated, None)
         return self.gap
 
@@ -204,15 +204,12 @@ class Front:
 
     def solution(self, i: int | Plan) -> pd.Series:
         """The variables of point i, or of a plan, by name."""
-        import pandas as pd
-
-        from mcdm_wsm.decision.plan import Plan, is_from
-
-        if isinstance(i, Plan) and i.row is None and is_from(i, self.record):
-            return i.solution
-        row = self._row(i)
-        values = self.record.solutions[[row]].toarray()[0, : len(self._names)]
-        return pd.Series(values, index=list(self._names), name=row)
+        plan = self._plan(i)
+        if not isinstance(plan, int) and plan.row is None:
+            return plan.solution
+        row = self._row(plan)
+        values = self.record.solutions[[row]].toarray()[0]
+        return tables.solution_series(self.record.program, values, row)
 
     @property
     def solutions(self) -> pd.DataFrame:
@@ -442,6 +439,10 @@ class Front:
         return cls(saved.read(folder))
 
     @cached_property
+    def _room(self) -> pd.DataFrame:
+        return tables.room_table(self.record)
+
+    @cached_property
     def _explainer(self) -> Explainer:
         from mcdm_wsm.decision.explain import Explainer
 
@@ -467,7 +468,14 @@ class Front:
     def _plan(self, plan: Any) -> int | Plan:
         from mcdm_wsm.decision.plan import Plan
 
-        return plan if isinstance(plan, Plan) else self._row(plan)
+        return self._own(plan) if isinstance(plan, Plan) else self._row(plan)
+
+    def _own(self, plan: Plan) -> Plan:
+        """The plan as one of this front. Every plan that a caller gives comes through here."""
+        from mcdm_wsm.decision.foreign import judge
+        from mcdm_wsm.decision.plan import is_from
+
+        return plan if is_from(plan, self.record) else judge(plan, self.record)
 
     def _plans(self, given: Any) -> list[int | Plan]:
         """Rows and plans, from one of them, from several, or from a part of `points`."""
@@ -494,8 +502,8 @@ class Front:
     def _row(self, i: int | Plan) -> int:
         from mcdm_wsm.decision.plan import Plan, row_of
 
-        if isinstance(i, Plan):
-            return row_of(i, self.record)
         if not len(self):
             raise InputError("the front has no points")
+        if isinstance(i, Plan):
+            return row_of(self._own(i), self.record)
         return options.whole("the point's row", i, -len(self), len(self) - 1) % len(self)

@@ -10,16 +10,15 @@ import numpy as np
 
 from mcdm_wsm import modelling
 from mcdm_wsm.decision import words
+from mcdm_wsm.decision.feasibility import feasible_solution
 from mcdm_wsm.decision.stops import limit_reached
 from mcdm_wsm.errors import InputError, LimitReached, SolverError, UnboundedError
-from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.problem import as_program
 from mcdm_wsm.program import Floats, Program
 from mcdm_wsm.scalariser import Evaluator, Outcome, Result, Scalariser, Subproblem
-from mcdm_wsm.scalariser.conditioning import row_sizes
 from mcdm_wsm.search.request import Request
 from mcdm_wsm.solvers import Status
-from mcdm_wsm.tolerances import BOUND_ROOM_IN_NOISES, FEASIBLE
+from mcdm_wsm.tolerances import BOUND_ROOM_IN_NOISES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,7 +92,7 @@ def improve(
     if solution is None and not modelling.is_model(problem):
         raise InputError("improve needs a solution, unless the problem is a model with one")
     plan = _values(program, problem if solution is None else solution)
-    plan = auxiliary.optimise(program, _feasible(program, auxiliary.complete(program, plan)))
+    plan = feasible_solution(program, plan)
     evaluate = Evaluator(program)
     given = evaluate(plan)
     best = _best_below(program, given, request)
@@ -161,32 +160,3 @@ def _values(program: Program, solution: Any) -> Floats:
         j = np.isfinite(plan).argmin()
         raise InputError(f"the solution has {plan[j]} for {names[j]!r}; expected a finite number")
     return plan
-
-
-def _feasible(program: Program, plan: Floats) -> Floats:
-    """The plan with its integers rounded, or an error that names what it violates."""
-    names, rows = program.variable_names, program.row_names
-    whole = np.where(program.integer, np.round(plan), plan) + 0.0
-    if (fractional := np.abs(whole - plan) > 10 * FEASIBLE).any():
-        j = fractional.argmax()
-        raise InputError(f"the plan is infeasible: {names[j]!r} is {plan[j]:.10g}, not whole")
-    inexact = np.where(program.integer, 0.0, np.abs(whole))
-    if fault := _violation(whole, program.lower, program.upper, FEASIBLE * (1 + inexact)):
-        raise InputError(f"the plan is infeasible: the variable {names[fault[0]]!r} {fault[1]}")
-    sizes = abs(program.A)
-    slack = FEASIBLE * (np.minimum(row_sizes(program.A), 1) + sizes @ inexact)
-    slack += np.spacing(sizes @ np.abs(whole)) * BOUND_ROOM_IN_NOISES
-    if fault := _violation(program.A @ whole, program.row_lower, program.row_upper, slack):
-        name = repr(rows[fault[0]]) if rows else fault[0] + 1
-        raise InputError(f"the plan is infeasible: constraint {name} {fault[1]}")
-    return whole
-
-
-def _violation(values: Floats, low: Floats, high: Floats, slack: Floats) -> tuple[int, str] | None:
-    wrong = np.flatnonzero((values < low - slack) | (values > high + slack))
-    if not len(wrong):
-        return None
-    at = int(wrong[0])
-    limit = f"at least {low[at]:.10g}" if values[at] < low[at] else f"at most {high[at]:.10g}"
-    more = f" (and {len(wrong) - 1:,} more are violated)" if len(wrong) > 1 else ""
-    return at, f"is {values[at]:.10g}, but must be {limit}{more}"

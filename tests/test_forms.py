@@ -156,8 +156,7 @@ def test_a_plan_stands_for_its_row_or_says_what_does(front, problem):
     assert front.solution(mixed).equals(mixed.solution)
     with pytest.raises(mw.InputError, match=r"front.explain\(1\).*plan.solution"):
         front.explain(mixed)
-    with pytest.raises(mw.InputError, match="another front"):
-        front.explain(mw.solve(problem, caps={"co2": 3}).plan(0))
+    assert front.explain(mw.solve(problem, caps={"co2": 3}).plan(0)).point == 1
 
 
 def test_the_command_takes_a_point(cli, folder):

@@ -9,7 +9,6 @@ import pandas as pd
 
 from mcdm_wsm.decision.plan import Plan
 from mcdm_wsm.decision.quantities import Quantities, changes
-from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats
 
@@ -30,16 +29,12 @@ def compare(
 
 
 def contents(record: Record, plan: int | Plan) -> tuple[Floats, Floats]:
-    """The objectives in the user's signs, and the user's variables, of a row or a plan."""
+    """The objectives in the user's signs, and the user's variables, of one of its plans."""
     program = record.program
     if not isinstance(plan, Plan):
         solution = record.solutions[[plan]].toarray()[0, : program.shown]
         return program.to_user(record.points[plan]), solution
-    values, solution = plan.values, plan.solution
-    own = (program.objective_names, program.variable_names[: program.shown])
-    if (tuple(values.index), tuple(solution.index)) != own:
-        raise InputError("the plan is of another problem: its objectives or variables differ")
-    return values.to_numpy(), solution.to_numpy()
+    return plan.values.to_numpy(), plan.solution.to_numpy()
 
 
 def titles(plans: Sequence[int | Plan]) -> list[int | str]:

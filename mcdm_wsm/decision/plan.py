@@ -13,7 +13,7 @@ import numpy as np
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.quantities import Quantities
 from mcdm_wsm.errors import InputError
-from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.frontier.record import Incumbents, Record
 from mcdm_wsm.frontier.room import Floors
 from mcdm_wsm.program import Floats, Program
 
@@ -26,10 +26,16 @@ _SHOWN_DECISIONS = 12
 SOLVED = "solved plan"
 """The label of a plan that a new solve gave."""
 
+GIVEN = "given plan"
+"""The label of a plan that came from another result."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
     """A feasible plan, as `Front.choose` returns it: a point, a mix, or a new one. Print it.
+
+    What it claims holds for the model that it came from. Any other result that is given the plan
+    takes only its variables, checks them against its own model, and works out the rest again.
 
     Attributes:
         row: The row of `Front.points` if the plan is exactly that point, and otherwise None.
@@ -55,6 +61,8 @@ class Plan:
     """Whether the program was solved for its goal."""
     _optimal: bool = False
     """Whether no plan within the caps serves its goal better, by that solve or a whole front."""
+    _beyond_proofs: bool = False
+    """Whether the record's proofs say nothing of it, as when it breaks the caps of the run."""
 
     @property
     def values(self) -> pd.Series:
@@ -64,7 +72,9 @@ class Plan:
     @property
     def solution(self) -> pd.Series:
         """The variables by name."""
-        return _series(self._variables, self._names, "solution")
+        from mcdm_wsm.frontier.tables import solution_series
+
+        return solution_series(self._record.program, self._variables, "solution")
 
     @property
     def mix(self) -> pd.Series:
@@ -132,6 +142,8 @@ class Plan:
     @cached_property
     def _room(self) -> Floats:
         point = self._record.program.from_user(self._outcome)
+        if self._beyond_proofs:
+            return np.full(len(point), np.inf)
         return np.zeros(len(point)) if self.proven else self._floors.room(point[None])[0]
 
     @property
@@ -233,10 +245,8 @@ def bound_sentence(plan: Plan, named: Program, *, brief: bool = False) -> str:
 
 
 def row_of(plan: Plan, record: Record) -> int:
-    """The point of this record that a plan is. The error for any other plan says what works."""
+    """The point that a plan of this record is. The error for any other plan says what works."""
     own = "The plan itself has plan.values, plan.solution and plan.load_into(model)"
-    if not is_from(plan, record):
-        raise InputError(f"the plan is from another front; expected one of this front's. {own}")
     if plan.row is None:
         offsets = (record.outline - record.program.from_user(plan._outcome)) / record.spans
         near = int(np.linalg.norm(offsets, axis=1).argmin())
@@ -248,8 +258,24 @@ def row_of(plan: Plan, record: Record) -> int:
 
 
 def is_from(plan: Plan, record: Record) -> bool:
-    """Whether the rows that a plan mixes are those of this record."""
-    return np.array_equal(record.outline, plan._record.outline)
+    """Whether a plan's rows and claims refer to this record, which may have been saved and read."""
+    own = plan._record
+    if own.method != record.method or (own.caps < record.caps).any():
+        return False
+    if own.program is not record.program and _identity(own.program) != _identity(record.program):
+        return False
+    return _same_plans(own, record) and _same_plans(own.incumbents, record.incumbents)
+
+
+def _identity(program: Program) -> tuple[object, ...]:
+    return program.fingerprint, program.objective_names, program.variable_names
+
+
+def _same_plans(first: Record | Incumbents | None, second: Record | Incumbents | None) -> bool:
+    if first is None or second is None:
+        return first is second
+    a, b = first.solutions, second.solutions
+    return a is b or (a.shape == b.shape and not (a != b).nnz)
 
 
 def _series(values: Any, labels: Any, name: str) -> pd.Series:

@@ -2,12 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
+from weakref import WeakKeyDictionary
+
 import numpy as np
 import pandas as pd
 
 from mcdm_wsm.frontier.pieces import pieces
 from mcdm_wsm.frontier.record import HISTORY_COLUMNS, SAMPLE_STATUSES, Record
 from mcdm_wsm.frontier.room import rooms
+from mcdm_wsm.program import Floats, Program
+
+# An index of many names takes far longer to build and to hash than the values take to copy.
+_VARIABLE_INDEXES: WeakKeyDictionary[Program, pd.Index] = WeakKeyDictionary()
+
+
+def solution_series(program: Program, values: Floats, name: Hashable) -> pd.Series:
+    """A copy of a solution's values, by the names of the user's variables."""
+    if program not in _VARIABLE_INDEXES:
+        _VARIABLE_INDEXES[program] = pd.Index(list(program.variable_names[: program.shown]))
+    index = _VARIABLE_INDEXES[program].view()
+    return pd.Series(values[: program.shown], index=index, name=name, copy=True)
 
 
 def points_table(record: Record) -> pd.DataFrame:

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mcdm_wsm.decision import words
+from mcdm_wsm.decision.foreign import find_row, transfer
 from mcdm_wsm.decision.mixing import blend
-from mcdm_wsm.decision.plan import Plan
+from mcdm_wsm.decision.plan import GIVEN, Plan
 from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.near_optimal import summary
 from mcdm_wsm.near_optimal.region import Region
@@ -74,3 +75,13 @@ def mixed(region: Region, rows: Ints, shares: Floats) -> NearOptimalPlan:
 def of_row(region: Region, row: int) -> NearOptimalPlan:
     """One of the plans."""
     return mixed(region, np.array([row]), np.ones(1))
+
+
+def judge(plan: Plan, region: Region) -> NearOptimalPlan:
+    """A plan from elsewhere, with the values that this program gives it and with no claim."""
+    record, program = region.record, region.program
+    solution = transfer(plan, program)
+    if (row := find_row(record, solution)) is not None:
+        return of_row(region, row)
+    values = program.to_user(program.C @ solution)
+    return NearOptimalPlan(record, values, solution[: program.shown], {GIVEN: 1.0}, None, False)

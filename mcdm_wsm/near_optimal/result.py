@@ -15,7 +15,7 @@ from mcdm_wsm.frontier.record import Record, Stats
 from mcdm_wsm.near_optimal import summary
 from mcdm_wsm.near_optimal.choice import Choice
 from mcdm_wsm.near_optimal.layout import LAYOUT
-from mcdm_wsm.near_optimal.plan import of_row
+from mcdm_wsm.near_optimal.plan import judge, of_row
 from mcdm_wsm.near_optimal.region import Region, ranges_table
 from mcdm_wsm.near_optimal.shortlist import shortlist
 
@@ -145,7 +145,7 @@ class Alternatives:
         given: Any = plans[0] if len(plans) == 1 else plans
         given = given.index if hasattr(given, "columns") else given
         chosen = [
-            each if isinstance(each, Plan) else self._row(each)
+            self._plan(each) if isinstance(each, Plan) else self._row(each)
             for each in (given if isinstance(given, Iterable) else [given])
         ]
         if len(chosen) < 2:
@@ -208,6 +208,4 @@ class Alternatives:
     def _plan(self, given: int | Plan) -> Plan:
         if not isinstance(given, Plan):
             return self.plan(given)
-        if not is_from(given, self.record):
-            raise InputError("the plan is from another run; use plan.solution or plan.load_into")
-        return given
+        return given if is_from(given, self.record) else judge(given, self._region)

@@ -14,7 +14,7 @@ from mcdm_wsm.decision import words
 from mcdm_wsm.decision.candidates import Candidates, is_whole
 from mcdm_wsm.decision.choice import BALANCE, choose
 from mcdm_wsm.decision.comparison import contents
-from mcdm_wsm.decision.plan import Plan, bound_sentence, is_best, is_from, of_row
+from mcdm_wsm.decision.plan import Plan, bound_sentence, is_best, of_row
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats
@@ -31,8 +31,6 @@ class Recommendation:
     plan: Plan
     values: Floats
     solution: Floats
-    foreign: bool
-    """Whether it is from another front of the same problem, whose rows mean nothing here."""
     row: int | None
     headline: str
     reason: str
@@ -76,20 +74,19 @@ class Briefing:
         plan = choose(self.candidates) if self._plan is None else self._plan
         plan = plan if isinstance(plan, Plan) else of_row(record, plan)
         values, solution = contents(record, plan)
-        foreign = not is_from(plan, record)
-        row, reason = None if foreign else plan.row, self._readable(plan.reason)
+        row, reason = plan.row, self._readable(plan.reason)
         if plan.objective is not None:
             goal = self._readable(plan.reason.partition(", given ")[0])
             scope = " found" * (not is_best(plan)) + " within the limits" * bool(plan.caps)
             headline = f"The plan with {goal}{scope}"
         elif plan.reason.startswith(BALANCE):
-            headline = "The proposed plan" if foreign else "The balanced plan"
+            headline = "The balanced plan"
         else:
-            headline = "The proposed plan" if plan.reason else f"Plan {row}"
+            headline = "The proposed plan" if plan.reason or row is None else f"Plan {row}"
         subject = "it" if row is None or not reason else f"plan {row}"
         if not reason:
-            sentence = "It was picked for this report."
-        elif plan.reason == BALANCE and not foreign and len(record.points) > 1:
+            sentence = " ".join(["It was picked for this report.", *plan.notes])
+        elif plan.reason == BALANCE and len(record.points) > 1:
             shortfall = self.candidates.place(record.program.from_user(values)).max()
             sentence = (
                 f"In every objective, {subject} gets at least "
@@ -102,7 +99,7 @@ class Briefing:
             sentence = f"Of the plans found, {subject} has {reason}."
             bound = bound_sentence(plan, self.record.program, brief=True)
             sentence = f"{sentence} {bound}".rstrip()
-        return Recommendation(plan, values, solution, foreign, row, headline, reason, sentence)
+        return Recommendation(plan, values, solution, row, headline, reason, sentence)
 
     def _readable(self, reason: str) -> str:
         """A plan's reason with labels for names, and with limits in the report's figures.

@@ -339,11 +339,14 @@ def test_lines_and_dots_select_plans_from_four_objectives_on(page):
 
     # The last objective is the same in every plan, and the plan comes from another front.
     points = [[0, 4, 2, 7], [1, 1, 3, 7], [4, 0, 0, 7]]
-    front = mw.Front(record_of(points, integer=True, rays=np.array([[1.0, -1, 0, 0]])))
-    other = mw.Front(record_of(np.add(points, [1, 0, 0, 0]))).choose()
+    wider = record_of([*points, [2, 1, 3, 7]], integer=True)
+    facts = {"program": wider.program, "solutions": wider.solutions[:3]}
+    front = mw.Front(record_of(points, rays=np.array([[1.0, -1, 0, 0]]), **facts))
+    other = mw.Front(wider).plan(3)
     front.report(page.path, plan=other)
     page.open()
     assert page.texts("#recommended-title") == ["The proposed plan"]
+    assert "Plan 1 is better in at least one objective" in page.texts("body")[0]
     assert page.values() == other.values.tolist()
     line = page.find("#parallel [data-row='1']")[-1]
     page.browser.execute_script("arguments[0].dispatchEvent(new MouseEvent('click'))", line)

@@ -118,7 +118,7 @@ def _recommended(briefing: Briefing) -> dict[str, Any]:
     chosen, names = briefing.recommended, briefing.naming.program.objective_names
     plan = chosen.plan
     positions = {label: at for at, label in enumerate(briefing.candidates.labels)}
-    members, room = () if chosen.foreign else plan.mix.index, plan.room.to_numpy()
+    members, room = plan.mix.index, plan.room.to_numpy()
     return {
         "row": chosen.row,
         "members": [positions[label] for label in members if label in positions],
