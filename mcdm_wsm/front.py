@@ -167,7 +167,13 @@ class Front:
             self.__dict__.pop(outdated, None)
         return self.gap
 
-    def verify(self, time_limit: float | None = None, solver: str | None = None) -> Verification:
+    def verify(
+        self,
+        time_limit: float | None = None,
+        solver: str | None = None,
+        *,
+        plans: Plan | Iterable[Plan] = (),
+    ) -> Verification:
         """Check every plan and ray, and try to break the front's claims by plain solves.
 
         A claim fails only with a witness, such as a feasible plan that beats it.
@@ -175,14 +181,18 @@ class Front:
         Args:
             time_limit: Seconds for the solves. What they leave undone is reported as not checked.
             solver: The name of the solver, if not HiGHS.
+            plans: One or more results of `choose`, whose own claims are checked too.
 
         Returns:
             A result with ``ok``, and with ``checks``: one row per kind of claim. Its text names
             the failures, and says what was only sampled.
         """
-        from mcdm_wsm.audit import verify
+        from mcdm_wsm.audit import ChosenPlan, verify
+        from mcdm_wsm.decision.plan import question
 
-        return verify(self.record, time_limit, solver)
+        given = [self.plan(each) if isinstance(each, int) else each for each in self._plans(plans)]
+        chosen = [ChosenPlan(plan, *question(plan)) for plan in given]
+        return verify(self.record, self.room.to_numpy(), chosen, time_limit, solver)
 
     @property
     def kinds(self) -> pd.Series:

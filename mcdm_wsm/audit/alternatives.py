@@ -7,27 +7,30 @@ near-optimal plans, and a row (v, t) of its proofs says that ``v @ y >= t`` for 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from mcdm_wsm import options
-from mcdm_wsm.audit import highs, in_turns, plans
+from mcdm_wsm.audit import agreement, choices, highs, in_turns, plans, values
+from mcdm_wsm.audit.choices import ChosenPlan, Trial
 from mcdm_wsm.audit.claims import HELD, Claims, Verdict
 from mcdm_wsm.audit.model import Model
 from mcdm_wsm.audit.plain import PlainSolver
 from mcdm_wsm.audit.result import Verification
 from mcdm_wsm.audit.subject import Subject
 from mcdm_wsm.frontier.record import Record
-from mcdm_wsm.program import Floats
+from mcdm_wsm.program import Bools, Floats
 from mcdm_wsm.solvers import Status
 
 # So many of the saved bounds on several dimensions at once get a solve.
 _SAMPLE = 20
 
-# A witness must also beat a claim by this much of a continuous variable.
-_OF_A_VARIABLE = 1e-6
+# The optimum and its limit may be off by this part of their terms, since a run keeps a limit when
+# a later plan gains only rounding on the optimum.
+_OF_TERMS = 1e-8
 
 # So many rays are drawn for each plan, to find facets of their hull.
 _DRAWS_PER_PLAN = 10
@@ -37,18 +40,26 @@ _LEAST_BOX = 1e-3
 
 
 def verify(
-    record: Record, time_limit: float | None = None, solver: str | None = None
+    record: Record,
+    chosen: Sequence[ChosenPlan] = (),
+    time_limit: float | None = None,
+    solver: str | None = None,
 ) -> Verification:
-    """Try to break the claims of a record of alternatives, for at most so many seconds."""
+    """Try to break the claims of a record of alternatives, and of some chosen plans."""
     seconds = math.inf if time_limit is None else options.number("time_limit", time_limit, 0)
     subject = Subject(record, PlainSolver(solver, seconds))
     checked, weights = plans.check(subject), record.proofs[:, :-1]
     alone, on_objective = np.count_nonzero(weights, axis=1) == 1, weights[:, 0] != 0
     kinds = [
-        _bounds(subject, "optimum", record.proofs[on_objective], len(weights)),
+        _bounds(subject, "optimum", record.proofs[on_objective], len(weights))
+        + _best_plan(subject),
         _bounds(subject, "ranges", record.proofs[alone & ~on_objective], len(weights)),
-        _gap(subject),
+        _gap(subject) + _constant_dimensions(subject),
         _bounds(subject, "bounds", record.proofs[~alone & ~on_objective], _SAMPLE),
+        _slack(subject),
+        values.claims(subject),
+        agreement.count_claims(subject),
+        choices.claims(subject, chosen, _plan_trials),
     ]
     in_turns(subject, kinds)
     return Verification([checked, *kinds])
@@ -62,9 +73,82 @@ def _bounds(subject: Subject, kind: str, rows: Floats, most: int) -> Claims:
     return Claims(kind, len(rows), trials)
 
 
+def _best_plan(subject: Subject) -> Claims:
+    """Row 0, whose objective is given as the optimum, is the best of the plans."""
+
+    def trial() -> Verdict:
+        points = subject.record.points
+        best = int(points[:, 0].argmin())
+        if (gain := points[0, 0] - points[best, 0]) <= _objective_tolerance(subject):
+            return HELD
+        failure = f"Plan 0 is given as the best, but plan {best} is better by {gain:.3g}."
+        return Verdict(gain / subject.spans[0], failure)
+
+    return Claims("optimum", 1, [trial]) if len(subject.record.points) else Claims("optimum")
+
+
+def _slack(subject: Subject) -> Claims:
+    """The limit, to which all other claims refer, is the one that the saved slack sets."""
+    record, program = subject.record, subject.record.program
+
+    def trial() -> Verdict:
+        slack, abs_slack = record.options["slack"], record.options["abs_slack"]
+        best = record.points[0, 0]
+        limit = best + max(slack * abs(best + program.offset[0]), abs_slack)
+        miss = abs(limit - record.caps[0])
+        if miss <= (1 + slack) * _objective_tolerance(subject) + _OF_TERMS * (limit - best):
+            return HELD
+        stated, used = (program.to_user(np.array(each))[0] for each in (limit, record.caps[0]))
+        return Verdict(
+            miss / subject.spans[0],
+            f"slack={slack:g} and abs_slack={abs_slack:g} limit {program.objective_names[0]!r} to "
+            f"{stated:.10g}, but the claims are for a limit of {used:.10g}.",
+        )
+
+    return Claims("options", 1, [trial]) if len(record.points) else Claims("options")
+
+
+def _objective_tolerance(subject: Subject) -> float:
+    terms = abs(subject.record.solutions) @ np.abs(subject.C[0])
+    return float(subject.tolerance()[0] + subject.least_change[0] + _OF_TERMS * terms.max())
+
+
+def _plan_trials(subject: Subject, name: str, choice: ChosenPlan) -> list[Trial]:
+    """The room of a plan beside those with its dimensions, and its bound within its limits."""
+    plan, point = choice.plan, choices.point_of(subject, choice)
+    objective, trials = np.eye(len(point))[0], list[Trial]()
+    if (room := float(plan.room.iloc[0])) < np.inf:
+        alike = subject.within(np.append(-np.inf, point[1:]), np.append(np.inf, point[1:]))
+        trials.append(partial(_try, alike, objective, point[0] - room, f"The room of {name}"))
+    gain = np.inf if plan.bound is None else abs(plan.values.iloc[0] - plan.bound)
+    if plan.proven or gain < np.inf:
+        floor = point[0] if plan.proven else point[0] - gain
+        limited = subject.within(choice.low, choice.high)
+        trials.append(partial(_try, limited, objective, floor, f"The bound of {name}"))
+    return trials
+
+
+def _constant_dimensions(subject: Subject) -> Claims:
+    """A gap is a part of the ranges, so it says that a dimension with no range cannot move."""
+    record, trials = subject.record, []
+    if record.gap is None or not len(subject.points):
+        return Claims("gap")
+    columns = 1 + np.flatnonzero(~_varying(subject)[1:])
+    for k in columns[subject.sample(len(columns), _SAMPLE)]:
+        claim = f"That {record.program.objective_names[k]!r} cannot vary"
+        for direction in np.outer([1, -1], np.eye(record.program.p)[k]):
+            floor = (subject.points @ direction).min() - record.gap * np.ptp(subject.points[:, k])
+            trials.append(partial(_try, subject, direction, floor, claim))
+    return Claims("gap", 2 * len(columns), trials)
+
+
+def _varying(subject: Subject) -> Bools:
+    return subject.ranged & (subject.spans > subject.least_change)
+
+
 def _gap(subject: Subject) -> Claims:
     """The gap is widest at a facet of the plans' hull widened by a box. Some of those are tried."""
-    record, ranged = subject.record, subject.ranged & (subject.spans > _least_change(subject))
+    record, ranged = subject.record, _varying(subject)
     if record.gap is None or not len(columns := 1 + np.flatnonzero(ranged[1:])):
         return Claims("gap")
     points, spans = subject.points[:, columns], subject.spans[columns]
@@ -99,24 +183,13 @@ def _facets(subject: Subject, points: Floats, box: float) -> Floats:
     return np.reshape([*found.values()], (-1, d))
 
 
-def _least_change(subject: Subject) -> Floats:
-    """What a solver's tolerance on one variable is worth in each entry of a point.
-
-    Among tied optima, a dimension that cannot move at all still wobbles by about so much.
-    """
-    model = subject.model
-    steps = np.abs(subject.C) * np.minimum(model.sizes, 1.0) * ~model.integer
-    least = np.where(steps > 0, steps, np.inf).min(axis=1)
-    return _OF_A_VARIABLE * np.where(least < np.inf, least, 0.0)
-
-
 def _try(subject: Subject, direction: Floats, floor: float, claim: str) -> Verdict:
     """The claim that ``direction @ y >= floor`` for all near-optimal plans."""
     size = float(np.abs(direction) @ subject.spans)
 
     def breaks(x: Floats) -> Verdict:
         point = subject.C @ x
-        room = np.abs(direction) @ (subject.tolerance(x) + _least_change(subject))
+        room = np.abs(direction) @ (subject.tolerance(x) + subject.least_change)
         if (gain := floor - float(direction @ point)) <= room:
             return HELD
         return Verdict(

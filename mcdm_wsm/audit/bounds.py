@@ -38,14 +38,14 @@ def proof_claims(subject: Subject) -> Claims:
         rows = np.vstack([rows, record.bounded_proofs])
     weights, floors, bounds = rows[:, :p], rows[:, p], rows[:, p + 1 :]
     trials = [
-        partial(_try_floor, subject, weights[k], floors[k], bounds[k], f"Saved bound {k}")
+        partial(try_floor, subject, weights[k], floors[k], bounds[k], f"Saved bound {k}")
         for k in _suspects(subject, weights, floors, bounds)
     ]
     return Claims("bounds", len(rows), trials)
 
 
 def sample_claims(subject: Subject) -> Claims:
-    """One claim for each sample that is infeasible, unbounded, or optimal at one of the points."""
+    """One claim for each sample that is infeasible, unbounded, optimal or solved to a known gap."""
     record, samples = subject.record, subject.record.samples
     weights, (bounds, stated) = samples.weights / record.divisors, _sample_bounds(record)
     optimal = np.flatnonzero(stated & (samples.status == OPTIMAL) & (samples.point >= 0))
@@ -55,17 +55,22 @@ def sample_claims(subject: Subject) -> Claims:
     for rows in (optimal, np.flatnonzero(stated & (samples.status == INFEASIBLE))):
         for k in rows[_suspects(subject, weights[rows], floors[rows], bounds[rows])]:
             name = f"Sample {k}"
-            trials.append(partial(_try_floor, subject, weights[k], floors[k], bounds[k], name))
+            trials.append(partial(try_floor, subject, weights[k], floors[k], bounds[k], name))
     rows = np.flatnonzero(stated & (samples.status == UNBOUNDED))
     for k in rows[subject.sample(len(rows), _SAMPLE)]:
         trials.append(partial(rays.try_unbounded, subject, weights[k], bounds[k], f"Sample {k}"))
     silent = (samples.status == APPROXIMATE) | ((samples.status == OPTIMAL) & (samples.point < 0))
+    if record.sample_gap is not None:
+        rough = (samples.status == APPROXIMATE) & (samples.point >= 0)
+        rough[: record.inherited[0]] = False
+        silent &= ~rough
+        rows = np.flatnonzero(stated & rough)
+        for k in rows[subject.sample(len(rows), _SAMPLE)]:
+            trials.append(partial(_try_rough, subject, k, weights[k], bounds[k], record.sample_gap))
     return Claims("samples", int((~silent).sum()), trials)
 
 
-def _try_floor(
-    subject: Subject, weight: Floats, floor: float, bounds: Floats, name: str
-) -> Verdict:
+def try_floor(subject: Subject, weight: Floats, floor: float, bounds: Floats, name: str) -> Verdict:
     """The claim that ``weight @ y >= floor`` for all points ``y <= bounds``."""
 
     def breaks(x: Floats) -> Verdict:
@@ -91,6 +96,34 @@ def _try_floor(
         return verdict
     inner = bounds - _CLEARANCE * subject.tolerance()
     return subject.judge(subject.minimise(aim, inner, floor), breaks)
+
+
+def _try_rough(subject: Subject, k: int, weight: Floats, bounds: Floats, gap: float) -> Verdict:
+    """The claim that a sample is solved to within a gap, in the ranges at the time of its solve.
+
+    The record does not have those. So the claim fails only if it does in the widest ranges that any
+    feasible plans have.
+    """
+    value = weight @ subject.record.points[subject.record.samples.point[k]]
+    name = f"Sample {k}, less its gap of {gap:.3g},"
+    verdict = try_floor(subject, weight, value - gap * weight @ subject.spans, bounds, name)
+    if verdict.failure is None:
+        return verdict
+    if (widest := _widest_spans(subject)) is None:
+        return UNCHECKED
+    verdict = try_floor(subject, weight, value - gap * weight @ widest, bounds, name)
+    return verdict if verdict.failure is not None else UNCHECKED
+
+
+def _widest_spans(subject: Subject) -> Floats | None:
+    """Each objective's range over all plans, or its largest cost; None if one is not known."""
+    widest = np.maximum(subject.spans, np.abs(subject.C).max(axis=1))
+    for k, costs in enumerate(subject.C):
+        low, high = (subject.solver.minimise(subject.model, sign * costs) for sign in (1, -1))
+        if low.x is None or high.x is None or not (low.settled and high.settled):
+            return None
+        widest[k] = max(widest[k], costs @ (high.x - low.x))
+    return widest
 
 
 def _suspects(subject: Subject, weights: Floats, floors: Floats, bounds: Floats) -> Ints:

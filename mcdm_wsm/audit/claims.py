@@ -36,6 +36,11 @@ class Claims:
     worst: float = 0.0
     failures: list[str] = field(default_factory=list)
 
+    def __add__(self, other: Claims) -> Claims:
+        """The untried claims of both, as one kind."""
+        count = None if self.count is None or other.count is None else self.count + other.count
+        return Claims(self.kind, count, [*self.trials, *other.trials])
+
     def add(self, verdict: Verdict) -> None:
         """Count one verdict."""
         self.tried += verdict.checked

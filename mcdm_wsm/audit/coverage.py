@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from mcdm_wsm.audit import dominance
 from mcdm_wsm.audit.claims import HELD, UNCHECKED, Claims, Verdict
 from mcdm_wsm.audit.plain import Solved
 from mcdm_wsm.audit.subject import OF_RANGE, Subject
@@ -30,6 +31,8 @@ def claims(subject: Subject) -> Claims:
     """One claim for each zone. A complete front claims a coverage of 0."""
     record = subject.record
     coverage = 0.0 if record.complete else record.coverage
+    if subject.pooled:
+        coverage = record.pool_coverage
     if coverage is None:
         return Claims("coverage")
     ends = _segments(subject)
@@ -46,7 +49,8 @@ def claims(subject: Subject) -> Claims:
 
 def segment_claims(subject: Subject) -> Claims:
     """Each segment is made of plans, and none of them is dominated."""
-    count = 0 if subject.record.segments is None else len(subject.record.segments.ends)
+    segments = subject.record.pool_segments if subject.pooled else subject.record.segments
+    count = 0 if segments is None else len(segments.ends)
     chosen = subject.sample(count, subject.solves)
     return Claims("segments", count, [partial(_try_segment, subject, k) for k in chosen])
 
@@ -61,21 +65,22 @@ def _try_zone(subject: Subject, zone: Zone, ends: Floats, coverage: float) -> Ve
         if _miss(subject, ends, point + subject.tolerance(x), widest) <= coverage:
             return UNCHECKED
         miss = _miss(subject, ends, point, subject.spans)
+        title = "The coverage with the further plans" if subject.pooled else "The coverage"
         return Verdict(
             miss - coverage,
-            f"The coverage is given as {coverage:.3g}, but the front misses a plan at "
+            f"{title} is given as {coverage:.3g}, but the front misses a plan at "
             f"{subject.shown(point)} by {miss:.3g} of the ranges.",
         )
 
-    return subject.judge(_deepest(subject, zone, coverage + 1), breaks)
+    return subject.judge(deepest(subject, zone, coverage + 1), breaks)
 
 
 def _try_segment(subject: Subject, k: int) -> Verdict:
-    segments = subject.record.segments
+    segments, name = subject.segments, f"further segment {k}" if subject.pooled else f"segment {k}"
     assert segments is not None
     start, end = segments.solutions[2 * k : 2 * k + 2].toarray()[:, subject.model.integer]
     if (np.round(start) != np.round(end)).any():
-        return Verdict(np.inf, f"The ends of segment {k} differ in their integer variables.")
+        return Verdict(np.inf, f"The ends of {name} differ in their integer variables.")
     rows, tops = zone = _below(segments.ends[k])
 
     def breaks(x: Floats) -> Verdict:
@@ -84,13 +89,30 @@ def _try_segment(subject: Subject, k: int) -> Verdict:
             return HELD
         return Verdict(
             float(((tops - rows @ point) / (rows @ subject.spans)).min()),
-            f"A plan at {subject.shown(point)} dominates a part of segment {k}.",
+            f"A plan at {subject.shown(point)} dominates a part of {name}.",
         )
 
-    return subject.judge(_deepest(subject, zone, 1.0), breaks)
+    verdicts = [subject.judge(deepest(subject, zone, 1.0), breaks)]
+    verdicts += [_try_end(subject, name, k, side) for side in (0, 1)]
+    return max(verdicts, key=lambda verdict: (verdict.failure is not None, not verdict.checked))
 
 
-def _deepest(subject: Subject, zone: Zone, enough: float) -> Solved:
+def _try_end(subject: Subject, name: str, k: int, side: int) -> Verdict:
+    """A closed end is nondominated, and an open one is not."""
+    record, segments = subject.record, subject.segments
+    assert segments is not None
+    title, end = f"The {('start', 'end')[side]} of {name}", segments.ends[k, side]
+    is_point = (record.points[record.proven] == end).all(axis=1).any()
+    if not segments.closed[k, side]:
+        return (
+            Verdict(np.inf, f"{title} is marked open, but is a proven point.") if is_point else HELD
+        )
+    if is_point:
+        return HELD  # It is one of the claims on proven points.
+    return dominance.try_plan(subject, title, segments.solutions[[2 * k + side]].toarray()[0])
+
+
+def deepest(subject: Subject, zone: Zone, enough: float) -> Solved:
     """The plan that lies deepest in a zone, or one that is deep enough."""
     rows, tops = zone
     depths = rows @ subject.spans * _DEPTH_UNIT
@@ -103,8 +125,8 @@ def _deepest(subject: Subject, zone: Zone, enough: float) -> Solved:
 def _segments(subject: Subject) -> Floats:
     """The ends of the segments that count for the coverage. An LP's join its points."""
     record = subject.record
-    if record.segments is not None:
-        return record.segments.ends
+    if subject.segments is not None:
+        return subject.segments.ends
     linear = record.program.p == 2 and not record.program.integer.any()
     if not (linear and (record.complete or record.gap == 0)):
         return np.empty((0, 2, 2))

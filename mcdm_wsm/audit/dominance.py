@@ -31,8 +31,12 @@ def claims(subject: Subject) -> Claims:
 
 
 def _try(subject: Subject, title: str, solutions: sparse.csr_array, row: int) -> Verdict:
+    return try_plan(subject, f"{title} {row}", solutions[row : row + 1].toarray()[0])
+
+
+def try_plan(subject: Subject, name: str, plan: Floats) -> Verdict:
     """Benson's test: the largest sum of gains among the plans that lose in no objective."""
-    plan, C = solutions[row : row + 1].toarray()[0], subject.C
+    C = subject.C
     if not np.isfinite(point := C @ plan).all():
         return UNCHECKED
 
@@ -45,9 +49,9 @@ def _try(subject: Subject, title: str, solutions: sparse.csr_array, row: int) ->
             return UNCHECKED
         return Verdict(
             float((gains / subject.spans).max()),
-            f"{title} {row}, {subject.shown(point)}, is marked proven, but a plan at "
+            f"{name}, {subject.shown(point)}, is marked proven, but a plan at "
             f"{subject.shown(C @ x)} dominates it.",
         )
 
     weight = 1 / subject.spans
-    return subject.judge(subject.minimise(weight, point, weight @ point), breaks)
+    return subject.judge(subject.minimise(weight, point, float(weight @ point)), breaks)

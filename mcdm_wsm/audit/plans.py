@@ -35,8 +35,8 @@ def check(subject: Subject) -> Claims:
     for title, points, solutions in _groups(subject):
         for first in range(0, len(points), size):
             block = slice(first, first + size)
-            faults = _faults(subject, points[block], solutions[block].toarray())
-            for row, fault in enumerate(faults, first):
+            found = faults(subject, points[block], solutions[block].toarray())
+            for row, fault in enumerate(found, first):
                 if fault is None:
                     claims.add(HELD)
                 else:
@@ -51,11 +51,16 @@ def _groups(subject: Subject) -> Iterator[tuple[str, Floats, sparse.csr_array]]:
     yield "point {row}", record.points, record.solutions
     if record.incumbents is not None:
         yield "incumbent {row}", record.incumbents.points, record.incumbents.solutions
-    if (segments := record.segments) is not None:
-        yield "an end of segment {segment}", segments.ends.reshape(-1, 2), segments.solutions
+    for title, segments in (
+        ("segment", record.segments),
+        ("further segment", record.pool_segments),
+    ):
+        if segments is not None:
+            ends = segments.ends.reshape(-1, 2)
+            yield f"an end of {title} {{segment}}", ends, segments.solutions
 
 
-def _faults(subject: Subject, points: Floats, X: Floats) -> list[tuple[float, str] | None]:
+def faults(subject: Subject, points: Floats, X: Floats) -> list[tuple[float, str] | None]:
     """For each plan, the size of its first fault and some words on it, or None."""
     model, program = subject.model, subject.record.program
     values, sizes = (model.A @ X.T).T, np.abs(X)
@@ -72,15 +77,15 @@ def _faults(subject: Subject, points: Floats, X: Floats) -> list[tuple[float, st
             ),
             "point": (np.abs(X @ program.C.T - points), point_room),
         }
-    faults: list[tuple[float, str] | None] = [None] * len(X)
+    found: list[tuple[float, str] | None] = [None] * len(X)
     for kind, (miss, room) in misses.items():
         # A value that is not a number misses by any amount.
         miss = np.where(miss <= room, 0.0, np.where(np.isnan(miss), np.inf, miss))
         for row in np.flatnonzero(miss.any(axis=1)):
             at = int(miss[row].argmax())
             words = f"{_words(subject, kind, at)} by {miss[row, at]:.3g}"
-            faults[row] = faults[row] or (float(miss[row, at]), words)
-    return faults
+            found[row] = found[row] or (float(miss[row, at]), words)
+    return found
 
 
 def _words(subject: Subject, kind: str, at: int) -> str:

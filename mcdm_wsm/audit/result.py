@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from mcdm_wsm.audit.claims import Claims
+from mcdm_wsm.errors import printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,7 +79,9 @@ class Verification:
                 f"{row['worst']:10.3g}"
             )
         lines.append("")
-        lines += [line for kind in self._kinds for line in kind.failures[:_SHOWN_FAILURES]]
+        lines += [
+            printable(line) for kind in self._kinds for line in kind.failures[:_SHOWN_FAILURES]
+        ]
         tried = sum(kind.tried for kind in self._kinds)
         verdict = f"FAILED: {len(self.failures):,}" if self.failures else "OK: none"
         return "\n".join([*lines, *self.notes, f"{verdict} of the {tried:,} claims tried failed."])

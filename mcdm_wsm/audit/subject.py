@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 
 import numpy as np
 from scipy import sparse
@@ -21,6 +22,9 @@ _OF_CONTINUOUS_TERMS = 1e-8
 _OF_INTEGER_TERMS = 1e-14
 _OF_LARGEST_COST = 1e-11
 
+# A solver's tolerance on one continuous variable.
+_OF_A_VARIABLE = 1e-6
+
 # The gap, the coverage and the segments each get as many solves as make this many nonzeros, rows
 # and columns in all, within these limits. A solve with integers counts ten times.
 _WORK = 2_000_000
@@ -29,22 +33,32 @@ _INTEGER_WORK = 10
 
 
 class Subject:
-    """Points are minimised and lack the constants, as in the record."""
+    """Points are minimised and lack the constants, as in the record.
 
-    def __init__(self, record: Record, solver: PlainSolver) -> None:
+    If it is `pooled`, its front also has the incumbents and their segments.
+    """
+
+    def __init__(self, record: Record, solver: PlainSolver, *, pooled: bool = False) -> None:
         self.record, self.solver, program = record, solver, record.program
         self.C = program.C
         self.random = np.random.default_rng(0)
         self._largest = _largest_values(record)
-        self.model = Model(
+        self._constraints = Model(
             sparse.csr_array(program.A),
             *(program.row_lower, program.row_upper, program.lower, program.upper, program.integer),
             _sizes(record, self._largest),
-        ).with_rows(self.C, record.caps)
+        )
+        self.model = self._constraints.with_rows(self.C, record.caps)
         """The program's constraints, and then the caps."""
         self._costs = np.abs(self.C).max(axis=1)
-        ends = [] if record.segments is None else [record.segments.ends.reshape(-1, 2)]
-        self.points = np.vstack([record.points, *ends])
+        self.pooled, points, self.segments = pooled, record.points, record.segments
+        if pooled:
+            self.segments = record.pool_segments or record.segments
+        if pooled and record.incumbents is not None:
+            points = np.vstack([points, record.incumbents.points])
+            points = points[np.lexsort(points.T[::-1])]
+        ends = [] if self.segments is None else [self.segments.ends.reshape(-1, 2)]
+        self.points = np.vstack([points, *ends])
         """The points, and then the ends of the segments."""
         self.points = self.points[np.isfinite(self.points).all(axis=1)]
         self._ranges = np.ptp(self.points, axis=0) if len(self.points) else np.zeros(program.p)
@@ -57,6 +71,23 @@ class Subject:
         self.solves = max(affordable, _FEWEST_SOLVES)
         """How many solves the gap, the coverage or the segments may take."""
         self._optima: dict[bytes, Solved] = {}
+
+    def within(self, low: Floats, high: Floats) -> Subject:
+        """The subject with these limits on the points in place of the caps."""
+        other = copy(self)
+        other.model = self._constraints.with_rows(self.C, high).with_rows(-self.C, -low)
+        other._optima = {}
+        return other
+
+    @property
+    def least_change(self) -> Floats:
+        """What a solver's tolerance on one variable is worth in each entry of a point.
+
+        Among tied optima, a dimension that cannot move at all still wobbles by about so much.
+        """
+        steps = np.abs(self.C) * np.minimum(self.model.sizes, 1.0) * ~self.model.integer
+        least = np.where(steps > 0, steps, np.inf).min(axis=1)
+        return _OF_A_VARIABLE * np.where(least < np.inf, least, 0.0)
 
     def tolerance(self, x: Floats | None = None) -> Floats:
         """By how much a plan must beat a claim, in each objective."""

@@ -75,8 +75,10 @@ def choose(
         raise InfeasibleError(_near_miss(candidates, limits, upper) + advice)
     within = words.limits(program, limits)
     named = zip(program.objective_names, limits.tolist(), strict=True)
+    rows = goal.rows / candidates.scale
     return replace(
         plan,
+        _goal=None if k is not None else (rows, goal.levels + rows @ candidates.origin),
         reason=reason + (f", given {words.listed(within)}" if within else ""),
         objective=None if k is None else program.objective_names[k],
         caps={name: cap for name, cap in named if not np.isnan(cap)},

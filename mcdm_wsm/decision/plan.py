@@ -61,6 +61,8 @@ class Plan:
     """Whether the program was solved for its goal."""
     _optimal: bool = False
     """Whether no plan within the caps serves its goal better, by that solve or a whole front."""
+    _goal: tuple[Floats, Floats] | None = None
+    """Rows G and levels h, if it was chosen for the least ``max(G @ C x - h)``."""
     _beyond_proofs: bool = False
     """Whether the record's proofs say nothing of it, as when it breaks the caps of the run."""
 
@@ -152,6 +154,11 @@ class Plan:
         names = self._record.program.objective_names
         return self._record.caps_with(np.array([self.caps.get(name, np.nan) for name in names]))
 
+    def _limits(self) -> tuple[Floats, Floats]:
+        """The least and the greatest ``C x`` of the plans among which it was chosen."""
+        high = self._caps if self.reason else np.full(len(self._outcome), np.inf)
+        return np.full(len(high), -np.inf), high
+
     def _sentences(self, spell: Callable[[str], str] = str) -> list[str]:
         proof = words.room(self._record.program, self._room)
         if not self.reason:
@@ -222,6 +229,11 @@ def is_best(plan: Plan) -> bool:
     if plan.objective is None:
         return plan._optimal
     return plan.bound == plan._outcome[plan._record.program.objective_names.index(plan.objective)]
+
+
+def question(plan: Plan) -> tuple[Floats, Floats, tuple[Floats, Floats] | None]:
+    """The limits under which a plan was chosen, and its goal if it is said to be best for that."""
+    return *plan._limits(), plan._goal if is_best(plan) else None
 
 
 def bound_sentence(plan: Plan, named: Program, *, brief: bool = False) -> str:

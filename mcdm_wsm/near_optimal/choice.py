@@ -88,7 +88,14 @@ class Choice:
 
     def _chosen(self, plan: NearOptimalPlan, bound: float) -> NearOptimalPlan:
         bound = float(plan.values.iloc[0]) if plan.proven else bound
-        return replace(plan, reason=self._reason, objective=self._region.names[0], _bound=bound)
+        offset, caps = self._program.offset, self._region.record.caps
+        return replace(
+            plan,
+            reason=self._reason,
+            objective=self._region.names[0],
+            _bound=bound,
+            _chosen_within=(self.low - offset, np.minimum(self.high - offset, caps)),
+        )
 
     def _mix(self) -> tuple[Ints, Floats] | None:
         """The rows and the shares of the best mix within the limits, if there is one."""

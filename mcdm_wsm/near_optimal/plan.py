@@ -26,6 +26,7 @@ class NearOptimalPlan(Plan):
     """Its `values` are the objective and the dimensions. It is `proven` if it meets its bound."""
 
     _bound: float | None = None
+    _chosen_within: tuple[Floats, Floats] | None = None
 
     @property
     def bound(self) -> float | None:
@@ -38,6 +39,9 @@ class NearOptimalPlan(Plan):
         best = Region(self._record).optimum_bound if self._bound is None else self._bound
         gain = 0.0 if self.proven else abs(self._outcome[0] - best)
         return (self.values.iloc[:1] * 0 + gain).rename("room")
+
+    def _limits(self) -> tuple[Floats, Floats]:
+        return self._chosen_within or super()._limits()
 
     def _sentences(self, spell: Callable[[str], str] = str) -> list[str]:
         region = Region(self._record)

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from mcdm_wsm import options
-from mcdm_wsm.decision.plan import Plan, is_from
+from mcdm_wsm.decision.plan import Plan, is_from, question
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier import saved, tables
 from mcdm_wsm.frontier.record import Record, Stats
@@ -184,14 +184,23 @@ class Alternatives:
 
         write_report(self.record, path, title, notes, labels)
 
-    def verify(self, time_limit: float | None = None, solver: str | None = None) -> Verification:
+    def verify(
+        self,
+        time_limit: float | None = None,
+        solver: str | None = None,
+        *,
+        plans: Plan | Iterable[Plan] = (),
+    ) -> Verification:
         """Check every plan, and try to break the optimum, the bounds and the gap by plain solves.
 
         The arguments and the result are those of `Front.verify`.
         """
+        from mcdm_wsm.audit import ChosenPlan
         from mcdm_wsm.audit.alternatives import verify
 
-        return verify(self.record, time_limit, solver)
+        given = map(self._plan, plans if isinstance(plans, Iterable) else [plans])
+        chosen = [ChosenPlan(plan, *question(plan)) for plan in given]
+        return verify(self.record, chosen, time_limit, solver)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write to a folder that is new, empty or holds earlier alternatives."""

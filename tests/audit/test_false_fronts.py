@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from falsify import falsified
 from scipy import sparse
 from small_mixed import choice_of
 from support import ROOT
@@ -23,24 +24,25 @@ def failed(front):
     return kinds
 
 
-def changed(front, **fields):
-    return mw.Front(replace(front.record, **fields))
-
-
 def without(front, row):
     record = front.record
     kept = np.delete(np.arange(len(front)), row)
     numbers = np.append(np.insert(np.arange(len(kept)), row, -1), -1)
     samples = replace(record.samples, point=numbers[record.samples.point])
-    return changed(
-        front, points=record.points[kept], solutions=record.solutions[kept], samples=samples
+    return falsified(
+        front,
+        points=record.points[kept],
+        solutions=record.solutions[kept],
+        samples=samples,
+        kinds=None,
+        stats=replace(front.stats, distinct=len(kept)),
     )
 
 
 def with_plan(front, row, plan):
     X = front.record.solutions.toarray()
     X[row] = plan
-    return changed(front, points=X @ front.record.program.C.T, solutions=sparse.csr_array(X))
+    return falsified(front, points=X @ front.record.program.C.T, solutions=sparse.csr_array(X))
 
 
 def menu(points, *, integer=True, scale=1.0):
@@ -105,8 +107,8 @@ def test_a_missing_unsupported_point(scale):
     front = without(mw.solve(menu(POINTS, scale=scale), "complete"), 2)
     assert failed(front) == {"coverage"}
     assert front.verify().checks.loc["coverage", "worst"] == pytest.approx(0.1)
-    assert failed(changed(front, complete=False, coverage=0.099)) == {"coverage"}
-    assert failed(changed(front, complete=False, coverage=0.1)) == set()
+    assert failed(falsified(front, complete=False, coverage=0.099)) == {"coverage"}
+    assert failed(falsified(front, complete=False, coverage=0.1)) == set()
 
 
 def test_each_point_of_a_complete_front_with_three_objectives_is_missed():
@@ -118,8 +120,8 @@ def test_each_point_of_a_complete_front_with_three_objectives_is_missed():
 def test_a_gap_that_is_too_small():
     # Under equal weights, (6, 2) gains 1 on the ends of the front, whose ranges are 10.
     front = mw.solve(menu([(0, 10), (6, 2), (10, 0)], integer=False))
-    assert failed(changed(without(front, 1), gap=0.099)) == {"gap"}
-    assert failed(changed(without(front, 1), gap=0.1)) == set()
+    assert failed(falsified(without(front, 1), gap=0.099)) == {"gap"}
+    assert failed(falsified(without(front, 1), gap=0.1)) == set()
 
 
 def test_a_budget_in_the_billions_beside_a_share():
@@ -128,13 +130,15 @@ def test_a_budget_in_the_billions_beside_a_share():
     plans = np.array([[(4e10 - 1) / 30, 0, 1], [0, (4e10 - 1) / 57, 1]])
     record = mw.Front.read(SAMPLES / "ray").record
     samples = replace(record.samples, status=record.samples.status * 0, point=np.full(3, -1))
-    front = changed(
+    front = falsified(
         mw.Front(record),
         program=problem.program,
         points=plans @ problem.program.C.T,
         solutions=sparse.csr_array(plans),
         rays=record.rays[:0],
         proofs=record.proofs[:0],
+        kinds=None,
+        stats=replace(record.stats, distinct=2),
         samples=samples,
     )
     assert failed(front) == set() and not front.verify().checks["unchecked"].any()
@@ -163,7 +167,7 @@ def test_noise_in_a_row_with_large_coefficients(value, passes):
 
 
 def test_a_plan_beyond_a_cap():
-    front = changed(mw.solve(menu(POINTS)), caps=np.array([np.inf, 9.0]))
+    front = falsified(mw.solve(menu(POINTS)), caps=np.array([np.inf, 9.0]))
     assert "The plan of point 0 breaks the cap on 'f2' by 1." in front.verify().failures
 
 
@@ -172,19 +176,19 @@ def test_a_point_that_was_moved(shift):
     front = mw.solve(menu(POINTS))
     points = front.record.points.copy()
     points[1, 0] += shift
-    assert "plans" in failed(changed(front, points=points))
+    assert "plans" in failed(falsified(front, points=points))
 
 
 def test_a_point_that_is_only_weakly_nondominated():
     front = with_plan(mw.solve(menu(POINTS), "uniform:d=2"), 0, np.eye(7)[6])
     assert "proven" in failed(front)
-    assert "proven" not in failed(changed(front, unproven=np.arange(len(front)) == 0))
+    assert "proven" not in failed(falsified(front, unproven=np.arange(len(front)) == 0))
 
 
 @pytest.mark.parametrize(("proven", "wanted"), [(None, set()), (np.array([True]), {"proven"})])
 def test_a_dominated_incumbent(proven, wanted):
     extra = Incumbents(np.array([[4.0, 10.0]]), sparse.csr_array(np.eye(7)[[5]]), proven)
-    assert failed(changed(mw.solve(menu(POINTS)), incumbents=extra)) == wanted
+    assert failed(falsified(mw.solve(menu(POINTS)), incumbents=extra)) == wanted
 
 
 @pytest.mark.parametrize(
@@ -200,7 +204,7 @@ def test_a_dominated_incumbent(proven, wanted):
 )
 def test_a_saved_bound(row, wanted):
     name = "proofs" if len(row) == 3 else "bounded_proofs"
-    assert failed(changed(mw.solve(menu(POINTS)), **{name: np.array([row], float)})) == wanted
+    assert failed(falsified(mw.solve(menu(POINTS)), **{name: np.array([row], float)})) == wanted
 
 
 @pytest.mark.parametrize("method", ["uniform:d=50", "epsilon:d=30"])
@@ -209,7 +213,7 @@ def test_one_sample_among_many_with_the_wrong_point(method):
     samples = front.record.samples
     point = samples.point.copy()
     point[point.argmin()] = len(front) - 1
-    assert failed(changed(front, samples=replace(samples, point=point))) == {"samples"}
+    assert failed(falsified(front, samples=replace(samples, point=point))) == {"samples"}
 
 
 @pytest.mark.parametrize("false", [INFEASIBLE, UNBOUNDED])
@@ -218,15 +222,15 @@ def test_a_sample_with_a_false_verdict(false):
     status = front.record.samples.status.copy()
     status[2] = false
     samples = replace(front.record.samples, status=status)
-    assert failed(changed(front, samples=samples)) == {"samples"}
+    assert failed(falsified(front, samples=samples)) == {"samples"}
 
 
 def test_rays_that_are_too_steep_or_missing():
     # The front goes on from (0, 0) in the direction (-1, 2).
     front = mw.solve(mw.Problem.from_arrays([[-1, 0], [0, 1]], [[2, -1]], row_upper=0))
     assert front.rays.to_numpy().tolist() == [[-1, 2]] and failed(front) == set()
-    assert "rays" in failed(changed(front, rays=np.array([[-1, 1.99]])))
-    assert failed(changed(front, rays=np.empty((0, 2)))) == {"gap"}
+    assert "rays" in failed(falsified(front, rays=np.array([[-1, 1.99]])))
+    assert failed(falsified(front, rays=np.empty((0, 2)))) == {"gap"}
 
 
 def test_a_segment_above_a_plan():
@@ -234,7 +238,7 @@ def test_a_segment_above_a_plan():
     front = mw.solve(choice_of(chain, [(5, 6)]).problem(), "complete")
     assert len(front.segments) == 1 and failed(front) == set()
     program = choice_of(chain, [(5, 4.9)]).problem().program
-    assert {"segments", "coverage"} <= failed(changed(front, program=program))
+    assert {"segments", "coverage"} <= failed(falsified(front, program=program))
 
 
 def test_a_segment_between_plans_with_other_integers():
@@ -246,4 +250,4 @@ def test_a_segment_between_plans_with_other_integers():
         closed=whole.closed[:1],
         solutions=whole.solutions[1:3],
     )
-    assert {"segments", "coverage"} <= failed(changed(front, segments=joined))
+    assert {"segments", "coverage"} <= failed(falsified(front, segments=joined))

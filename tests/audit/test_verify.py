@@ -2,10 +2,10 @@
 
 import json
 import shutil
-from dataclasses import replace
 
 import numpy as np
 import pytest
+from falsify import falsified
 from named_solvers import needs
 from small_integer import market_split
 from support import ROOT
@@ -52,9 +52,7 @@ def test_with_no_time_only_the_plans_are_checked(plant):
 
 
 def test_a_solve_that_is_cut_short_is_not_checked():
-    program = market_split().program
-    record = mw.solve(market_split(), max_solves=0).record
-    front = mw.Front(replace(record, program=program, proofs=np.array([[1.0, 1.0, -1.0]])))
+    front = falsified(mw.solve(market_split(), max_solves=0), proofs=np.array([[1.0, 1.0, -1.0]]))
     row = front.verify(time_limit=0.4).checks.loc["bounds"]
     assert (row["tried"], row["failed"], row["unchecked"]) == (0, 0, 1)
 

@@ -81,6 +81,7 @@ USES = {
     "plot": lambda result, plan, folder: result.plot(highlight=plan),
     "report": lambda result, plan, folder: result.report(folder / "page.html", plan=plan),
     "to_excel": lambda result, plan, folder: result.to_excel(folder / "plans.xlsx", plan),
+    "verify": lambda result, plan, folder: result.verify(plans=plan),
 }
 
 
@@ -110,6 +111,14 @@ def test_every_method_refuses_what_is_no_plan_of_this_model(front, space, other,
             with pytest.raises(mw.InputError, match=message):
                 USES[name](result, plan, tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+def test_verify_takes_no_claim_over_from_another_model(front, space):
+    plan = mw.solve(problem(11.5)).choose("cost")
+    assert plan.proven and plan.bound == 46
+    for result in (front, space):
+        checks = result.verify(plans=plan).checks
+        assert checks.loc["chosen", "tried"] and not checks["failed"].any()
 
 
 def test_a_fraction_is_no_plan_of_an_integer_model(front):

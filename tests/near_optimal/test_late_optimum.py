@@ -1,9 +1,8 @@
 """An optimum that its own solve missed, and that a solve for a dimension then found."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
+from falsify import falsified
 from scipy import sparse
 
 import mcdm_wsm as mw
@@ -36,7 +35,7 @@ def test_the_limit_follows_the_better_plan(monkeypatch, tmp_path):
 
 
 def test_a_checkpoint_with_the_worse_plans_limit_is_mended(tmp_path):
-    wide = mw.alternatives(PROBLEM, slack=0.1, **OPTIONS).record
-    assert sorted(set(wide.points[:, 0])) == pytest.approx([-10, -9])
-    mw.Alternatives(replace(wide, options=wide.options | {"slack": 0.0})).save(tmp_path)
+    wide = mw.alternatives(PROBLEM, slack=0.1, **OPTIONS)
+    assert sorted(set(wide.record.points[:, 0])) == pytest.approx([-10, -9])
+    falsified(wide, options=wide.record.options | {"slack": 0.0}).save(tmp_path)
     assert is_the_one_optimum(mw.alternatives(PROBLEM, slack=0, checkpoint=tmp_path, **OPTIONS))

@@ -2,12 +2,12 @@
 
 import json
 import shutil
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 import pytest
+from falsify import falsified
 from regions import assert_true, ball, problem_of, random_case
 from scipy.spatial.distance import pdist
 from support import ROOT
@@ -177,10 +177,11 @@ def test_a_checkpoint_is_true_during_the_run_and_ctrl_c_ends_it(monkeypatch, tmp
 
 @pytest.mark.parametrize("case", [TURNED, random_case(4, True)], ids=["lp", "integer"])
 def test_verify_finds_each_false_claim(case):
-    record = case.run(max_solves=10).record
+    space = case.run(max_solves=10)
+    record = space.record
 
     def failed(**changes):
-        checks = mw.Alternatives(replace(record, **changes)).verify().checks
+        checks = falsified(space, **changes).verify().checks
         assert not checks["unchecked"].any()
         return list(checks.index[checks["failed"] > 0])
 

@@ -1,0 +1,145 @@
+"""What a single chosen plan claims: its values, its proof or its room, its bound and its goal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+
+from mcdm_wsm.audit import dominance, plans, values
+from mcdm_wsm.audit.bounds import try_floor
+from mcdm_wsm.audit.claims import HELD, UNCHECKED, Claims, Verdict
+from mcdm_wsm.audit.coverage import deepest
+from mcdm_wsm.audit.room import try_room
+from mcdm_wsm.audit.subject import Subject
+from mcdm_wsm.program import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Trial = Callable[[], Verdict]
+
+
+class StatedPlan(Protocol):
+    """The public claims of a `Plan`."""
+
+    @property
+    def values(self) -> pd.Series: ...
+    @property
+    def solution(self) -> pd.Series: ...
+    @property
+    def proven(self) -> bool: ...
+    @property
+    def room(self) -> pd.Series: ...
+    @property
+    def objective(self) -> str | None: ...
+    @property
+    def bound(self) -> float | None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class ChosenPlan:
+    """A plan, and the question that it answers. Points are values of ``C x``."""
+
+    plan: StatedPlan
+    low: Floats
+    high: Floats
+    """It was chosen among the points between `low` and `high`."""
+    goal: tuple[Floats, Floats] | None
+    """Rows G and levels h, if it is said to have the least ``max(G @ y - h)`` among those."""
+
+
+def claims(
+    subject: Subject,
+    choices: Sequence[ChosenPlan],
+    rivals: Callable[[Subject, str, ChosenPlan], list[Trial]],
+) -> Claims:
+    """All claims of some plans. `rivals` gives the trials of what a plan says of all others."""
+    unlimited = np.full(len(subject.spans), np.inf)
+    whole, trials = subject.within(-unlimited, unlimited), list[Trial]()
+    for number, choice in enumerate(choices, 1):
+        name = f"chosen plan {number}"
+        trials += [partial(_try_values, whole, name, choice), *rivals(whole, name, choice)]
+    return Claims("chosen", len(trials), trials)
+
+
+def front_trials(subject: Subject, name: str, choice: ChosenPlan) -> list[Trial]:
+    """The proof or the room, the bound and the goal of a plan of a front."""
+    plan, program, point = choice.plan, subject.record.program, point_of(subject, choice)
+    limited = subject.within(choice.low, choice.high)
+    trials: list[Trial] = []
+    if plan.proven:
+        trials.append(partial(_try_proven, subject, name, plan))
+    else:
+        rooms = enumerate(plan.room.tolist())
+        trials += [partial(try_room, subject, name, point, k, g) for k, g in rooms if g < np.inf]
+    if plan.objective is not None and plan.bound is not None and np.isfinite(plan.bound):
+        k = program.objective_names.index(plan.objective)
+        floor = program.from_user(np.array(plan.bound))[k] - _constant_rounding(subject)[k]
+        title = f"The bound of {name}, {plan.bound:.10g},"
+        trials.append(partial(try_floor, subject, np.eye(program.p)[k], floor, choice.high, title))
+    if choice.goal is not None:
+        trials.append(partial(_try_goal, limited, name, point, *choice.goal))
+    return trials
+
+
+def point_of(subject: Subject, choice: ChosenPlan) -> Floats:
+    """The plan's values as ``C x``. What adding the constants may have cost is taken off."""
+    point = subject.record.program.from_user(choice.plan.values.to_numpy())
+    return point - _constant_rounding(subject)
+
+
+def _constant_rounding(subject: Subject) -> Floats:
+    return 2 * np.spacing(np.abs(subject.record.program.offset))
+
+
+def _solution(subject: Subject, plan: StatedPlan) -> Floats | None:
+    """The plan's variables, and then the best auxiliary ones, if those were found."""
+    variables = plan.solution.to_numpy()
+    if not subject.record.program.auxiliary:
+        return variables
+    solved = values.complete(subject, variables)
+    return solved.x if solved.settled else None
+
+
+def _try_values(subject: Subject, name: str, choice: ChosenPlan) -> Verdict:
+    """The plan is feasible, has its values, and keeps the limits under which it was chosen."""
+    if (x := _solution(subject, choice.plan)) is None:
+        return UNCHECKED
+    point = subject.C @ x
+    if (fault := plans.faults(subject, point[None], x[None])[0]) is not None:
+        return Verdict(fault[0], f"{name.capitalize()} {fault[1]}.")
+    misses = {
+        "differs from its stated value": np.abs(point - point_of(subject, choice)),
+        "breaks its limit": np.maximum(point - choice.high, choice.low - point),
+    }
+    room = subject.tolerance(x) + subject.least_change + 2 * _constant_rounding(subject)
+    for words, miss in misses.items():
+        if len(wrong := np.flatnonzero(~(miss <= room))):
+            objective, size = subject.record.program.objective_names[wrong[0]], miss[wrong[0]]
+            return Verdict(size, f"{name.capitalize()} {words} in {objective!r} by {size:.3g}.")
+    return HELD
+
+
+def _try_proven(subject: Subject, name: str, plan: StatedPlan) -> Verdict:
+    x = _solution(subject, plan)
+    return UNCHECKED if x is None else dominance.try_plan(subject, name.capitalize(), x)
+
+
+def _try_goal(subject: Subject, name: str, point: Floats, rows: Floats, levels: Floats) -> Verdict:
+    tops = levels + (rows @ point - levels).max()
+
+    def breaks(x: Floats) -> Verdict:
+        rival = subject.C @ x
+        if not (rows @ (rival + subject.tolerance(x)) < tops).all():
+            return HELD
+        return Verdict(
+            float(((tops - rows @ rival) / (rows @ subject.spans)).min()),
+            f"{name.capitalize()} is given as the best for its goal, but a plan at "
+            f"{subject.shown(rival)} serves that goal better.",
+        )
+
+    return subject.judge(deepest(subject, (rows, tops), 1.0), breaks)
