@@ -91,7 +91,7 @@ def test_a_numba_that_refuses_an_option_costs_a_warning_and_no_point(monkeypatch
     problem = mw.generate("packing", size=30, integer=False)
     wanted = mw.solve(problem)
     monkeypatch.setattr(jit, "_loader", jit._Loader())
-    monkeypatch.setattr(cache, "folder", lambda: tmp_path)
+    monkeypatch.setattr(cache, "places", lambda: [tmp_path])
     monkeypatch.setattr(cache, "fill_aside", lambda place: None)
     monkeypatch.setitem(jit._OPTIONS, "_gone", False)
     with pytest.warns(RuntimeWarning, match="Numba cannot compile.*_gone") as caught:

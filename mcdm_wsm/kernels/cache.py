@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -27,19 +28,33 @@ MODULES = tuple(
 _CHECKSUM = "complete"
 _LOCK = "lock"
 
+# Numba writes no longer name than this. Windows may refuse a path of 260 characters.
+_LONGEST_NAME = 80
 
-def folder() -> Path:
-    """The first place that can be written, or else one that lasts as long as this process."""
+# All other settings of Numba may change the compiled code.
+_IGNORED_SETTINGS = ("NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS")
+
+
+def places() -> list[Path]:
+    """Where the kernels of these sources and this machine may be kept, the preferred first."""
     name = f"kernels-{_sources()}-{_machine()}"
     user = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME")
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     user = user or os.path.expanduser("~/.cache")
     bases = (chosen, str(_HERE / "__pycache__"), os.path.join(user, "mcdm-wsm"))
-    for base in filter(None, bases):
+    return [Path(base, name).absolute() for base in bases if base]
+
+
+def folder() -> Path:
+    """The first place that can be written, or else one that lasts as long as this process."""
+    for place in places():
+        # On Windows, os.access ignores a folder's permissions, and tempfile retries for hours.
+        probe = place / uuid.uuid4().hex.ljust(_LONGEST_NAME, "0")
         with suppress(OSError):
-            Path(base, name).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=Path(base, name)).close()
-            return Path(base, name).resolve()
+            place.mkdir(parents=True, exist_ok=True)
+            probe.touch()
+            probe.unlink()
+            return place
     private = tempfile.mkdtemp(prefix="mcdm-wsm-")
     atexit.register(shutil.rmtree, private, ignore_errors=True)
     return Path(private)
@@ -80,9 +95,10 @@ def fill_aside(place: Path) -> None:
     """Have another process do `fill`. It finishes even if a limit or Ctrl-C ends this one first."""
     if sys.stderr is not None and sys.stderr.isatty():
         print("Compiling the numerical kernels. This happens only once.", file=sys.stderr)
+    search_path = os.pathsep.join(map(str, [_HERE.parent.parent, *sys.path]))
     subprocess.run(
         [sys.executable, "-P", "-m", __package__, place],
-        env=os.environ | {"PYTHONPATH": os.pathsep.join([str(_HERE.parent.parent), *sys.path])},
+        env=os.environ | {"PYTHONPATH": search_path},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
@@ -92,8 +108,8 @@ def fill_aside(place: Path) -> None:
 
 
 def _files(place: Path) -> list[Path]:
-    """Numba's indices and compiled code, which it keeps in a folder for each source folder."""
-    return sorted(place.glob("*/*.nb[ic]"))
+    """Numba's indices and compiled code."""
+    return sorted(place.glob("*.nb[ic]"))
 
 
 def _checksum(place: Path) -> bytes:
@@ -111,7 +127,11 @@ def _machine() -> str:
     import llvmlite.binding as llvm
     import numba
 
-    settings = {name: value for name, value in os.environ.items() if name.startswith("NUMBA_")}
+    settings = {
+        name: value
+        for name, value in os.environ.items()
+        if name.startswith("NUMBA_") and name not in _IGNORED_SETTINGS
+    }
     processor = [llvm.get_host_cpu_name()]
     # LLVM cannot list the features of every processor.
     with suppress(RuntimeError):

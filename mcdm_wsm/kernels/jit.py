@@ -103,15 +103,18 @@ class _Loader:
             self.compiled = compile_all(None)
 
     def _read_cache(self) -> bool:
+        """Load the first whole cache. If there is none, choose a place to compile into."""
         with suppress(OSError):
+            places = [self.place] if self.place else cache.places()
+            for place in filter(cache.is_filled, places):
+                try:
+                    with _no_compiling():
+                        self.compiled, self.place = compile_all(place), place
+                    return True
+                except (OSError, EOFError, pickle.UnpicklingError, _NotCached):
+                    cache.discard(place)
             self.place = self.place or cache.folder()
-        if self.place and cache.is_filled(self.place):
-            try:
-                with _no_compiling():
-                    self.compiled = compile_all(self.place)
-            except (OSError, EOFError, pickle.UnpicklingError, _NotCached):
-                cache.discard(self.place)
-        return bool(self.compiled)
+        return False
 
     def _compile(self) -> None:
         if self.place and not getattr(sys, "frozen", False):
@@ -131,7 +134,41 @@ def _without_numba(error: Exception) -> str:
 
 
 class _NotCached(Exception):
-    """Numba does not accept what the cache holds, as after a source file's date has changed."""
+    """Numba does not accept what the cache holds."""
+
+
+class Locator:
+    """Tells Numba where a kernel's cache is, by the interface of its own cache locators.
+
+    Those pass over a folder that cannot be written, add a long name to its path, and may reject a
+    cache once the dates of the sources change, as they do in a container's image.
+    """
+
+    def __init__(self, place: str) -> None:
+        self._place = place
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> Locator:
+        """The locator for the folder that `compile_all` has set."""
+        import numba
+
+        return cls(numba.config.CACHE_DIR)
+
+    def get_cache_path(self) -> str:
+        """The folder of the files."""
+        return self._place
+
+    def ensure_cache_path(self) -> None:
+        """Make the folder. Numba calls this only before it writes."""
+        Path(self._place).mkdir(parents=True, exist_ok=True)
+
+    def get_source_stamp(self) -> int:
+        """A constant, since the folder's name already holds a digest of the sources."""
+        return 0
+
+    def get_disambiguator(self) -> str:
+        """A constant, since no two kernels of a module have one name."""
+        return "0"
 
 
 def _no_compiling() -> AbstractContextManager[Any]:
@@ -200,12 +237,14 @@ def compile_all(place: Path | None) -> dict[Callable[..., Any], Any]:
         importlib.import_module(f"{__package__}.{name}")
     while _kernels:
         register_jitable(**_OPTIONS, no_cpython_wrapper=True)(_kernels.pop())
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(place)
+    config = numba.config
+    theirs = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
+    config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = str(place), f"{__name__}.Locator"
     try:
         compiler = numba.njit(**_OPTIONS, nogil=True, cache=place is not None)
         compiled = {function: compiler(function) for function in _entries}
     finally:
-        numba.config.CACHE_DIR = theirs
+        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = theirs
     for function, dispatcher in compiled.items():
         if dispatcher is not function:  # as it is under NUMBA_DISABLE_JIT
             dispatcher.compile(tuple(_types(function)))

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -23,7 +24,7 @@ def compiling(monkeypatch, tmp_path):
     jit.wait()
     done, compiled = threading.Event(), jit._loader.compiled
     monkeypatch.setattr(jit, "_loader", jit._Loader())
-    monkeypatch.setattr(cache, "folder", lambda: tmp_path)
+    monkeypatch.setattr(cache, "places", lambda: [tmp_path])
     monkeypatch.setattr(cache, "fill_aside", lambda place: done.wait())
     monkeypatch.setattr(jit, "compile_all", lambda place: compiled)
     yield done
@@ -123,24 +124,24 @@ def test_a_change_in_any_file_that_a_kernel_imports_gives_another_cache(monkeypa
 
 
 def zero_a_block(place):
-    file = max(place.glob("*/*.nbc"), key=lambda each: each.stat().st_size)
+    file = max(place.glob("*.nbc"), key=lambda each: each.stat().st_size)
     with file.open("r+b") as opened:
         opened.seek(8192)
         opened.write(bytes(4096))
 
 
 def truncate(place):
-    os.truncate(next(place.glob("*/*.nbc")), 100)
+    os.truncate(next(place.glob("*.nbc")), 100)
 
 
 def remove_indices(place):
-    for file in place.glob("*/*.nbi"):
+    for file in place.glob("*.nbi"):
         file.unlink()
 
 
 def date_indices(place):
     """The files are whole, but Numba takes them for those of another version or source."""
-    for file in place.glob("*/*.nbi"):
+    for file in place.glob("*.nbi"):
         file.write_bytes(pickle.dumps("0.1"))
     (place / "complete").write_bytes(cache._checksum(place))
 
@@ -151,12 +152,77 @@ def copied(monkeypatch, tmp_path):
     jit.wait()
     shutil.copytree(jit._loader.place, place := tmp_path / "cache")
     monkeypatch.setattr(jit, "_loader", jit._Loader())
-    monkeypatch.setattr(cache, "folder", lambda: place)
+    monkeypatch.setattr(cache, "places", lambda: [place])
     return place
 
 
 def test_a_whole_cache_is_loaded_at_once(copied):
     assert jit.ready()
+
+
+@pytest.fixture
+def read_only(copied, monkeypatch):
+    """The copy belongs to another account. Permissions would not stop tests that root runs."""
+    real = os.open
+
+    def guarded(path, flags, *more, **options):
+        if flags & (os.O_WRONLY | os.O_RDWR) and Path(path).is_relative_to(copied):
+            raise PermissionError(path)
+        return real(path, flags, *more, **options)
+
+    monkeypatch.setattr(os, "open", guarded)
+    monkeypatch.setattr(cache, "discard", lambda place: None)
+    monkeypatch.setattr(cache, "fill_aside", lambda place: None)
+    return copied
+
+
+def test_a_cache_that_can_only_be_read_is_used(read_only, monkeypatch, tmp_path):
+    monkeypatch.setattr(cache, "places", lambda: [tmp_path / "own", read_only])
+    assert jit.ready() and jit._loader.place == read_only and not (tmp_path / "own").exists()
+
+
+def test_a_refused_cache_that_cannot_be_mended_hides_no_other(read_only, monkeypatch, tmp_path):
+    own = shutil.copytree(read_only, tmp_path / "own")
+    date_indices(read_only)
+    monkeypatch.setattr(cache, "places", lambda: [read_only, own])
+    assert cache.is_filled(read_only) and cache.folder() == own
+    assert jit.ready() and jit._loader.place == own
+
+
+def test_only_settings_that_may_change_the_code_give_another_cache(monkeypatch):
+    name = cache.places()[0].name
+    monkeypatch.setenv("NUMBA_CACHE_DIR", "elsewhere")
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
+    assert cache.places()[0].name == name
+    monkeypatch.setenv("NUMBA_OPT", "1")
+    assert cache.places()[0].name != name
+
+
+def test_a_place_is_passed_over_if_the_names_of_the_files_would_not_fit(copied, monkeypatch):
+    # Numba first writes each file under its name, ".tmp." and 16 digits.
+    longest = max(len(str(file.relative_to(copied))) for file in copied.rglob("*.nb?")) + 21
+    deep, real = copied / "deep", os.open
+
+    def limited(path, *more, **options):
+        if len(str(path)) >= len(str(deep / ("x" * longest))) and Path(path).parent == deep:
+            raise FileNotFoundError(path)
+        return real(path, *more, **options)
+
+    monkeypatch.setattr(os, "open", limited)
+    monkeypatch.setattr(cache, "places", lambda: [deep, copied])
+    assert cache.folder() == copied
+
+
+def test_the_compiler_starts_with_a_path_object_on_the_search_path(monkeypatch, tmp_path):
+    # With a whole cache in place, the compiler only takes the lock and ends.
+    (tmp_path / "complete").write_bytes(cache._checksum(tmp_path))
+    monkeypatch.setattr(sys, "path", [*sys.path, tmp_path / "modules"])
+    started, run = [], subprocess.run
+    monkeypatch.setattr(
+        subprocess, "run", lambda *words, **more: started.append(run(*words, **more))
+    )
+    cache.fill_aside(tmp_path)
+    assert [each.returncode for each in started] == [0]
 
 
 @pytest.mark.parametrize("damage", [zero_a_block, truncate, remove_indices, date_indices])
@@ -165,7 +231,7 @@ def test_a_damaged_cache_is_made_again_while_a_time_limit_holds(monkeypatch, cop
     shutil.copytree(copied, whole)
 
     def compile_all(place):
-        left.extend(place.glob("*/*.nb?"))
+        left.extend(place.glob("*.nb?"))
         shutil.copytree(whole, place, dirs_exist_ok=True, ignore=lambda *_: ["lock", "complete"])
 
     monkeypatch.setattr(
@@ -183,7 +249,7 @@ def test_a_damaged_cache_is_made_again_while_a_time_limit_holds(monkeypatch, cop
 
 def test_where_no_other_process_can_compile_only_a_run_with_time_does(monkeypatch, tmp_path):
     monkeypatch.setattr(jit, "_loader", jit._Loader())
-    monkeypatch.setattr(cache, "folder", lambda: tmp_path)
+    monkeypatch.setattr(cache, "places", lambda: [tmp_path])
     monkeypatch.setattr(cache, "fill_aside", lambda place: None)
     monkeypatch.setattr(jit, "compile_all", lambda place: {np.add: np.add})
     assert not jit.ready_in_time(3, lambda: None)
