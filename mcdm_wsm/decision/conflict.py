@@ -16,6 +16,7 @@ from scipy import sparse
 
 from mcdm_wsm import solvers
 from mcdm_wsm.decision import words
+from mcdm_wsm.decision.quantities import split_name
 from mcdm_wsm.errors import InfeasibleError, LimitReached, SolverError
 from mcdm_wsm.program import Bools, Floats, Ints, Program
 from mcdm_wsm.runtime.limits import Limits
@@ -33,8 +34,11 @@ _TRIAL_SHARE = 0.15
 # A set with more members is not reported, unless none of them can be dropped.
 _MOST_MEMBERS = 100
 
-# The message lists so many members of each kind, and so many of each indexed family.
-_MOST_LISTED, _MOST_OF_A_FAMILY = 12, 3
+# Of each kind, the message lists so many members one by one, and has at most so many entries.
+_FEW_MEMBERS, _MOST_ENTRIES = 12, 24
+
+# A family with no more members than this is listed in full.
+_SMALL_FAMILY = 3
 
 # More lower bounds of 0 than this are taken as given: they are counted, but not tried or named.
 _MOST_SIGNS = 12
@@ -122,19 +126,40 @@ class _Members:
         program, (members, signs) = self.program, self.split(members)
         kinds = np.searchsorted([program.m, self.height], members, "right")
         capped = np.isin(program.m + np.arange(program.p), members)
+        rows, bounds = members[kinds == 0].tolist(), members[kinds == 2].tolist()
+        caps = words.limits(program, program.to_user(np.where(capped, self._caps, np.inf)))
         texts = {
-            "constraint": [self._name(i) for i in members[kinds == 0].tolist()],
-            "bound": [self._bound(i) for i in members[kinds == 2].tolist()],
-            "cap": words.limits(program, program.to_user(np.where(capped, self._caps, np.inf))),
+            "constraint": (len(rows), self._by_family(rows, self._name)),
+            "bound": (len(bounds), self._by_family(bounds, self._bound)),
+            "cap": (len(caps), caps),
         }
         parts = [
-            f"the {kind}{'s' * (len(items) > 1)} {_abridged(items)}"
-            for kind, items in texts.items()
-            if items
+            f"the {kind}{'s' * (count > 1)} {words.listed(entries)}"
+            for kind, (count, entries) in texts.items()
+            if count
         ]
         if len(signs):
             parts.append(f"that {len(signs):,} of their variables are nonnegative")
         return "; ".join(parts)
+
+    def _by_family(self, members: list[int], text: Callable[[int], str]) -> list[str]:
+        """Entries in which a long family, such as the hours of one constraint, hides no other."""
+        families: dict[tuple[object, ...], list[int]] = {}
+        for member in members:
+            stem, index = split_name(self._name(member))
+            families.setdefault((stem, *map(str.isdigit, index)), []).append(member)
+        groups = [[member] for member in members]
+        if len(members) > _FEW_MEMBERS and len(families) > 1:
+            groups = []
+            for family in sorted(families.values(), key=len):
+                groups += [[each] for each in family] if len(family) <= _SMALL_FAMILY else [family]
+        entries = [
+            f"{text(first)} (and {len(rest):,} like it)" if rest else text(first)
+            for first, *rest in groups[:_MOST_ENTRIES]
+        ]
+        if left_out := sum(map(len, groups[_MOST_ENTRIES:])):
+            entries.append(f"{left_out:,} more")
+        return entries
 
     def _name(self, member: int) -> str:
         program = self.program
@@ -148,18 +173,6 @@ class _Members:
         upper, j = divmod(member - self.height, self.program.n)
         value = words.number((self.program.upper if upper else self.program.lower)[j], 12)
         return f"{self._name(member)} at {'most' if upper else 'least'} {value}"
-
-
-def _abridged(items: list[str]) -> str:
-    """A list in which a long family, such as the hours of one constraint, hides no other."""
-    families: dict[str, list[str]] = {}
-    for item in items:
-        families.setdefault(item.replace("(", "[").partition("[")[0], []).append(item)
-    if len(items) > _MOST_LISTED:
-        first = [item for family in families.values() for item in family[:_MOST_OF_A_FAMILY]]
-        shown = first[: 2 * _MOST_LISTED]
-        items = shown + [f"{len(items) - len(shown):,} more"] * (len(shown) < len(items))
-    return words.listed(items)
 
 
 class _Trial:

@@ -2,6 +2,7 @@
 
 import pickle
 import time
+from dataclasses import replace
 
 import numpy as np
 import pyomo.environ as pyo
@@ -103,9 +104,45 @@ def test_a_long_family_is_abridged():
     error = refusal(mw.solve, m, objectives=[m.x[0], m.x[1]])
     assert len(error.conflict) == 41
     assert str(error).endswith(
-        "demand[0], demand[1], demand[2], budget and 37 more; "
+        "the constraints budget and demand[0] (and 39 like it); "
         "that 60 of their variables are nonnegative"
     )
+
+
+def closed_sites(names):
+    """The last two rows shut both sites, and each of the others needs a variable of its own."""
+    count = len(names) - 3
+    supply = np.append(np.ones(count), [-count, -count])
+    A = np.vstack([np.eye(count, count + 2), supply, np.eye(2, count + 2, count)])
+    lower, upper = [1] * count + [-np.inf] * 3, [np.inf] * count + [count - 1, 0, 0]
+    program = mw.Problem.from_arrays(
+        np.eye(2, count + 2), A, row_lower=lower, row_upper=upper, lower=-np.inf
+    ).program
+    return str(refusal(mw.solve, mw.Problem(replace(program, row_names=tuple(names)))))
+
+
+@pytest.mark.parametrize(
+    "form", ["need_{}_{}", "need[{},{}]", "need({}_{})", "need_('{}',_{})", "close_{}_{}"]
+)
+def test_single_rules_show_beside_families_of_any_spelling(form):
+    needs = [form.format(good, week) for good in ("red", "blue", "grey") for week in range(10)]
+    assert closed_sites([*needs, "supply", "close_Metz", "close_Brest"]).endswith(
+        f"the constraints supply, close_Metz, close_Brest and {needs[0]} (and 29 like it)"
+    )
+
+
+def test_rows_that_only_have_numbers_are_listed_one_by_one():
+    names = [f"c{i}" for i in range(1, 31)]
+    assert closed_sites(names).endswith(f"the constraints {', '.join(names[:24])} and 6 more")
+
+
+def test_a_single_bound_shows_beside_a_family_of_bounds():
+    names = [*(f"make_{week}" for week in range(30)), "bought"]
+    problem = mw.Problem.from_arrays(
+        np.eye(2, 31), np.ones((1, 31)), row_lower=99, upper=2, variable_names=names
+    )
+    text = str(refusal(mw.solve, problem))
+    assert "the bounds bought at most 2 and make_0 at most 2 (and 29 like it)" in text
 
 
 def test_the_search_ends_in_time_on_a_hard_model(monkeypatch):
