@@ -2,6 +2,7 @@
 
 import csv
 
+import pandas as pd
 import pytest
 
 import mcdm_wsm as mw
@@ -71,3 +72,14 @@ def test_a_saved_table_holds_no_formula(tmp_path, name):
     with (tmp_path / "points.csv").open(encoding="utf-8", newline="") as file:
         header, *rows = csv.reader(file)
     assert header == [f"'{name}", "a\n=2+2"] and len(rows) == 2
+
+
+@pytest.mark.parametrize("name", ["=1+1", "-x", "@SUM(1)", "\ufeff=2+2", "\uff1d2+2"])
+def test_a_dimension_is_no_formula_in_any_saved_table(tmp_path, name):
+    names = {"variable_names": [name, "y"], "lower": -2}
+    source = mw.Problem.from_arrays([[1, 2], [2, 1]], [[1, 1]], row_lower=1, **names)
+    mw.alternatives(source, [name, "y"], objective="f1", abs_slack=1).save(tmp_path)
+    ranges, points = (pd.read_csv(tmp_path / f"{each}.csv") for each in ("ranges", "points"))
+    assert ranges["dimension"].tolist() == list(points)[1:] == [f"'{name}", "y"]
+    assert ranges["low"].tolist() == pytest.approx([2, -2])
+    assert mw.Alternatives.read(tmp_path).ranges.index.tolist() == [name, "y"]

@@ -19,6 +19,7 @@ from mcdm_wsm.batch.plan import Settings, plan
 from mcdm_wsm.batch.schedule import Schedule
 from mcdm_wsm.batch.worker import POLL_SECONDS
 from mcdm_wsm.errors import Error, InputError
+from mcdm_wsm.formats.tables import csv_text
 from mcdm_wsm.runtime.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -91,7 +92,7 @@ def run_batch(
             schedule = Schedule(runs, settings, book)
             interrupted = _run(schedule, executor, book, progress)
         result = table.frame(schedule.rows({"status": "interrupted"}))
-        book.save_table(table.to_csv(result))
+        book.save_table(csv_text(result))
     if interrupted:
         result.attrs["interrupted"] = True
     return result
@@ -105,7 +106,7 @@ def _run(
     def write_table() -> None:
         # On Windows a spreadsheet may hold the file. That must not end the batch.
         with suppress(Error):
-            book.save_table(table.to_csv(table.frame(schedule.rows())))
+            book.save_table(csv_text(table.frame(schedule.rows())))
 
     def state() -> tuple[str, int, int]:
         return f"Runs {schedule.finished}/{schedule.total}", schedule.finished, schedule.total

@@ -70,12 +70,6 @@ def frame(rows: Iterable[dict[str, Any]]) -> pd.DataFrame:
     )
 
 
-def to_csv(runs: pd.DataFrame) -> str:
-    """The table as runs.csv holds it."""
-    safe = {name: runs[name].map(spreadsheet_safe, na_action="ignore") for name in _TEXTS}
-    return runs.assign(**safe).to_csv(index=False, lineterminator="\n")
-
-
 def read_runs(folder: str | os.PathLike[str]) -> pd.DataFrame:
     """The table that a batch left in its output folder."""
     import pandas as pd

@@ -11,12 +11,16 @@ from array import array
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mcdm_wsm.formats.limits import LIMITS, excess
 from mcdm_wsm.formats.source import Source, quote
 from mcdm_wsm.program import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _Row = tuple[int, list[str]]
 
@@ -40,6 +44,20 @@ def spreadsheet_safe(text: str) -> str:
     first = next((c for c in text if c.isprintable() and c != " "), "")
     risky = first in _FORMULA_STARTS or text.startswith("\t")
     return f"'{text}" if risky else text
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """A table without its index as CSV, in which no heading and no cell is a formula."""
+    safe = table.copy(deep=False)
+    for at, kind in enumerate(table.dtypes):
+        if kind.kind == "O":
+            safe.isetitem(at, table.iloc[:, at].map(_safe_cell, na_action="ignore"))
+    headings = [spreadsheet_safe(title) for title in table.columns]
+    return safe.to_csv(header=headings, index=False, lineterminator="\n")
+
+
+def _safe_cell(cell: object) -> object:
+    return spreadsheet_safe(cell) if isinstance(cell, str) else cell
 
 
 def read_weights(path: str | os.PathLike[str], names: Sequence[str] | None = None) -> Floats:

@@ -188,17 +188,10 @@ def _path(folder: Folder) -> Path:
 
 
 def _write_tables(record: Record, folder: Path, layout: Layout) -> None:
-    from mcdm_wsm.formats.tables import spreadsheet_safe
+    from mcdm_wsm.formats.tables import csv_text
 
     for name, make in layout.tables.items():
-        table = make(record)
-        table.to_csv(
-            folder / name,
-            header=[spreadsheet_safe(title) for title in table.columns],
-            index=False,
-            lineterminator="\n",
-            errors="backslashreplace",
-        )
+        (folder / name).write_bytes(csv_text(make(record)).encode(errors="backslashreplace"))
 
 
 @cache
