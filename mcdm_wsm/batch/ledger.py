@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from mcdm_wsm.errors import Error, InputError
+from mcdm_wsm.files import replace_file
 from mcdm_wsm.frontier import saved
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.runtime.lock import locked
@@ -127,7 +128,7 @@ def _replace(path: Path, text: str) -> None:
                 file.write(text.encode(errors="backslashreplace"))
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(path)
+            replace_file(draft, path)
         finally:
             draft.unlink(missing_ok=True)
 

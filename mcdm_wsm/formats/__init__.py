@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from mcdm_wsm.errors import InputError
+from mcdm_wsm.files import replace_file
 from mcdm_wsm.formats.constructs.reformulation import reformulate
 from mcdm_wsm.formats.source import Parts, Source, read_text
 from mcdm_wsm.options import suggest
@@ -141,11 +142,11 @@ def write(program: Program, path: FilePath, format: str | None = None) -> None:
             with gzip.GzipFile("", "wb", 6, raw, mtime=0) if packed else raw as out:
                 lines = _function(writer, "render")(program)
                 out.writelines(f"{line}\n".encode() for line in lines)
-        draft.replace(file)
+        replace_file(draft, file)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     except OSError as error:
-        raise InputError(f"{file}: cannot write the file: {error.strerror}") from None
+        raise InputError(f"{file}: cannot write the file: {error.strerror or error}") from None
     finally:
         if draft.exists():
             draft.unlink()

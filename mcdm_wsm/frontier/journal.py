@@ -15,6 +15,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from mcdm_wsm.files import replace_file
+
 _DRAFT = ".mcdm-wsm-draft-"
 _PENDING = ".mcdm-wsm-pending"
 
@@ -69,7 +71,7 @@ def _move_into_place(folder: Path) -> None:
     pending = folder / _PENDING
     if pending.is_dir() and not pending.is_symlink():
         for path in sorted(pending.iterdir()):
-            _patiently(os.replace, path, folder / path.name)
+            _patiently(replace_file, path, folder / path.name)
         pending.rmdir()
 
 

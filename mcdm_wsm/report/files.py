@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from mcdm_wsm.errors import InputError
+from mcdm_wsm.files import replace_file
 
 File = str | os.PathLike[str]
 
@@ -32,6 +33,10 @@ def replacing(path: File) -> Iterator[Path]:
     draft = target.with_name(f".report-{uuid.uuid4().hex[:12]}")
     try:
         yield draft
-        os.replace(draft, target)
+        replace_file(draft, target)
+    except OSError as error:
+        if error.filename in (draft, str(draft)):
+            error.filename = str(target)
+        raise
     finally:
         draft.unlink(missing_ok=True)

@@ -39,4 +39,5 @@ def write_workbook(
         try:
             book.close()
         except FileCreateError as error:
-            raise OSError(f"cannot write the workbook to {path}: {error}") from error
+            cause = getattr(error.args[0], "strerror", None) or error
+            raise OSError(f"cannot write the workbook to {path}: {cause}") from error
