@@ -1,11 +1,18 @@
 """The errors that the package raises on purpose."""
 
+import re
 from typing import Any
+
+# Control characters but the tab, line separators, what changes the direction of the text that
+# follows, and what is no character. `str.isprintable` also refuses spaces and joiners.
+_CONTROLS = re.compile(
+    r"[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
 
 
 def printable(text: str) -> str:
     """Text with its control characters spelled out, so that no terminal obeys them."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+    return _CONTROLS.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 class Error(Exception):

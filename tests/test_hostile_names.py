@@ -1,14 +1,21 @@
 """Names and units from anyone's file stay text, on a terminal and in a spreadsheet."""
 
 import csv
+import io
+import warnings
 
+import matplotlib.pyplot as plt
+import openpyxl
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 
 import mcdm_wsm as mw
 
 ESC = "\x1b[2J\x9b\u202e"
 FORMULAS = [" =2+2", "=2+2", "\ufeff=2+2", "\u00a0@SUM(1)", "\x01-2+3", "\uff1d2+2", "\n+2"]
+# A no-break space, a narrow one, a full-width one, a tab, a soft hyphen, and Persian's non-joiner.
+ORDINARY = "a\xa0b\u202fc\u3000d\te\xadf\u200cg"
 
 
 def assert_plain(text):
@@ -83,3 +90,36 @@ def test_a_dimension_is_no_formula_in_any_saved_table(tmp_path, name):
     assert ranges["dimension"].tolist() == list(points)[1:] == [f"'{name}", "y"]
     assert ranges["low"].tolist() == pytest.approx([2, -2])
     assert mw.Alternatives.read(tmp_path).ranges.index.tolist() == [name, "y"]
+
+
+@pytest.fixture(scope="module")
+def spaced():
+    names = {"objective_names": [ORDINARY, "co2"], "variable_names": [f"x{ORDINARY}", "y"]}
+    source = mw.Problem.from_arrays([[1, 2], [2, 1]], [[1, 1]], row_lower=1, **names)
+    return mw.solve(source)
+
+
+def test_a_workbook_keeps_ordinary_text(spaced, tmp_path):
+    wording = {"title": f"T{ORDINARY}", "notes": f"N{ORDINARY}", "labels": {"y": f"L{ORDINARY}"}}
+    spaced.to_excel(tmp_path / "plans.xlsx", **wording)
+    book = openpyxl.load_workbook(tmp_path / "plans.xlsx")
+    text = "\n".join(str(cell) for sheet in book for row in sheet.values for cell in row)
+    assert "\\" not in text and all(f"{start}{ORDINARY}" in text for start in "TNLx")
+
+
+def test_a_plot_keeps_ordinary_text(spaced):
+    figure = spaced.plot()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure.savefig(io.BytesIO())
+    text = "\n".join(each.get_text() for each in figure.findobj(Text))
+    plt.close(figure)
+    assert "\\" not in text and ORDINARY.replace("\t", " ") in text
+    assert not [each for each in caught if "Glyph 9 " in str(each.message)]
+
+
+def test_a_terminal_gets_ordinary_text(spaced, cli, tmp_path):
+    mw.Problem(spaced.record.program).write(file := tmp_path / "model.mof.json")
+    for each in (spaced, spaced.choose(ORDINARY), spaced.explain(0), cli("info", file)[1]):
+        text = str(each).replace("\t", " ")
+        assert "\\" not in text and ORDINARY.replace("\t", " ") in text

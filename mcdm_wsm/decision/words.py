@@ -176,7 +176,7 @@ def text_table(
     rows: Sequence[Sequence[str]], align: Callable[[str, int], str] = str.rjust, labels: int = 0
 ) -> str:
     """Rows of cells as aligned columns, of which the first `labels` are flush left."""
-    cells = [[printable(cell) for cell in row] for row in rows]
+    cells = [[printable(cell).replace("\t", " ") for cell in row] for row in rows]
     widths = [max(map(len, cells)) for cells in zip(*cells, strict=True)]
     lines = (
         [(str.ljust if k < labels else align)(cell, widths[k]) for k, cell in enumerate(row)]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from mcdm_wsm.errors import printable
 from mcdm_wsm.formats import FORMATS, FilePath
 from mcdm_wsm.program import MOST_OBJECTIVES, Program
 
@@ -59,7 +60,7 @@ def text(found: dict[str, Any]) -> str:
         *[("To solve", _advice(found))] * (not solvable),
     ]
     # A name may hold control characters, which a terminal would obey.
-    return "\n".join(f"{key:<13}{v if v.isprintable() else repr(v)}" for key, v in rows)
+    return "\n".join(f"{key:<13}{printable(value)}" for key, value in rows)
 
 
 def _listed(names: list[str]) -> list[str]:

@@ -16,8 +16,8 @@ _MARKERS = ("o", "s", "^")
 
 
 def label(text: str) -> str:
-    """A user's name as text that matplotlib does not take for a formula."""
-    return words.printable(text).replace("$", r"\$")
+    """A user's name as text that matplotlib does not take for a formula. Fonts have no tab."""
+    return words.printable(text).replace("\t", " ").replace("$", r"\$")
 
 
 def title(ax: Any, text: str) -> None:

@@ -110,8 +110,7 @@ class Sheet:
         self.row += 1
 
     def _text(self, column: int, text: str, style: Any) -> None:
-        if not text.isprintable():
-            text = "\n".join(map(printable, text.replace("\r\n", "\n").split("\n")))
+        text = "\n".join(map(printable, text.replace("\r\n", "\n").split("\n")))
         if len(text) > _MOST_CHARACTERS:
             text = text[: _MOST_CHARACTERS - len(_CUT)] + _CUT
         if re.fullmatch("<r>.*</r>", text, re.DOTALL):
