@@ -11,6 +11,8 @@ import numpy as np
 from mcdm_wsm import modelling
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.feasibility import feasible_solution
+from mcdm_wsm.decision.foreign import transfer
+from mcdm_wsm.decision.plan import Plan
 from mcdm_wsm.decision.stops import limit_reached
 from mcdm_wsm.errors import InputError, LimitReached, SolverError, UnboundedError
 from mcdm_wsm.problem import as_program
@@ -72,8 +74,8 @@ def improve(
 
     Args:
         problem: A `Problem`, a model or the path of an instance file.
-        solution: The plan: a Series or dict by variable name, an array in the variables' order,
-            or a model that holds it. By default the values that `problem` holds.
+        solution: The plan: a `Plan`, a Series or dict by variable name, an array in the variables'
+            order, or a model that holds it. By default the values that `problem` holds.
         objectives: Which objectives count, as for `solve`.
         time_limit: Seconds after which a `SolverError` says that the test is undecided.
         solver_options: Options for HiGHS.
@@ -91,8 +93,12 @@ def improve(
     program = as_program(problem, objectives)
     if solution is None and not modelling.is_model(problem):
         raise InputError("improve needs a solution, unless the problem is a model with one")
-    plan = _values(program, problem if solution is None else solution)
-    plan = feasible_solution(program, plan)
+    if isinstance(solution, Plan):
+        plan = transfer(solution, program)
+    else:
+        plan = feasible_solution(
+            program, _values(program, problem if solution is None else solution)
+        )
     evaluate = Evaluator(program)
     given = evaluate(plan)
     best = _best_below(program, given, request)

@@ -142,12 +142,7 @@ class Alternatives:
         from mcdm_wsm.decision.comparison import compare
         from mcdm_wsm.decision.quantities import Quantities
 
-        given: Any = plans[0] if len(plans) == 1 else plans
-        given = given.index if hasattr(given, "columns") else given
-        chosen = [
-            self._plan(each) if isinstance(each, Plan) else self._row(each)
-            for each in (given if isinstance(given, Iterable) else [given])
-        ]
+        chosen = self._plans(plans[0] if len(plans) == 1 else plans)
         if len(chosen) < 2:
             raise InputError(f"found {len(chosen)} to compare; expected two or more rows or plans")
         table = compare(self.record, Quantities(self.record.program), chosen, sums)
@@ -198,7 +193,7 @@ class Alternatives:
         from mcdm_wsm.audit import ChosenPlan
         from mcdm_wsm.audit.alternatives import verify
 
-        given = map(self._plan, plans if isinstance(plans, Iterable) else [plans])
+        given = map(self._plan, self._plans(plans))
         chosen = [ChosenPlan(plan, *question(plan)) for plan in given]
         return verify(self.record, chosen, time_limit, solver)
 
@@ -213,6 +208,12 @@ class Alternatives:
 
     def _row(self, i: int) -> int:
         return self.plan(i).row or 0
+
+    def _plans(self, given: Any) -> list[int | Plan]:
+        """Rows and plans, from one of them, from several, or from a part of `points`."""
+        given = given.index if hasattr(given, "columns") else given
+        several = given if isinstance(given, Iterable) else [given]
+        return [self._plan(each) if isinstance(each, Plan) else self._row(each) for each in several]
 
     def _plan(self, given: int | Plan) -> Plan:
         if not isinstance(given, Plan):

@@ -111,6 +111,20 @@ def test_every_method_refuses_what_is_no_plan_of_this_model(front, space, other,
             with pytest.raises(mw.InputError, match=message):
                 USES[name](result, plan, tmp_path)
     assert not list(tmp_path.iterdir())
+    with pytest.raises(mw.InputError, match=message):
+        mw.improve(problem(), plan)
+
+
+def test_improve_beats_a_plan_that_was_proven_for_a_higher_demand(front):
+    result = mw.improve(problem(), mw.solve(problem(11.5, costs=[[5, 9], [8, 1]])).plan(0))
+    assert not result.efficient and result.before.tolist() == pytest.approx([46, 103.5])
+    assert mw.improve(problem(), front.choose()).efficient
+
+
+def test_verify_takes_a_shortlist_as_its_plans(front, space):
+    for result in (front, space):
+        checked = result.verify(plans=result.shortlist(2))
+        assert checked.ok and checked.checks.loc["chosen", "tried"] >= 2
 
 
 def test_verify_takes_no_claim_over_from_another_model(front, space):
