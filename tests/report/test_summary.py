@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from falsify import falsified
 from records import record_of, stepped
 from scipy import sparse
 
@@ -79,12 +80,13 @@ def test_unproven_points_show_their_room():
     proven = summary.proven(record)
     assert all(phrase in proven for phrase in ("2 are feasible", "within 3.1%", "for was 2%"))
     assert "each point is nondominated" not in proven.lower()
-    assert "coverage is 40%" in summary.proven(replace(record, coverage=0.4))
+    front = mw.Front(record)
+    assert "coverage is 40%" in summary.proven(falsified(front, coverage=0.4).record)
     assert "at most 0.124 in f1 and 2.01 in f2" in str(mw.Front(record).explain(0))
     assert "not proven" not in str(mw.Front(record).explain(1))
-    unbounded = summary.text(replace(record, proofs=np.empty((0, 3)), gap=np.inf))
+    unbounded = str(falsified(front, proofs=np.empty((0, 3)), gap=np.inf))
     assert "unknown" in unbounded.splitlines()[2] and "No gap is proven" in unbounded
-    assert "0%" not in summary.text(replace(record, gap=0.0))
+    assert "0%" not in str(falsified(front, gap=0.0))
 
 
 @pytest.mark.parametrize("points", [POINTS[:1], np.empty((0, 2))])
