@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import gzip
 import math
 import os
@@ -23,13 +22,8 @@ Parts = dict[str, Any]
 
 END = "the end of the file"
 
-# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+# For a file with no byte-order mark. Statistical detectors misread the odd accent among numbers.
+_ENCODINGS = ["utf-8", "cp1252", "latin-1"]
 _BLOCK = 1 << 20
 
 
@@ -145,6 +139,8 @@ def quote(text: str) -> str:
 
 def read_text(path: Path, head: int | None = None) -> str:
     """The text of a file, or of its first `head` bytes."""
+    from bs4 import UnicodeDammit
+
     try:
         data = _unpack(path, head)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
@@ -152,14 +148,14 @@ def read_text(path: Path, head: int | None = None) -> str:
     except OSError as error:
         reason = "it is a folder" if path.is_dir() else error.strerror
         raise InputError(f"{path}: cannot read the file: {reason}") from None
-    try:
-        text = _decode(data)
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path}: the {error.encoding} text is damaged or cut short") from None
+    text = UnicodeDammit(data, user_encodings=_ENCODINGS).unicode_markup or ""
     # DOS tools end a file with Ctrl-Z, and some editors add a second byte-order mark.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{path}: found binary data; expected text")
+        raise InputError(
+            f"{path}: found binary data, or UTF-16 that is cut short or has no byte-order mark; "
+            "expected text, best saved as UTF-8"
+        )
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -182,20 +178,3 @@ def _unpack(path: Path, head: int | None) -> bytes:
                 )
             file.seek(0)
         return file.read(-1 if head is None else head)
-
-
-def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return data.decode(encoding)
-    # UTF-16 without a mark shows in its zeros: every other byte of ASCII text.
-    even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
-    if max(even, odd) > len(data[:200]) / 4 and min(even, odd) == 0:
-        return data.decode("utf-16-be" if even else "utf-16-le")
-    data = data.removeprefix(codecs.BOM_UTF8)
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return data.decode("latin-1")

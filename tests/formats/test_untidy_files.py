@@ -6,6 +6,7 @@ import pytest
 from format_samples import LP, MOP, SAMPLES, VLP, assert_same, mutate, save
 
 from mcdm_wsm import InputError, formats
+from mcdm_wsm.formats.source import read_text
 
 KEYWORDS = re.compile(
     r"\b(vlp|max|min|OBJSENSE|MAX|ROWS|COLUMNS|RHS|RANGES|BOUNDS|ENDATA|MARKER|INTORG|INTEND|UP|FR"
@@ -18,7 +19,6 @@ UNTIDY = {
     "bom": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.encode("utf-16"),
     "utf-16-be": lambda text: ("\ufeff" + text).encode("utf-16-be"),
-    "utf-16 unmarked": lambda text: text.encode("utf-16-le"),
     "utf-32": lambda text: text.encode("utf-32"),
     "cp1252": lambda text: text.encode("cp1252"),
     "crlf": lambda text: text.replace("\n", "\r\n"),
@@ -57,6 +57,18 @@ def test_each_benchmark_format_gives_the_same_problem_however_it_is_saved(tmp_pa
             if way != "other case" or "mof" not in name:
                 copy = save(tmp_path, path.name, spoil(path.read_text()))
                 assert_same(formats.read(copy), formats.read(path))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("text", ["1,0", "ü,b\n1,0\n", "BMI,coût in €\n1,0\n"])
+def test_a_short_file_keeps_every_letter(tmp_path, text, encoding):
+    assert read_text(save(tmp_path, "w.csv", text.encode(encoding))) == text
+
+
+@pytest.mark.parametrize("content", [LP.encode("utf-16-le"), LP.encode("utf-16")[:-1]], ids=len)
+def test_utf_16_that_is_unmarked_or_cut_is_refused_with_the_remedy(tmp_path, content):
+    with pytest.raises(InputError, match=r"UTF-16 that is cut short or has no .* saved as UTF-8"):
+        formats.read(save(tmp_path, "a.lp", content))
 
 
 @pytest.mark.parametrize(("name", "text"), [("sample.mop", MOP), ("sample.vlp", VLP)])
