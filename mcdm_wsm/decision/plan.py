@@ -272,9 +272,9 @@ def row_of(plan: Plan, record: Record) -> int:
 def is_from(plan: Plan, record: Record) -> bool:
     """Whether a plan's rows and claims refer to this record, which may have been saved and read."""
     own = plan._record
-    if own.method != record.method or (own.caps < record.caps).any():
-        return False
     if own.program is not record.program and _identity(own.program) != _identity(record.program):
+        return False
+    if own.method != record.method or (own.caps < record.caps).any():
         return False
     return _same_plans(own, record) and _same_plans(own.incumbents, record.incumbents)
 
