@@ -1,8 +1,11 @@
 """Headless Chromium, for reports opened as files."""
 
+import base64
+import io
 import json
 import os
 import shutil
+import unicodedata
 from contextlib import contextmanager
 
 import pandas as pd
@@ -33,27 +36,42 @@ def chromium(profile):
         yield browser
 
 
-def open_report(browser, path, width=1366):
+def open_report(browser, path, width=1366, view=""):
     from selenium.webdriver.support.wait import WebDriverWait
 
     metrics = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
     faults(browser)
-    browser.get(path.as_uri())
-    ready = "return document.body.dataset.ready"
-    WebDriverWait(browser, 60, 0.05).until(lambda _: browser.execute_script(ready))
+    # From a page at the same address, the browser would only change the part after the #.
+    browser.get("about:blank")
+    browser.get(path.as_uri() + view)
+
+    def is_ready(_):
+        ready = browser.execute_script("return document.body.dataset.ready")
+        assert not (errors := console_errors(browser)), errors
+        return ready
+
+    WebDriverWait(browser, 60, 0.05).until(is_ready)
+
+
+def console_errors(browser):
+    return [entry["message"] for entry in browser.get_log("browser") if entry["level"] != "INFO"]
 
 
 def faults(browser):
     """The console's errors and warnings, and the requests for anything but the page, since last."""
-    found = [entry["message"] for entry in browser.get_log("browser") if entry["level"] != "INFO"]
+    found, own = console_errors(browser), browser.current_url.partition("#")[0]
     for entry in browser.get_log("performance"):
         event = json.loads(entry["message"])["message"]
         if event["method"] == "Network.requestWillBeSent":
             url = event["params"]["request"]["url"]
-            if url != browser.current_url and not url.startswith(("data:", "blob:")):
+            if url != own and not url.startswith(("data:", "blob:", "about:")):
                 found.append(url)
     return found
+
+
+def numbers(texts):
+    return [float(text.replace(",", "")) for text in texts]
 
 
 class Page:
@@ -62,11 +80,49 @@ class Page:
     def __init__(self, browser, path):
         self.browser, self.path = browser, path
 
-    def open(self, width=1366, analyst=False):
-        open_report(self.browser, self.path, width)
+    def open(self, width=1366, analyst=False, view=""):
+        open_report(self.browser, self.path, width, view)
         if analyst:
             self.find("summary")[0].click()
             self.wait(lambda: self.texts("#why-title") != [""])
+
+    def reopen(self, change, width=1366):
+        """Make a change, wait for it to reach the address, and open that address afresh."""
+        change()
+        self.browser.execute_async_script("setTimeout(arguments[0], 2 * ADDRESS_DELAY)")
+        self.open(width, view="#" + self.browser.current_url.partition("#")[2])
+
+    def press(self, *keys):
+        from selenium.webdriver import ActionChains
+
+        ActionChains(self.browser).send_keys(*keys).perform()
+
+    def tab_to(self, name):
+        for _ in range(40):
+            self.press("\t")
+            if self.browser.execute_script("return document.activeElement.id") == name:
+                return
+        pytest.fail(f"the Tab key does not reach {name}")
+
+    def fill(self, name, text):
+        """Put a text into the box with this id."""
+        script = """const box = document.getElementById(arguments[0]);
+            box.value = arguments[1] ?? "";
+            box.dispatchEvent(new Event("input"));"""
+        self.browser.execute_script(script, name, text)
+
+    def number(self, selector):
+        """The figure in a box."""
+        return numbers([self.find(selector)[0].get_property("value")])[0]
+
+    def printed(self):
+        """The text of each page on A4, with single spaces."""
+        pypdf = pytest.importorskip("pypdf")
+        paper = {"paperWidth": 8.27, "paperHeight": 11.69}
+        data = base64.b64decode(self.browser.execute_cdp_cmd("Page.printToPDF", paper)["data"])
+        pages = pypdf.PdfReader(io.BytesIO(data)).pages
+        texts = (unicodedata.normalize("NFKC", each.extract_text()) for each in pages)
+        return [" ".join(text.split()) for text in texts]
 
     def wait(self, condition):
         from selenium.webdriver.support.wait import WebDriverWait
@@ -82,12 +138,12 @@ class Page:
 
     def limit(self, goal, limits):
         """Set the goal and the limits, and give the objectives of the plan that is then shown."""
-        script = """const [goal, limits] = arguments;
-            limits.forEach((cap, k) => (document.getElementById(`limit-${k}`).value = cap ?? ""));
-            const menu = document.getElementById("goal");
-            menu.value = goal ?? "";
+        for k, cap in enumerate(limits):
+            self.fill(f"limit-{k}", cap)
+        script = """const menu = document.getElementById("goal");
+            menu.value = arguments[0] ?? "";
             menu.dispatchEvent(new Event("change"));"""
-        self.browser.execute_script(script, goal, limits)
+        self.browser.execute_script(script, goal)
         return self.values()
 
     def values(self):

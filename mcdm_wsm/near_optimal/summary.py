@@ -157,7 +157,8 @@ def _gap(region: Region) -> str:
     if not words.is_telling(record.gap):
         return "Too little is known to state a gap: a near-optimal plan may be unlike any of these."
     if record.gap:
-        claim = f"is within {words.bound_percent(record.gap)} of the ranges of a mix of these plans"
+        size = words.bound_percent(record.gap)
+        claim = f"differs from some mix of these plans by at most {size} of the range"
     else:
         claim = "equals a mix of these plans"
     sentences = [f"In each dimension, every near-optimal plan {claim}."]

@@ -211,9 +211,10 @@ def _accuracy(record: Record) -> str:
     return ""
 
 
-def decimals(record: Record) -> list[int]:
+def decimals(record: Record, noise: Floats | float = 0.0) -> list[int]:
     """For each objective, enough to show its range to four digits but not the solver's noise."""
     ranges = np.ptp(record.points, axis=0)
     sizes = np.abs(record.program.to_user(record.points)).max(axis=0)
-    shown = np.where(ranges > 1e-11 * sizes, ranges, np.where(sizes > 0, sizes, 1))
+    varies = ranges > np.maximum(1e-11 * sizes, noise)
+    shown = np.where(varies, ranges, np.where(sizes > noise, sizes, 1))
     return np.clip(3 - np.floor(np.log10(shown)), 0, 20).astype(int).tolist()

@@ -16,6 +16,9 @@ from mcdm_wsm.program import Program
 # A model's description of more characters than this is too long to head a column.
 _LONGEST_LABEL = 60
 
+# One of up to so many characters follows its name wherever that stands.
+_LONGEST_UNIT = 24
+
 
 class Member(NamedTuple):
     """A variable as one of its family. One that stands alone is its own family."""
@@ -77,6 +80,11 @@ class Naming:
         if not self.descriptions or name in self.descriptions:
             return self.descriptions.get(name, "")
         return self.descriptions.get(self.member(name.removeprefix(SUM)).family, "")
+
+    def unit(self, name: str) -> str:
+        """The description, if it is short enough to stand in a heading as a unit would."""
+        text = self.description(name)
+        return text if len(text) <= _LONGEST_UNIT else ""
 
 
 def naming(program: Program, labels: Any = None) -> Naming:

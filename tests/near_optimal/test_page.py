@@ -71,7 +71,7 @@ def test_limits_give_pythons_plan_and_what_is_left(browser, capacity, tmp_path, 
         try:
             plan = space.choose(dict(zip(ranges.index, limits, strict=True)))
         except mw.InfeasibleError:
-            assert not any(values) and page.texts("#result b")[0].startswith("No plan found")
+            assert not any(values) and page.find("#result.warning")
             found.append(False)
             continue
         assert [*map(float, values)] == pytest.approx(plan.values.tolist(), rel=1e-7, abs=1e-6)
@@ -88,20 +88,18 @@ def test_the_handles_the_tables_and_the_chart_on_a_phone(browser, capacity, tmp_
     assert page.texts(".dimension strong")[0] == "<b>Size</b>: wind"
     cells = [float(cell.replace(",", "")) for cell in page.texts("#ranges td + td")]
     assert cells == pytest.approx(capacity.ranges.iloc[:, :3].to_numpy().ravel(), rel=1e-5)
-    assert "within 4" in page.texts("#trust")[0] and len(page.texts("#findings li")) > 2
+    assert "by at most 4" in page.texts("#trust")[0] and len(page.texts("#findings li")) > 2
     browser.execute_script(SET, [["most-1-handle", 0]])
-    limit, low = (
-        float(page.find("#most-1")[0].get_property("value")),
-        capacity.ranges["low"].iloc[0],
-    )
+    limit, low = page.number("#most-1"), capacity.ranges["low"].iloc[0]
     values = [*map(float, browser.execute_script(READ)[0])]
     assert low <= limit <= 1.01 * low
     assert values == pytest.approx(capacity.choose({PLANTS[0]: (None, limit)}).values.tolist())
     traces = browser.execute_script('return document.getElementById("region-chart").data')
-    assert traces[2]["x"] == pytest.approx(capacity.points[PLANTS[0]].tolist())
+    dots = [x for t in traces if t["name"].startswith(("outside", "plans")) for x in t["x"]]
+    assert sorted(dots) == pytest.approx(sorted(capacity.points[PLANTS[0]]))
     assert [*traces[-1]["x"], *traces[-1]["y"]] == pytest.approx(values[1:3])
     browser.execute_script(SET, [["most-1", low - 1]])
-    assert page.texts("#result b") == ["No near-optimal plan is within these limits"]
+    assert page.texts("#result b") == ["Proven impossible"]
     page.click(page.find("#clear-limits")[0])
     assert float(browser.execute_script(READ)[0][0]) == pytest.approx(capacity.optimum)
     assert browser.execute_script("return document.documentElement.scrollWidth") <= 390
@@ -114,3 +112,80 @@ def test_a_run_that_was_cut_short(browser, tmp_path, solves):
     page = Page(browser, tmp_path / "report.html")
     page.open() if solves else browser.get(page.path.as_uri())
     assert "stopped at its limit on solves" in page.texts("main")[0] and not faults(browser)
+
+
+def test_the_chart_keeps_to_a_limit_on_a_dimension_that_it_does_not_draw(
+    browser, capacity, tmp_path
+):
+    page, points = opened(browser, capacity, tmp_path), capacity.points[PLANTS].to_numpy()
+    least = round(0.8 * points[:, 2].max())
+    page.fill("least-3", least)
+    traces = browser.execute_script('return document.getElementById("region-chart").data')
+    (area,) = (np.column_stack([t["x"], t["y"]]) for t in traces if t["name"] == "within limits")
+    spans, mix = np.ptp(points[:, :2], axis=0), (np.ones((1, len(points))), 1)
+    for angle in np.linspace(0, 2 * np.pi, 24):
+        way = [np.cos(angle), np.sin(angle)] / spans
+        farthest = -linprog(-points[:, :2] @ way, [-points[:, 2]], [-least], *mix).fun
+        assert (area @ way).max() == pytest.approx(farthest, abs=0.002)
+    assert (np.ptp(area, axis=0) < 0.9 * spans).any() and not faults(browser)
+
+
+def test_a_view_is_kept_in_the_address_downloaded_and_printed_first(browser, capacity, tmp_path):
+    page = opened(browser, capacity, tmp_path)
+    page.tab_to("most-1")
+    page.reopen(lambda: page.press("5k"))
+    plan = capacity.choose({PLANTS[0]: (None, 5000)})
+    assert page.number("#most-1") == 5000
+    page.tab_to("download-plan")
+    saved = page.download(lambda: page.press("\n"), "plan.csv").iloc[:, 0]
+    assert saved.iloc[:4].tolist() == pytest.approx(plan.values.tolist())
+    assert saved[plan.solution.index].tolist() == pytest.approx(plan.solution.tolist(), abs=1e-6)
+    plans = page.download(page.find("#download")[0].click, "plans.csv")
+    assert [title.partition(" (")[0] for title in plans] == page.texts("#unlike th")[1:]
+    ranges = page.download(page.find("#download-ranges")[0].click, "ranges.csv")
+    np.testing.assert_allclose(ranges, capacity.ranges)
+    first = page.printed()[0]
+    assert first.index("You asked for capacity[wind] at most 5,000") < first.index("The lowest")
+    assert not faults(browser)
+
+
+def test_the_ends_that_the_page_shows_can_be_typed(browser, tmp_path):
+    problem = mw.Problem.from_arrays(
+        [[1, 1], [1, 0]], [[1, 1]], row_lower=60, lower=[12.3449, 0], upper=[43.6954, 60]
+    )
+    page = opened(browser, mw.alternatives(problem, ["x1", "x2"], objective="f1"), tmp_path)
+    assert page.texts(".dimension .left")[0] == "in the plans found: 12.34 to 43.7"
+    for box, text in (("least-1", "43.7"), ("most-1", "12.34")):
+        page.fill(box, text)
+        assert page.texts(".dimension .value")[0] == text
+        page.fill(box, "")
+    page.fill("least-1", "43.71")
+    assert page.texts("#result b") == ["Proven impossible"]
+    page.fill("most-1", "20")
+    assert page.texts("#result b") == ["Your limits cross"]
+
+
+def test_limits_are_called_impossible_only_if_a_solve_agrees(browser, tmp_path):
+    space = mw.alternatives(mw.generate("capacity", size=12), PLANTS, objective="cost", gap=0.2)
+    page, draw, seen = opened(browser, space, tmp_path), np.random.default_rng(0), []
+    for _ in range(25):
+        least = (space.ranges["high"] * draw.uniform(0.2, 1, 3)).round()
+        browser.execute_script(SET, [[f"least-{k}", v] for k, v in enumerate(least, 1)])
+        seen += page.texts("#result b")
+        if seen[-1] == "Proven impossible":
+            with pytest.raises(mw.InfeasibleError):
+                space.choose({name: (value, None) for name, value in least.items()}, solve=True)
+    assert {"Proven impossible", "None found"} <= set(seen)
+
+
+@pytest.mark.parametrize(("side", "pixels"), [("least", -60), ("most", 60)])
+def test_handles_that_meet_can_be_parted(browser, capacity, tmp_path, side, pixels):
+    from selenium.webdriver import ActionChains
+
+    page = opened(browser, capacity, tmp_path)
+    middle = round(capacity.ranges.loc[PLANTS[0], ["low", "high"]].mean())
+    browser.execute_script(SET, [["least-1", middle], ["most-1", middle]])
+    drag = ActionChains(browser, duration=0).click_and_hold(page.find(f"#{side}-1-handle")[0])
+    drag.move_by_offset(pixels, 0).release().perform()
+    limits = {own: page.number(f"#{own}-1") for own in ("least", "most")}
+    assert (limits.pop(side) - middle) * pixels > 0 and [*limits.values()] == [middle]

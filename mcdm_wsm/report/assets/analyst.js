@@ -13,17 +13,17 @@ function weightSlider(data, k, moved) {
     value: 50,
   });
   input.oninput = moved;
-  const portion = element("span", { className: "portion" });
+  const share = element("span", { className: "portion" });
   const value = element("span", { className: "value" });
   byId("sliders").append(
     element(
       "div",
       { className: "slider" },
-      element("div", {}, element("label", { htmlFor: input.id }, data.titles[k]), value),
-      element("div", {}, input, portion),
+      element("div", {}, element("label", { htmlFor: input.id }, breakable(data.titles[k])), value),
+      element("div", {}, input, share),
     ),
   );
-  return { input, portion, value };
+  return { input, share, value };
 }
 
 function showVariables(data, plan) {
@@ -33,7 +33,7 @@ function showVariables(data, plan) {
     [data.quantities[j], data.modelNames[j]].some((name) => name?.toLowerCase().includes(wanted)),
   );
   const rows = Array.from(found.slice(0, PLAN_ROWS), (j) =>
-    tableRow("td", [data.quantities[j], number(plan.amount(j))]),
+    tableRow("td", [quantityLabel(data, j), number(plan.amount(j))]),
   );
   fillTable(byId("plan"), ["variable", "value"], rows);
   byId("plan-title").textContent =
@@ -51,11 +51,11 @@ function showExplanation(data, plan, choose) {
     i === null
       ? "The selected plan is no single point. Move a slider, or pick a point below."
       : `This file has no room to explain every point: front.explain(${i}) explains this one.`;
-  const { sentences = [absent], weights, moves = [] } = data.details[i] ?? {};
+  const { sentences: told = [absent], weights, moves = [] } = data.details[i] ?? {};
   const hadFocus = byId("moves").contains(document.activeElement);
   byId("why-title").textContent =
     i === null ? plan.name : weights ? `Why point ${i} wins` : `About point ${i}`;
-  byId("why").textContent = sentences.join(" ");
+  byId("why").textContent = told.join(" ");
   const rows = moves.map(([to, ...cells]) => {
     const row = tableRow("td", [
       element("button", { onclick: () => choose(Number(to)) }, to),
@@ -69,19 +69,19 @@ function showExplanation(data, plan, choose) {
   if (hadFocus) byId("moves").querySelector("button")?.focus({ preventScroll: true });
 }
 
-function analystSection(data, plans, actions) {
-  const choose = (i) => actions.select(plans.ofRow(i));
+function analystSection(data, plans, store) {
+  const choose = (i) => store.select(plans.ofRow(i));
   const sliders = data.names.map((_, k) => weightSlider(data, k, followSliders));
   const table = pointTable(data, plans, choose);
   const byRange = byId("by-range");
   const units = () => data.costRanges.map((size) => (byRange.checked && size) || 1);
   const say = (verdict) => (byId("verdict").textContent = verdict);
-  let [shown, won] = [null, null];
+  let [shown, won, opened] = [null, null, false];
 
   function showWeights(weights) {
     const portions = normalised(units().map((unit, k) => weights[k] * unit));
     sliders.forEach(
-      (slider, k) => (slider.portion.textContent = `${Math.round(100 * portions[k])}%`),
+      (slider, k) => (slider.share.textContent = `${Math.round(100 * portions[k])}%`),
     );
     const named = data.names.map((name, k) => `${name} = ${Number(weights[k].toPrecision(4))}`);
     byId("weights-note").textContent = `Weights: ${named.join(", ")}.`;
@@ -101,8 +101,8 @@ function analystSection(data, plans, actions) {
     say(
       `Point ${i} wins with these weights.${held ? " They are held within the bounds of this run." : ""}`,
     );
-    won = plans.ofRow(i);
-    actions.select(won);
+    won = String(i);
+    store.select(plans.ofRow(i));
   }
 
   function followPlan({ row }) {
@@ -111,7 +111,7 @@ function analystSection(data, plans, actions) {
     if (!details.weights)
       return say(`No weights single out point ${row}, so the sliders stay where they were.`);
     normalised(units().map((unit, k) => details.weights[k] * unit)).forEach(
-      (portion, k) => (sliders[k].input.value = 100 * portion),
+      (share, k) => (sliders[k].input.value = 100 * share),
     );
     showWeights(details.weights);
     say(`Point ${row} wins with these weights.`);
@@ -121,7 +121,7 @@ function analystSection(data, plans, actions) {
   byRange.onchange = followSliders;
   byId("by-range-option").hidden = data.normalised && !data.farApart;
   byId("filter").oninput = () => showVariables(data, shown);
-  byId("analyst").ontoggle = () => actions.update({ analyst: byId("analyst").open });
+  byId("analyst").ontoggle = () => store.update({ analyst: byId("analyst").open });
   byId("download-points").onclick = () =>
     download("points.csv", [
       ["point", ...data.labels],
@@ -129,9 +129,13 @@ function analystSection(data, plans, actions) {
     ]);
 
   return ({ selected, analyst }) => {
-    if (!analyst || selected === shown) return;
+    if (analyst !== opened) byId("analyst").open = opened = analyst;
+    if (!analyst || (selected.id === shown?.id && selected.name === shown.name)) return;
     shown = selected;
-    if (selected !== won) followPlan(selected);
+    if (selected.id !== won) {
+      won = null;
+      followPlan(selected);
+    }
     sliders.forEach((slider, k) => (slider.value.textContent = plans.text(k, selected.values[k])));
     table.show(selected.row);
     showExplanation(data, selected, choose);

@@ -9,9 +9,10 @@ const PIVOT = 1e-11;
 // After so many pivots in one stage, Bland's rule takes over, which cannot cycle.
 const BLAND_AFTER = 200;
 
-const sum = (values) => values.reduce((a, b) => a + b, 0);
+// A mix that passes its limits by this share of their rounding still shows their figures.
+const JUST_INSIDE = 0.998;
+
 const dot = (a, b) => sum(a.map((value, k) => value * b[k]));
-const range = (count) => Array.from({ length: count }, (_, i) => i);
 
 // Minimises each row of costs in turn over the tableau, whose last column is the right-hand side.
 // Each stage keeps only the columns of reduced cost 0. Returns false if a stage has no end.
@@ -167,7 +168,7 @@ function chooser(data) {
     return rows[0];
   }
 
-  function choose(terms, caps) {
+  function choose(terms, caps, mixing = true) {
     const inOrder = objectives.map((k) => objectives.map((other) => Number(other === k)));
     const ties = terms.length > 1 || rays.length ? [data.balance, ...inOrder] : inOrder;
     const score = (at) =>
@@ -196,7 +197,7 @@ function chooser(data) {
       best = { members: [row], shares: [1], steps: rays.map(() => 0) };
       key = keyOf(best);
     }
-    for (const members of groups) {
+    for (const members of mixing ? groups : []) {
       const corner = (k) => members.reduce((low, i) => Math.min(low, placed[k][i]), Infinity);
       const hopeless = () =>
         score(corner) > key[0] + NOISE ||
@@ -221,22 +222,38 @@ function chooser(data) {
         level: (limits[k] * data.signs[k] - data.offset[k] - data.origin[k]) / data.scale[k],
       }));
 
-  function best(goal, limits) {
+  function best(goal, limits, mixing = true) {
     const terms = (goal === null ? objectives : [goal]).map((k) => ({ k, level: 0 }));
     const caps = asCaps(limits);
     // The rays of an integer program are not followed, but they still leave no best plan.
     const improves = (ray) =>
       terms.every(({ k }) => ray[k] < 0) && caps.every(({ k }) => ray[k] <= 0);
-    return data.endless.some(improves) ? "unbounded" : choose(terms, caps);
+    return data.endless.some(improves) ? "unbounded" : choose(terms, caps, mixing);
   }
 
   // A goal is an objective, or null for the best balance. A limit is a value, or null for none.
   return {
     best,
+    isUnbounded: (goal, limits) => data.endless.length > 0 && best(goal, limits) === "unbounded",
     nearest: (limits) => choose(asCaps(limits), []),
     meets(limits) {
       const caps = asCaps(limits);
       return (i) => caps.every((cap) => beyond(cap, i) <= 0);
     },
   };
+}
+
+// The best plan within limits, where a plan that shows a limit's figure meets it. A mix keeps the
+// limits exactly, unless that would cost more than the rounding itself.
+//
+// `find(share, mixing)` gives the best plan, with or without mixes, when the limits are loosened by
+// a share of their rounding. That has a `score` in ranges, and the `group` of plans that it may be
+// mixed with. If there is none, it gives nothing, and so does this.
+function bestAsShown(find) {
+  const loose = find(1, true);
+  if (!loose) return null;
+  const [exact, single] = [find(0, true), find(1, false)];
+  const best = single && (!exact || single.score < exact.score - NOISE) ? single : exact;
+  if (best && (best.group === loose.group || best.score <= loose.score + NOISE)) return best;
+  return find(JUST_INSIDE, true) ?? loose;
 }

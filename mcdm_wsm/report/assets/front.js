@@ -1,41 +1,26 @@
-// Joins the parts of the page. Each part is a function that shows the one state that they share.
+// Joins the parts of the page. Each part is a function that shows the state of the one store.
 
 start(async (data) => {
-  const [plans, search] = [planMaker(data), chooser(data)];
-  const state = {
-    selected: plans.recommended,
-    pinned: [plans.recommended],
-    problem: "",
-    analyst: byId("analyst").open,
-  };
-  const isPinned = (plan) => state.pinned.some(({ id }) => id === plan.id);
-  const actions = {
-    start: (settings) => Object.assign(state, settings),
-    update(changes) {
-      Object.assign(state, changes);
-      return Promise.all(parts.map((show) => show(state)));
-    },
-    select: (selected) => actions.update({ selected, problem: "" }),
-    pin: (some) =>
-      actions.update({ pinned: [...state.pinned, ...some.filter((plan) => !isPinned(plan))] }),
-    toggle: (plan) =>
-      isPinned(plan)
-        ? actions.update({ pinned: state.pinned.filter(({ id }) => id !== plan.id) })
-        : actions.pin([plan]),
-  };
-  showRecommended(data, plans);
+  const bounds = boundFinder(data);
+  const plans = planMaker(data, bounds);
+  const answers = answerer(data, plans, bounds);
+  const words = verdictWriter(data, plans, answers);
+  const store = frontStore(data, plans, answers);
   const varied = data.families.length > 0 && data.count > 1;
   byId("families").hidden = !varied;
-  const parts = [
-    shortlistTable(data, plans, actions),
-    limitPanel(data, plans, search, actions),
-    comparisonTable(data, plans, actions),
-    analystSection(data, plans, actions),
-  ];
-  await actions.update({});
+  await store.watch(
+    linkNotice(store),
+    recommendedCard(data, plans, words),
+    shortlistTable(data, plans, store),
+    limitPanel(data, plans, answers, words, store),
+    chosenCard(data, plans, words),
+    comparisonTable(data, plans, store),
+    analystSection(data, plans, store),
+  );
   performance.mark("plans shown");
   await loadPlotly();
-  parts.push(tradeOffChart(data, plans, search, actions));
-  if (varied) parts.push(familyChart(data, plans, search, actions));
-  await actions.update({});
+  await store.watch(
+    tradeOffChart(data, plans, answers, store),
+    ...(varied ? [familyChart(data, plans, answers, store)] : []),
+  );
 });

@@ -3,26 +3,60 @@
 
 const byId = (id) => document.getElementById(id);
 
+const sum = (values) => values.reduce((a, b) => a + b, 0);
+const range = (count) => Array.from({ length: count }, (_, i) => i);
+
 function element(tag, properties = {}, ...children) {
   const node = Object.assign(document.createElement(tag), properties);
   node.append(...children);
   return node;
 }
 
+// A name that may wrap at its marks, as ship_Ulm_3 may, and so need not break inside a word.
+function breakable(name) {
+  const fragment = new DocumentFragment();
+  name.split(/(?<=_|,(?!\d{3}(?!\d)))(?=\S)|(?<=\w)(?=\[)/).forEach((part, at) => {
+    fragment.append(...(at ? [element("wbr"), part] : [part]));
+  });
+  return fragment;
+}
+
+function showResult(heading, text, warning) {
+  const node = byId("result");
+  node.className = warning ? "warning" : "";
+  // A screen reader would read an unchanged text again.
+  if (node.textContent !== heading + text)
+    node.replaceChildren(element("b", {}, heading), element("p", {}, text));
+}
+
 // Plotly reads its labels as a kind of HTML.
 const plain = (text) =>
   text.replace(/[&<>]/g, (c) => ({ "&": "&amp;", "<": "&lt;", ">": "&gt;" })[c]);
 
-const percent = (share) => `${Number((100 * share).toPrecision(3))}%`;
+// A text in lines of about so many characters, since Plotly wraps none of its own.
+const wrapped = (text, length) =>
+  text
+    .match(new RegExp(`\\S.{0,${Math.max(Math.floor(length), 8)}}(?=\\s|$)|\\S+`, "g"))
+    ?.map(plain)
+    .join("<br>") ?? "";
 
-const plotLayout = () => ({
+// The width of a character in the title of an axis, in pixels.
+const CHARACTER_WIDTH = 8;
+
+const plotLayout = (node) => ({
+  width: node.clientWidth,
+  height: node.clientHeight,
   font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1d2733" },
   hoverlabel: { bgcolor: "#fff", align: "left" },
   hovermode: "closest",
 });
 
-const plotAxis = (title) => ({
-  title: { text: plain(title), standoff: 10 },
+// A legend above the chart. It hangs from the top, so that it stays there when its rows change.
+const plotLegend = { orientation: "h", x: 0, yref: "container", y: 1, yanchor: "top" };
+
+// An axis of about `length` pixels.
+const plotAxis = (title, length) => ({
+  title: { text: wrapped(title, length / CHARACTER_WIDTH), standoff: 10 },
   automargin: true,
   gridcolor: "#e9edf1",
   linecolor: "#b9c2cd",
@@ -70,6 +104,9 @@ function decoded(base64) {
 async function start(show) {
   const bytes = decoded(byId("data").textContent);
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  for (const cell of document.querySelectorAll("td:not(:has(*))"))
+    cell.replaceChildren(breakable(cell.textContent));
+  watchLayout();
   await show(unpacked(await new Response(stream).arrayBuffer()));
   document.body.dataset.ready = "true";
 }

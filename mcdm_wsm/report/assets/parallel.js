@@ -1,4 +1,5 @@
-// Parallel coordinates: one line for each plan, with the best values at the top.
+// Parallel coordinates: one line for each plan, with the best values at the right. The axes lie
+// one below another, so that each has a whole line for its title, however narrow the screen is.
 
 // More lines than this show nothing more, and slow the sliders down.
 const MOST_LINES = 400;
@@ -10,23 +11,29 @@ function drawing(tag, attributes, ...children) {
   return node;
 }
 
-function parallelChart(data, plans, search, actions) {
+function parallelChart(data, plans, answers, store) {
   const node = byId("parallel");
-  const p = data.names.length;
   const evenly = (rows, most) => rows.filter((_, at) => at % Math.ceil(rows.length / most) === 0);
+  const axes = data.labels.map((label, k) => {
+    const ends = [plans.worst[k], plans.best[k]].map((end) =>
+      element("span", {}, plans.text(k, end)),
+    );
+    const title = element("b", {}, breakable(label));
+    const axis = element("div", { className: "axis" }, ...ends);
+    byId("lines").append(element("div", { className: "lane" }, title, axis));
+    return axis;
+  });
 
   return ({ selected, limits }) => {
-    const { width, height } = node.getBoundingClientRect();
-    const [top, bottom, room] = [56, height - 28, width / p];
-    const x = (k) => room * (k + 0.5);
-    const y = (k, value) =>
-      bottom - (bottom - top) * Math.min(Math.max(plans.merit(k, value), -0.04), 1.04);
+    const frame = node.getBoundingClientRect();
+    const boxes = axes.map((axis) => axis.getBoundingClientRect());
+    const y = (k) => boxes[k].top - frame.top;
+    const x = (k, value) =>
+      boxes[k].left -
+      frame.left +
+      boxes[k].width * Math.min(Math.max(plans.merit(k, value), -0.02), 1.02);
     const corners = (values) =>
-      values.map((value, k) => `${x(k).toFixed(1)},${y(k, value).toFixed(1)}`).join(" ");
-    const fitted = (text) =>
-      text.length * 6.5 > room ? `${text.slice(0, Math.max(room / 6.5 - 1, 1))}…` : text;
-    const label = (k, at, text, look = "") =>
-      drawing("text", { x: x(k), y: at, class: look }, fitted(text), drawing("title", {}, text));
+      values.map((value, k) => `${x(k, value).toFixed(1)},${y(k).toFixed(1)}`).join(" ");
 
     function line(i, look) {
       const plan = plans.ofRow(i);
@@ -34,16 +41,28 @@ function parallelChart(data, plans, search, actions) {
         "polyline",
         {
           points: corners(plan.values),
-          class: `${look} ${plan.room ? "unproven" : ""}`,
+          class: `${look} ${data.proven[i] ? "" : "unproven"}`,
           "data-row": i,
         },
         drawing("title", {}, plan.name),
       );
-      shape.onclick = () => actions.select(plan);
+      shape.onclick = () => store.select(plan);
       return shape;
     }
 
-    const meets = search.meets(limits);
+    // What a limit rules out, as a band from the worst end of its axis.
+    function band(limit, k) {
+      if (limit === null) return [];
+      const from = boxes[k].left - frame.left;
+      return drawing("rect", {
+        x: from,
+        width: Math.max(x(k, limit) - from, 2),
+        y: y(k) - 5,
+        height: 10,
+      });
+    }
+
+    const meets = answers.meets(limits);
     const inside = evenly(range(data.count).filter(meets), MOST_LINES);
     const outside = evenly(
       range(data.count).filter((i) => !meets(i)),
@@ -55,30 +74,15 @@ function parallelChart(data, plans, search, actions) {
       ...inside.map((i) => line(i, "inside")),
       ...data.shortlist.filter(meets).map((i) => line(i, "listed")),
       ...data.arrows.map(([, end]) => drawing("polyline", { points: corners(end), class: "ray" })),
-      ...data.names.flatMap((name, k) => [
-        drawing("line", { x1: x(k), x2: x(k), y1: top, y2: bottom }),
-        ...(limits[k] === null
-          ? []
-          : [
-              drawing("rect", {
-                x: x(k) - 7,
-                width: 14,
-                y: y(k, limits[k]),
-                height: Math.max(bottom - y(k, limits[k]), 2),
-              }),
-            ]),
-        label(k, 13, name, "name"),
-        label(k, 28, data.units[k]),
-        label(k, top - 10, plans.text(k, plans.best[k])),
-        label(k, bottom + 20, plans.text(k, plans.worst[k])),
-      ]),
+      ...limits.flatMap(band),
       drawing("polyline", { points: corners(selected.values), class: "selected" }),
-      ...selected.values.map((value, k) => drawing("circle", { cx: x(k), cy: y(k, value), r: 5 })),
+      ...selected.values.map((value, k) => drawing("circle", { cx: x(k, value), cy: y(k), r: 5 })),
     );
     const drawn = inside.length + outside.length;
     return [
-      "Each line is a plan, and higher is better. The orange line is the selected plan, the dark ones are the shortlist, and grey ones are outside your limits.",
-      data.proven.includes(0) && "Dashed lines are not proven.",
+      "Each line is a plan, and further right is better. The orange line is the selected plan, and the dark ones are the shortlist.",
+      outside.length && "Grey lines are outside your limits.",
+      data.proven.includes(0) && "A dashed line is a plan that another may beat.",
       data.arrows.length && "Dotted lines show where the trade-off goes on without end.",
       drawn < data.count && `${whole(drawn)} of ${whole(data.count)} plans are drawn.`,
     ];

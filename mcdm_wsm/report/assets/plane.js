@@ -6,7 +6,7 @@ const MOST_DOTS = 1000;
 const SYMBOLS = ["circle", "square", "triangle-up"];
 
 // `shown` holds the objectives across, up and of the colours.
-function planeChart(data, plans, search, actions, shown) {
+function planeChart(data, plans, answers, store, shown) {
   const node = byId("chart");
   const narrow = () => node.clientWidth < 480;
   let [state, drawn, limitsDrawn, notes, zoom] = [null, "", null, [], null];
@@ -59,7 +59,7 @@ function planeChart(data, plans, search, actions, shown) {
         [
           `<b>Plan ${i}</b>`,
           ...facts(i),
-          ...(data.proven[i] ? [] : [`Room: ${plans.roomText(plans.ofRow(i))}`]),
+          ...(data.proven[i] ? [] : [wrapped(`Room: ${plans.roomText(plans.ofRow(i))}`, 50)]),
         ].join("<br>"),
       ),
       marker: {
@@ -113,7 +113,7 @@ function planeChart(data, plans, search, actions, shown) {
     return [
       lines(
         data.lines,
-        data.linesProven ? "every plan on the line is possible" : "possible blends",
+        data.linesProven ? "every plan on the line is possible" : "possible mixes",
         { color: blue, width: 1.5, dash: data.linesProven ? "solid" : "dash" },
       ),
       {
@@ -134,12 +134,12 @@ function planeChart(data, plans, search, actions, shown) {
         size - 1,
         true,
       ),
-      dots(unproven, "not proven", "circle-open", blue, size - 1),
+      dots(unproven, "may be beaten", "circle-open", blue, size - 1),
       ...(state.analyst
         ? kinds.map((own, kind) =>
             dots(own, named(kind), SYMBOLS[kind], data.kindColours[kind], size),
           )
-        : [dots(kinds.flat(), unproven.length ? "proven" : "", "circle", blue, size)]),
+        : [dots(kinds.flat(), unproven.length ? "proven unbeaten" : "", "circle", blue, size)]),
     ].filter((trace) => trace.x.length);
   }
 
@@ -206,32 +206,28 @@ function planeChart(data, plans, search, actions, shown) {
     pointer.className = `${x > 0.7 ? "left" : ""} ${y > 0.85 ? "below" : ""}`;
     pointer.style.left = `${area.left - frame.left + x * area.width}px`;
     pointer.style.top = `${area.bottom - frame.top - y * area.height}px`;
-    pointer.firstChild.textContent = state.selected.row === null ? "Selected" : state.selected.name;
+    pointer.firstChild.textContent = state.selected.name;
   }
 
   function draw() {
     const [x, y, colour] = shown;
     const view =
       zoom?.axes === `${x} ${y}` ? zoom.view : [extent(x, narrow() ? 0.1 : 0.07), extent(y, 0.08)];
-    const meets = search.meets(state.limits);
+    const meets = answers.meets(state.limits);
     limitsDrawn = state.limits;
     const rows = thinned(view, meets);
     const title = (k) => `${data.labels[k]}, ${data.signs[k] > 0 ? "lower" : "higher"} is better`;
     const layout = {
-      ...plotLayout(),
-      width: node.clientWidth,
+      ...plotLayout(node),
       margin: { l: 10, r: narrow() ? 10 : 34, t: 34, b: 10 },
       modebar: { orientation: "v" },
-      xaxis: { ...plotAxis(title(x)), range: [...view[0]] },
-      yaxis: { ...plotAxis(title(y)), range: [...view[1]] },
+      xaxis: { ...plotAxis(title(x), node.clientWidth - 100), range: [...view[0]] },
+      yaxis: { ...plotAxis(title(y), node.clientHeight - 140), range: [...view[1]] },
       annotations: annotations(),
       shapes: bands(view),
       showlegend: true,
       legend: {
-        orientation: "h",
-        x: 0,
-        y: 1,
-        yanchor: "bottom",
+        ...plotLegend,
         itemsizing: "constant",
         itemclick: false,
         itemdoubleclick: false,
@@ -241,7 +237,7 @@ function planeChart(data, plans, search, actions, shown) {
     };
     if (colour !== undefined) {
       const colorbar = {
-        title: { text: plain(data.labels[colour]), side: narrow() ? "bottom" : "right" },
+        title: { text: wrapped(data.labels[colour], 32), side: narrow() ? "bottom" : "right" },
         thickness: 10,
         outlinewidth: 0,
         separatethousands: true,
@@ -279,7 +275,7 @@ function planeChart(data, plans, search, actions, shown) {
   function zoomed(change) {
     const view = [node.layout.xaxis.range, node.layout.yaxis.range];
     zoom = change["xaxis.autorange"] ? null : { axes: `${shown[0]} ${shown[1]}`, view };
-    actions.update({});
+    store.update({});
   }
 
   // While a slider moves, only the pointer follows at once.
@@ -288,7 +284,13 @@ function planeChart(data, plans, search, actions, shown) {
   return async (next) => {
     const first = state === null;
     state = next;
-    const wanted = JSON.stringify([shown, state.analyst, zoom, node.clientWidth]);
+    const wanted = JSON.stringify([
+      shown,
+      state.analyst,
+      zoom,
+      node.clientWidth,
+      node.clientHeight,
+    ]);
     if (wanted !== drawn || node.layout.xaxis.autorange) {
       drawn = wanted;
       await draw();
@@ -296,7 +298,7 @@ function planeChart(data, plans, search, actions, shown) {
       later();
     }
     if (first) {
-      node.on("plotly_click", (event) => actions.select(plans.ofRow(event.points[0].customdata)));
+      node.on("plotly_click", (event) => store.select(plans.ofRow(event.points[0].customdata)));
       node.on("plotly_afterplot", point);
       node.on("plotly_relayout", zoomed);
     }

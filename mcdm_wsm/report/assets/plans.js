@@ -1,184 +1,154 @@
-// Plans as the page handles them, and their numbers as text and as CSV.
+// The plans of a front as the page handles them, and the words for their figures.
 
 const UNKNOWN = "unknown";
+const RECOMMENDED = "recommended";
 
-const formats = new Map();
+// A plan is called strong in an objective only if it is in this top part of the shortlist.
+const STRONG_PART = 1 / 3;
 
-function formatted(value, options) {
-  const key = JSON.stringify(options);
-  if (!formats.has(key)) formats.set(key, new Intl.NumberFormat("en", options));
-  return formats
-    .get(key)
-    .format(value)
-    .replace(/^-(?=[0.]*$)/, "");
-}
+// The bars of a balanced plan differ by no more than this.
+const EVEN = 0.2;
 
-const whole = (count) => formatted(count, {});
-
-// To so many significant digits, but with all that stand before the point.
-const number = (value, digits = 6) =>
-  formatted(
-    value,
-    Math.abs(value) >= 10 ** (digits - 1)
-      ? { maximumFractionDigits: 0 }
-      : { maximumSignificantDigits: digits },
-  );
-
-const listed = (items) =>
-  items.length > 1 ? `${items.slice(0, -1).join(", ")} and ${items.at(-1)}` : items[0];
-
-// A plan's `reason` completes "It has …". This is its short form.
-const caption = (plan) =>
-  plan.reason.replace(/^its strength in/, "strong in").replace(/^(the|a) /, "");
-
-const differ = (a, b) => Math.abs(a - b) > NOISE * Math.max(Math.abs(a), 1);
-
-// A plan has a `name`, an `id`, its objectives as `values`, and `amount(j)` for quantity j.
-// Its `room` is null if no plan beats it, and otherwise has a text for each objective.
-function planMaker(data) {
+// A plan has a `name`, which a mix gets only from the view; a `caption`; an `id` that equal plans
+// share; a `key` from which it can be made again; its objectives as `values`; the `shares` of the
+// plans that it mixes; `amount(j)` for quantity j; and `room()`, which is null if no plan beats it
+// and otherwise has a text for each objective.
+function planMaker(data, bounds) {
   const objectives = range(data.names.length);
-  const { starts, rows, amounts } = data;
-
-  // The table is stored by quantity. Its rows are the candidates, the rays and the recommended plan.
-  function stored(i, j) {
-    let [low, high] = [starts[j], starts[j + 1]];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (rows[middle] < i) low = middle + 1;
-      else high = middle;
-    }
-    return low < starts[j + 1] && rows[low] === i ? amounts[low] : 0;
-  }
-
-  const roomOf = (i) => data.roomCells[i] ?? null;
+  // The rows of the stored table are the candidates, the rays and the recommended plan.
+  const stored = (i, j) => storedAmount(data, i, j);
+  const memberName = (i) => data.furtherNames[i - data.count] ?? `plan ${i}`;
+  const captions = new Map();
 
   const ofRow = (row) => ({
     row,
     id: String(row),
+    key: String(row),
     name: `Plan ${row}`,
-    reason: "",
-    room: roomOf(row),
+    caption: captions.get(row) ?? "",
     values: data.values.map((column) => column[row]),
+    shares: new Map([[memberName(row), 1]]),
     amount: (j) => stored(row, j),
+    room: () => data.roomCells[row] ?? null,
   });
 
-  function blend(values, members, steps) {
-    const own = members.filter((i) => i < data.count);
-    const name = steps
-      ? `Beyond plan ${own[0]}`
-      : !own.length
-        ? "A further plan"
-        : own.length < members.length || own.length < 2
-          ? `A variant of plan ${own[0]}`
-          : `A blend of plans ${listed(own)}`;
-    const id = values
+  const idOf = (values) =>
+    values
       .map((value, k) => Math.round((value - data.values[k][0]) / data.scale[k] / NOISE / 100))
       .join();
-    const alone = members.length === 1 && members[0] < data.planCount && !steps;
-    const room = alone ? roomOf(members[0]) : data.whole ? null : objectives.map(() => UNKNOWN);
-    return { row: null, id, name, reason: "", room, values };
+
+  function roomAt(values) {
+    const gains = bounds.room(values);
+    return gains.some(Boolean)
+      ? gains.map((gain) => (gain < Infinity ? atMost(gain) : UNKNOWN))
+      : null;
   }
 
   function ofMix({ members, shares, steps }) {
     const onRay = steps.some(Boolean);
-    if (members.length === 1 && members[0] < data.count && !onRay) return ofRow(members[0]);
-    const mixed = (at) =>
-      at(members[0]) +
-      dot(
-        shares,
-        members.map((i) => at(i) - at(members[0])),
-      );
+    const alone = members.length === 1 && members[0] < data.planCount && !onRay;
+    if (alone && members[0] < data.count) return ofRow(members[0]);
+    const along = (figure) => sum(steps.map((step, ray) => step * figure(ray)));
     const values = objectives.map(
       (k) =>
-        mixed((i) => data.values[k][i]) +
-        data.signs[k] *
-          data.scale[k] *
-          dot(
-            steps,
-            data.rays.map((ray) => ray[k]),
-          ),
+        mixOf(members, shares, (i) => data.values[k][i]) +
+        along((ray) => data.signs[k] * data.scale[k] * data.rays[ray][k]),
     );
-    const amount = (j) =>
-      mixed((i) => stored(i, j)) +
-      dot(
-        steps,
-        steps.map((_, at) => stored(data.groups.length + at, j)),
-      );
-    const plan = { ...blend(values, members, onRay), amount };
-    return plan.id === recommended.id ? { ...plan, name: recommended.name, room } : plan;
+    return {
+      row: null,
+      id: idOf(values),
+      name: alone ? capitalised(memberName(members[0])) : null,
+      caption: "",
+      values,
+      onRay,
+      shares: new Map(members.map((i, at) => [memberName(i), shares[at]])),
+      amount: (j) =>
+        mixOf(members, shares, (i) => stored(i, j)) +
+        along((ray) => stored(data.groups.length + ray, j)),
+      room: () =>
+        alone ? (data.roomCells[members[0]] ?? null) : data.whole ? null : roomAt(values),
+    };
   }
 
-  const { row, values, members, reason, room, headline } = data.recommended;
-  const last = data.groups.length + data.rays.length;
-  const recommended =
-    row !== null
-      ? ofRow(row)
-      : {
-          ...blend(values, members),
-          name: headline,
-          amount: (j) => stored(last, j),
-        };
+  function recommendedPlan({ row, values, shares, onRay, room }) {
+    const own = { key: RECOMMENDED, room: () => room };
+    if (row !== null) return { ...ofRow(row), ...own, caption: "recommended" };
+    return {
+      ...own,
+      row,
+      id: idOf(values),
+      name: "Recommended plan",
+      caption: "",
+      values,
+      onRay,
+      shares: new Map(shares),
+      amount: (j) => stored(data.groups.length + data.rays.length, j),
+    };
+  }
 
-  const text = (k, value) => formatted(value, { maximumFractionDigits: data.decimals[k] });
-  const withUnit = (k, shown) => (data.units[k] ? `${shown} ${data.units[k]}` : shown);
-  const best = objectives.map((k) => data.values[k][data.bestRows[k]]);
+  const recommended = recommendedPlan(data.recommended);
+  const { best, worst } = data;
+  const text = (k, value) => fixed(value, data.decimals[k]);
+  // A model's short description mostly is a unit, but need not be one.
+  const withUnit = (k, shown) =>
+    sentences(shown, data.units[k] || (data.unitNotes[k] && `(${data.unitNotes[k]})`));
+  // From 0 for the worst value of the front to 1 for the best.
+  const merit = (k, value) =>
+    best[k] === worst[k] ? 1 : (value - worst[k]) / (best[k] - worst[k]);
+
+  // What sets a plan apart from some others, among which it is.
+  function character({ values }, others) {
+    const merits = values.map((value, k) => merit(k, value));
+    const varying = objectives.filter((k) => best[k] !== worst[k]);
+    const named = (some) => listed(some.map((k) => data.names[k]));
+    const leads = varying.filter((k) => merits[k] > 1 - NOISE);
+    const proven = leads.every((k) => data.bestProven[k]);
+    if (leads.length) return `${proven ? "best" : "best found"} in ${named(leads)}`;
+    const own = varying.map((k) => merits[k]);
+    if (Math.max(...own) - Math.min(...own) <= EVEN) return "fairly balanced";
+    const rank = (k) => others.filter((other) => merit(k, other.values[k]) >= merits[k]).length;
+    const strong = varying
+      .filter((k) => merits[k] > 0.5 && rank(k) <= Math.ceil(STRONG_PART * others.length))
+      .sort((a, b) => merits[b] - merits[a]);
+    return strong.length ? `strong in ${named(strong.slice(0, 2))}` : "a compromise";
+  }
+
+  const rows = data.shortlist.filter((row) => row !== recommended.row);
+  const compared = [recommended, ...rows.map(ofRow)];
+  rows.forEach((row) => captions.set(row, character(ofRow(row), compared)));
 
   return {
     ofRow,
     ofMix,
-    recommended: { ...recommended, reason, room },
+    recommended,
+    shortlist: [recommended, ...rows.map(ofRow)],
     best,
-    worst: objectives.map((k) => best[k] + data.signs[k] * data.ranges[k]),
+    worst,
     text,
     withUnit,
-    // From 0 for the worst value of the front to 1 for the best.
-    merit: (k, value) =>
-      data.ranges[k] ? 1 - ((value - best[k]) * data.signs[k]) / data.ranges[k] : 1,
-    superlative: (k) => `${data.signs[k] > 0 ? "lowest" : "highest"} ${data.names[k]}`,
+    merit,
+    // A difference in an objective, with more digits if the usual ones would show none.
+    size: (k, size) => (Number(size.toFixed(data.decimals[k])) ? text(k, size) : number(size, 2)),
+    goal: (goal) => (goal === null ? "best balance" : data.superlatives[goal]),
     limits: (limits) =>
       objectives
         .filter((k) => limits[k] !== null)
-        .map(
-          (k) =>
-            `${data.names[k]} at ${data.signs[k] > 0 ? "most" : "least"} ${withUnit(k, number(limits[k], 12))}`,
-        ),
-    roomText({ room }) {
+        .map((k) => {
+          const figure = withUnit(k, limitText(limits[k], data.decimals[k]));
+          return `${data.names[k]} at ${data.signs[k] > 0 ? "most" : "least"} ${figure}`;
+        }),
+    // A sentence on what a plan is made of, if it is not simply one of those found.
+    origin({ shares, onRay }) {
+      const parts = [...shares].map(([name, share]) => `${portion(share)} of ${name}`);
+      if (onRay) return `It lies beyond ${listed(shares.size > 1 ? parts : [...shares.keys()])}.`;
+      return shares.size > 1 ? `It mixes ${listed(parts)}.` : "";
+    },
+    roomText(plan) {
+      const room = plan.room();
       if (!room) return "none";
       if (room.every((cell) => cell === UNKNOWN)) return UNKNOWN;
       const amount = (cell, k) => (cell === UNKNOWN ? "an unknown amount" : withUnit(k, cell));
       return listed(room.map((cell, k) => `${amount(cell, k)} in ${data.names[k]}`));
     },
   };
-}
-
-function download(name, rows) {
-  // A spreadsheet would run a name that starts like a formula, also after blank or hidden
-  // characters. The rule is that of spreadsheet_safe in formats/tables.py.
-  const formula = /^(?=[\t\r]|[\p{Z}\p{C}]*[=+\-@\uff1d\uff0b\uff0d\uff20])/u;
-  const cell = (value) =>
-    typeof value === "number"
-      ? value
-      : `"${value.replace(formula, "'").replaceAll('"', '""')}"`;
-  const text = rows.map((row) => `${row.map(cell).join(",")}\r\n`).join("");
-  // The mark at the start tells Excel that the file is UTF-8.
-  const href = URL.createObjectURL(new Blob(["\ufeff", text], { type: "text/csv" }));
-  element("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60000);
-}
-
-// The objectives, and then all variables that the file holds by their names in the model, with one
-// column for each plan.
-function downloadPlans(data, plans, name) {
-  const missing = data.variables - data.declared.length;
-  download(name, [
-    ["name", ...plans.map((plan) => plan.name)],
-    ...data.labels.map((label, k) => [label, ...plans.map((plan) => plan.values[k])]),
-    ...Array.from(data.declared, (j) => [
-      data.modelNames[j] ?? data.quantities[j],
-      ...plans.map((plan) => plan.amount(j)),
-    ]),
-    ...(missing
-      ? [[`${missing} more variables are only in the saved front`, ...plans.map(() => "")]]
-      : []),
-  ]);
 }

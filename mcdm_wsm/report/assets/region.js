@@ -26,80 +26,146 @@ function clipped(polygon, axis, sign, level) {
   });
 }
 
-// Gives a function that draws the chart for some limits and the best plan within them.
-function regionChart(data, varying, changed) {
-  const shown = varying.slice(0, 2);
-  ["across", "up"].forEach((title, slot) => {
-    const options = varying.map((k) => new Option(data.labels[k], k, false, k === shown[slot]));
-    const menu = element("select", {}, ...options);
-    menu.onchange = () => {
-      shown[slot] = Number(menu.value);
-      changed();
-    };
-    if (varying.length > 2) byId("axes").append(element("label", {}, `${title} `, menu));
-  });
-  byId("region-note").textContent = [
-    data.integer
-      ? "The blue area is the hull of the plans found. Not every place in it is a plan."
-      : "Every place in the blue area is a near-optimal plan.",
-    data.gap === null && "Others may lie outside it.",
-    data.gap === 0 && "None lies outside it.",
-    data.gap > 0 && "None lies beyond the grey rim.",
-  ]
-    .filter(Boolean)
-    .join(" ");
+// A corner that lies less than this part of the ranges beyond an edge is too small to see.
+const LEAST_CORNER = 0.001;
 
-  function rim(hull) {
+// The hull, in two dimensions, of the plans and mixes within the limits on all dimensions. Each
+// edge is pushed outwards until no plan lies beyond it.
+function hullWithin(data, limits, [across, up]) {
+  const [width, height] = [across, up].map((k) => data.high[k] - data.low[k]);
+
+  function farthest(dx, dy) {
+    const cost = (i) => -(dx * data.values[across][i]) / width - (dy * data.values[up][i]) / height;
+    const mix = cheapestMix(data, limits, cost);
+    return mix && [across, up].map((k) => mixedValue(data, mix, k));
+  }
+
+  function between(a, b) {
+    const [dx, dy] = [(b[1] - a[1]) / height, (a[0] - b[0]) / width];
+    const length = Math.hypot(dx, dy);
+    const corner = length > LEAST_CORNER && farthest(dx / length, dy / length);
+    const beyond = corner && (dx * (corner[0] - a[0])) / width + (dy * (corner[1] - a[1])) / height;
+    if (!corner || beyond <= LEAST_CORNER * length) return [];
+    return [...between(a, corner), corner, ...between(corner, b)];
+  }
+
+  const ends = [farthest(1, 0), farthest(0, 1), farthest(-1, 0), farthest(0, -1)];
+  if (!ends.every(Boolean)) return [];
+  return ends.flatMap((end, at) => [end, ...between(end, ends[(at + 1) % ends.length])]);
+}
+
+function regionChart(data, varying, store) {
+  const node = byId("region-chart");
+  const menus = ["across", "up"].map((title, slot) => {
+    const options = varying.map((k, at) => new Option(data.labels[k], k, false, at === slot));
+    const menu = element("select", {}, ...options);
+    store.keep(title, menu);
+    if (varying.length > 2) byId("axes").append(element("label", {}, `${title} `, menu));
+    return menu;
+  });
+
+  const note = (limited) =>
+    sentences(
+      data.integer
+        ? `The blue area encloses the plans found${limited ? " that are within all your limits" : ""}. Not every place in it is a plan.`
+        : `Every place in the blue area is a near-optimal plan${limited ? " within all your limits" : ""}.`,
+      limited && "The dotted line is its edge without limits.",
+      data.gap === null && "Plans that were not found may lie outside it.",
+      data.gap === 0 && `No near-optimal plan lies outside ${limited ? "that line" : "it"}.`,
+      data.gap > 0 && "No near-optimal plan lies beyond the grey area.",
+    );
+
+  function rim(hull, shown) {
     const [dx, dy] = shown.map((k) => data.gap * (data.high[k] - data.low[k]));
-    const moved = hull.flatMap(([x, y]) => [-dx, dx].flatMap((a) => [-dy, dy].map((b) => [x + a, y + b])));
+    const moved = hull.flatMap(([x, y]) =>
+      [-dx, dx].flatMap((a) => [-dy, dy].map((b) => [x + a, y + b])),
+    );
     return shown.reduce(
-      (polygon, k, axis) => clipped(clipped(polygon, axis, 1, data.highBound[k]), axis, -1, data.lowBound[k]),
+      (polygon, k, axis) =>
+        clipped(clipped(polygon, axis, 1, data.highBound[k]), axis, -1, data.lowBound[k]),
       outline(moved),
     );
   }
 
-  const trace = (points, look) => ({ x: points.map((p) => p[0]), y: points.map((p) => p[1]), ...look });
-  const area = (corners, fillcolor, color) =>
-    trace([...corners, corners[0]], {
-      ...{ mode: "lines", fill: "toself", fillcolor, line: { color, width: 1 } },
-      ...{ hoverinfo: "skip", showlegend: false },
+  const trace = (points, look) => ({
+    x: points.map((p) => p[0]),
+    y: points.map((p) => p[1]),
+    ...look,
+  });
+  const area = (name, corners, fillcolor, line) =>
+    trace([...corners, ...corners.slice(0, 1)], {
+      name,
+      mode: "lines",
+      fill: "toself",
+      fillcolor,
+      line: { width: 1, ...line },
+      hoverinfo: "skip",
+      showlegend: false,
     });
 
-  return (limits, plan) => {
-    const points = range(data.groups.length).map((i) => shown.map((k) => data.values[k][i]));
-    const hull = outline(points);
-    const markers = (name, places, marker, more = { hoverinfo: "x+y+name" }) =>
-      trace(places, { name, mode: "markers", marker, ...more });
-    const ring = { size: 17, color: "#b84a00", symbol: "circle-open", line: { width: 3 } };
-    const traces = [
-      ...(data.gap ? [area(rim(hull), "#e1e6ec", "#b9c2cd")] : []),
-      area(hull, "#cfe6f5", "#0072b2"),
-      markers("plans found", points, { size: 5, color: "#0072b2" }, {
-        hovertemplate: "Plan %{pointNumber}<br>%{x:,.6~r}, %{y:,.6~r}<extra></extra>",
-      }),
-      markers("best plan", points.slice(0, 1), { size: 10, color: "#1d2733", symbol: "diamond" }),
-      markers("best within limits", plan ? [shown.map(plan.value)] : [], ring),
-    ];
-    const shapes = shown.flatMap((k, axis) => {
+  const limitLines = (limits, shown) =>
+    shown.flatMap((k, axis) => {
       const [own, other] = axis ? "yx" : "xy";
-      return limits
-        .get(k)
-        .filter((level) => level >= data.low[k] && level <= data.high[k])
+      return limits[k]
+        .filter((level) => level !== null && level >= data.low[k] && level <= data.high[k])
         .map((level) => ({
-          ...{ type: "line", line: { color: "#b84a00", width: 1.5, dash: "dash" } },
-          ...{ [`${own}0`]: level, [`${own}1`]: level },
-          ...{ [`${other}ref`]: "paper", [`${other}0`]: 0, [`${other}1`]: 1 },
+          type: "line",
+          line: { color: "#b84a00", width: 1.5, dash: "dash" },
+          [`${own}0`]: level,
+          [`${own}1`]: level,
+          [`${other}ref`]: "paper",
+          [`${other}0`]: 0,
+          [`${other}1`]: 1,
         }));
     });
+
+  return ({ limits, limited, kept, plan }) => {
+    const shown = menus.map((menu) => Number(menu.value));
+    const rows = range(data.groups.length);
+    const place = (i) => shown.map((k) => data.values[k][i]);
+    const hull = outline(rows.map(place));
+    const facts = (i) =>
+      shown.map((k) => `${plain(data.labels[k])}: ${figure(data, k, data.values[k][i])}`);
+    const dots = (name, some, marker) =>
+      trace(some.map(place), {
+        name,
+        mode: "markers",
+        marker,
+        hoverinfo: "text",
+        hovertext: some.map((i) => [`<b>Plan ${i}</b>`, ...facts(i)].join("<br>")),
+      });
+    const isInside = (i) => isWithin(data, kept, i);
+    const ring = { size: 17, color: "#b84a00", symbol: "circle-open", line: { width: 3 } };
+    const traces = [
+      area("not ruled out", data.gap ? rim(hull, shown) : [], "#e9edf1", { color: "#ccd3db" }),
+      area("without limits", limited ? hull : [], "#00000000", { color: "#0072b2", dash: "dot" }),
+      area("within limits", limited ? hullWithin(data, kept, shown) : hull, "#bfdff2", {
+        color: "#0072b2",
+      }),
+      dots(
+        "outside your limits",
+        rows.filter((i) => !isInside(i)),
+        { size: 5, color: "#9aa5b1" },
+      ),
+      dots("plans found", rows.filter(isInside), { size: 5, color: "#0072b2" }),
+      dots("best plan", [0], { size: 10, color: "#1d2733", symbol: "diamond" }),
+      trace(plan && limited ? [shown.map((k) => plan.values[k])] : [], {
+        name: "your plan",
+        mode: "markers",
+        marker: ring,
+        hoverinfo: "skip",
+      }),
+    ].filter(({ x }) => x.length);
     const layout = {
-      ...plotLayout(),
-      shapes,
+      ...plotLayout(node),
+      shapes: limitLines(limits, shown),
       margin: { t: 30, r: 10, b: 40, l: 50 },
-      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+      legend: { ...plotLegend, itemclick: false, itemdoubleclick: false },
       dragmode: false,
-      xaxis: plotAxis(data.labels[shown[0]]),
-      yaxis: plotAxis(data.labels[shown[1]]),
+      xaxis: plotAxis(data.labels[shown[0]], node.clientWidth - 100),
+      yaxis: plotAxis(data.labels[shown[1]], node.clientHeight - 120),
     };
-    return Plotly.react("region-chart", traces, layout, { displayModeBar: false, responsive: true });
+    byId("region-note").textContent = note(limited);
+    return Plotly.react(node, traces, layout, { displayModeBar: false });
   };
 }

@@ -15,9 +15,18 @@ from mcdm_wsm.report.html import page
 if TYPE_CHECKING:
     import pandas as pd
 
-_MEASURES = {"N": "points (N)", "ratio": "N/D", "gap": "proven gap", "seconds": "seconds"}
+_MEASURES = {
+    "N": "points (N)",
+    "D": "searched (D)",
+    "ratio": "N/D",
+    "gap": "proven gap",
+    "seconds": "seconds",
+}
 _QUALITY = {"extreme_recall": "extreme points found", "recall": "reference points found"}
 _PERCENTAGES = ("gap", *_QUALITY)
+
+# How the best figure of a column is found. D has none, since it is mostly the user's own setting.
+_BEST = {"N": max, "ratio": max, "gap": min, "seconds": min} | dict.fromkeys(_QUALITY, max)
 
 
 def write_batch(
@@ -58,20 +67,17 @@ def write_batch(
         solved=escape(_what_was_run(runs, len(methods))),
         proven=escape(_what_is_proven(finished, len(failures))),
         tone="sure" if len(runs) and (runs["gap"].fillna(1) == 0).all() else "unsure",
-        overall=_table(by_instance, ["method"], titles),
-        by_objectives=_table(by_instance, ["objectives", "method"], titles),
-        by_instance=_table(by_instance, ["instance", "objectives", "method"], titles),
         failures=words.html_table([list(failures), *failures.astype(str).to_numpy().tolist()]),
         hidden="" if len(failures) else "hidden",
     )
     title = title or f"{words.counted(len(methods), 'method')} compared"
-    page.write(
-        path,
-        title,
-        page.notes(paragraphs(notes)) + body,
-        ["batch.js"],
-        _charts(by_instance, methods),
-    )
+    tables = {
+        "overall": _table(by_instance, None, titles),
+        "by-objectives": _table(by_instance, "objectives", titles),
+        "by-instance": _table(by_instance, "instance", titles),
+    }
+    data = {"tables": tables, **_charts(by_instance, methods)}
+    page.write(path, title, page.notes(paragraphs(notes)) + body, ["table.js", "batch.js"], data)
 
 
 def _what_was_run(runs: pd.DataFrame, methods: int) -> str:
@@ -85,40 +91,77 @@ def _what_was_run(runs: pd.DataFrame, methods: int) -> str:
 
 
 def _what_is_proven(finished: pd.DataFrame, failures: int) -> str:
-    gaps = finished["gap"]
-    return (
-        f"Finished runs with a proven gap: {gaps.notna().sum():,} of {len(gaps):,}. With a gap of "
-        f"0, so that no extreme supported point is missing: {(gaps == 0).sum():,}. Cut short: "
-        f"{(finished['status'] != 'done').sum():,}. With no result, and left out of the figures: "
-        f"{failures:,}. The gap bounds how much better than a run's points the optimum can be, "
-        "under any weights, as a share of the objectives' ranges."
-    )
+    gaps, cut = finished["gap"], int((finished["status"] != "done").sum())
+    sentences = [
+        f"A gap is proven for {gaps.notna().sum():,} of the "
+        f"{words.counted(len(gaps), 'run')} with a result. It bounds how much better than a "
+        "run's points the optimum can be under any weights, as a share of the objectives' ranges."
+    ]
+    if exact := int((gaps == 0).sum()):
+        sentences.append(f"For {exact:,} it is 0, so no extreme supported point is missing.")
+    if cut:
+        sentences.append(f"A limit or an interruption cut {words.counted(cut, 'run')} short.")
+    if failures:
+        sentences.append(f"The figures leave out {words.counted(failures, 'run')} with no result.")
+    return " ".join(sentences)
 
 
-def _table(by_instance: pd.DataFrame, keys: list[str], titles: dict[str, str]) -> str:
-    groups = by_instance.sort_values([*keys[:-1], "order"]).groupby(keys, sort=False)
-    means, known = groups[list(titles)].mean(), groups[list(titles)].count()
-    totals = groups.agg(instances=("runs", "size"), runs=("runs", "sum"), cut=("cut", "sum"))
-    labels = totals.index.to_frame().astype(str).to_numpy().tolist()
-    rows = [[*keys, *titles.values(), "instances", "runs", "cut short"]]
-    for label, values, counts, total in zip(
-        labels, means.to_numpy(), known.to_numpy(), totals.to_numpy(), strict=True
-    ):
-        cells = [
-            _cell(name, value, count, total[0])
-            for name, value, count in zip(titles, values, counts, strict=True)
+def _table(by_instance: pd.DataFrame, key: str | None, titles: dict[str, str]) -> dict[str, Any]:
+    """The methods within each group of instances that agree in the column `key`, if any.
+
+    A cell has a `text`, a `key` to sort by, and perhaps the mark `best`.
+    """
+    keys = [key] if key else []
+    counts = ["objectives" if key == "instance" else "instances", "runs", "cut short"]
+    ordered = by_instance.sort_values([*keys, "order"])
+    rows: list[list[dict[str, Any]]] = []
+    for labels, group in ordered.groupby(keys) if keys else [((), ordered)]:
+        methods = group.groupby("method", sort=False)
+        totals = methods.agg(
+            objectives=("objectives", "first"),
+            instances=("runs", "size"),
+            runs=("runs", "sum"),
+            cut=("cut", "sum"),
+        ).rename(columns={"cut": "cut short"})
+        columns = [
+            *([{"text": str(label), "key": str(label)}] * len(totals) for label in labels),
+            [{"text": str(method), "key": str(method)} for method in totals.index],
+            *(_measure_cells(group, name) for name in titles),
+            *([{"text": f"{n:,}", "key": n} for n in totals[name].tolist()] for name in counts),
         ]
-        rows.append([*label, *cells, *(f"{count:,}" for count in total)])
-    if "instance" in keys:
-        rows = [row[:-3] + row[-2:] for row in rows]
-    return words.html_table(rows)
+        rows += map(list, zip(*columns, strict=True))
+    return {"titles": [*keys, "method", *titles.values(), *counts], "rows": rows}
 
 
-def _cell(name: str, value: float, known: int, instances: int) -> str:
-    if not known:
-        return "not proven" if name == "gap" else "–"
-    text = words.percent(value) if name in _PERCENTAGES else words.number(value, 3)
-    return text if known == instances else f"{text} (on {known} of {instances})"
+def _measure_cells(group: pd.DataFrame, name: str) -> list[dict[str, Any]]:
+    """Each method's mean. Only those that cover all instances of the group can be the best."""
+    instances = group["instance"].nunique()
+    figures = group.groupby("method", sort=False)[name].agg(["mean", "count"])
+    cells: list[dict[str, Any]] = []
+    rivals = []
+    for mean, known in figures.itertuples(index=False):
+        if not known or math.isinf(mean):
+            cells.append({"text": "not proven" if name == "gap" else "–", "key": None})
+        elif known < instances:
+            cells.append(
+                {"text": f"{_figure(name, mean)} (on {known} of {instances})", "key": mean}
+            )
+        else:
+            cells.append({"text": _figure(name, mean), "key": mean})
+            rivals.append(cells[-1])
+    if name in _BEST and rivals:
+        # Figures that read the same share the mark, and a tie of all gets none.
+        best = _BEST[name](rivals, key=lambda cell: cell["key"])["text"]
+        winners = [cell for cell in rivals if cell["text"] == best]
+        for cell in winners if len(winners) < len(cells) else ():
+            cell["best"] = True
+    return cells
+
+
+def _figure(name: str, value: float) -> str:
+    if name == "gap" and not words.is_telling(value):
+        return "over 100%"
+    return words.percent(value) if name in _PERCENTAGES else words.number(value, 3)
 
 
 def _charts(by_instance: pd.DataFrame, methods: list[str]) -> dict[str, Any]:
@@ -136,5 +179,6 @@ def _charts(by_instance: pd.DataFrame, methods: list[str]) -> dict[str, Any]:
         "charts": [
             {"title": title, "percent": name in _PERCENTAGES, "series": series(name)}
             for name, title in _MEASURES.items()
+            if name != "D"
         ],
     }

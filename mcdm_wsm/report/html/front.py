@@ -17,8 +17,8 @@ from mcdm_wsm.report.html import page
 from mcdm_wsm.report.html.front_data import front_data
 
 _SCRIPTS = (
-    "choose plans table weights overview limits comparison plane parallel chart families analyst "
-    "front"
+    "typing choose bounds download plans answers verdict view table points weights notice "
+    "decisions cards shortlist limits comparison plane parallel chart families analyst front"
 )
 
 _KIND_MEANINGS = (

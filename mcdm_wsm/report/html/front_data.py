@@ -2,78 +2,125 @@
 
 from __future__ import annotations
 
+import hashlib
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from mcdm_wsm.decision import mixing, preferences, words
 from mcdm_wsm.decision.candidates import Candidates
+from mcdm_wsm.decision.choice import BALANCE
 from mcdm_wsm.decision.explain import Explainer
 from mcdm_wsm.decision.explanation import MOVE_TITLES, SHOWN_MOVES
-from mcdm_wsm.decision.quantities import Quantities
-from mcdm_wsm.decision.shortlist import best_rows, shortlist, usual_length
+from mcdm_wsm.decision.plan import is_best
+from mcdm_wsm.decision.shortlist import shortlist, usual_length
 from mcdm_wsm.errors import SolverError
 from mcdm_wsm.frontier.record import KINDS, Record
-from mcdm_wsm.frontier.room import rooms_at
-from mcdm_wsm.program import Floats, Ints
+from mcdm_wsm.frontier.room import Floors, rooms_at
+from mcdm_wsm.program import Floats
 from mcdm_wsm.report import marks
 from mcdm_wsm.report.briefing import Briefing, decimals
-from mcdm_wsm.report.naming import Naming
-
-# The nonzero values of variables in one report, which take up to 11 MB, and their names.
-_MOST_VALUES, _MOST_NAMES = 1_000_000, 100_000
+from mcdm_wsm.report.html.variables import variable_data
+from mcdm_wsm.report.naming import described
+from mcdm_wsm.tolerances import LP_DEPTH, ON_STEP
 
 # An explanation takes about a millisecond to write. A longer front has those of its shortlist.
 _MOST_EXPLAINED = 2000
-
-# The menu of families has at most so many entries, each with at most so many members.
-_MOST_FAMILIES, _MOST_MEMBERS = 60, 2000
 
 
 def front_data(briefing: Briefing) -> dict[str, Any]:
     """All that the page shows. Arrays reach the script as typed arrays."""
     record, candidates = briefing.record, briefing.candidates
     directions = _directions(candidates)
-    recommended = _recommended(briefing)
+    floors = None if candidates.whole else Floors(candidates.record)
+    chosen = briefing.recommended
+    mixed = [i for i in chosen.plan.mix.index if not isinstance(i, str)]
     listed = shortlist(record, usual_length(record)).tolist()
-    explainer, more = Explainer(record), np.array([*directions, briefing.recommended.solution])
-    quantities = _quantities(briefing, explainer.quantities, more)
+    explainer, more = Explainer(record), np.array([*directions, chosen.solution])
+    quantities = variable_data(briefing.naming, explainer.quantities, (candidates.solutions, more))
     # From here on, the explanations call the variables by their labels.
     explainer.quantities.names = list(map(briefing.naming.variable, explainer.quantities.names))
     return {
-        **_objectives(record, briefing.naming),
+        **_objectives(briefing),
+        **_ends(briefing, floors),
+        **_for_bounds(briefing, floors),
         **_for_choosing(candidates),
         **_for_charts(record),
         **_room(record, candidates),
         **quantities,
-        **_for_the_analyst(explainer, [*listed, *recommended["members"]]),
+        **_for_the_analyst(explainer, [*listed, *mixed]),
         "shortlist": listed,
-        "recommended": recommended,
+        "recommended": _recommended(briefing),
+        "fingerprint": _fingerprint(briefing),
     }
 
 
-def _objectives(record: Record, naming: Naming) -> dict[str, Any]:
-    program = record.program
+def _objectives(briefing: Briefing) -> dict[str, Any]:
+    record, naming = briefing.record, briefing.naming
+    program, own_names = record.program, naming.program.objective_names
+    units = words.units(program)
+    unit_notes = list(map(naming.unit, own_names))
+    labels = [
+        described(name, unit or note)
+        for name, unit, note in zip(program.objective_names, units, unit_notes, strict=True)
+    ]
     return {
         "names": program.objective_names,
-        "descriptions": [
-            naming.descriptions.get(name, "") for name in naming.program.objective_names
-        ],
-        "labels": words.objective_labels(program),
-        "titles": words.objective_titles(program),
-        "units": words.units(program),
+        "modelObjectives": own_names,
+        "descriptions": [naming.descriptions.get(name, "") for name in own_names],
+        "labels": labels,
+        "titles": list(map("{} {}".format, words.verbs(program), labels)),
+        "superlatives": words.superlatives(program),
+        "units": units,
+        "unitNotes": unit_notes,
         "signs": program.signs.tolist(),
-        "ranges": np.ptp(record.points, axis=0).tolist(),
         "decimals": decimals(record),
-        "bestRows": best_rows(record),
     }
+
+
+def _ends(briefing: Briefing, floors: Floors | None) -> dict[str, Any]:
+    """Each objective's worst value among the points, and its best among all plans found."""
+    candidates, chosen, program = briefing.candidates, briefing.recommended, briefing.record.program
+    best = np.minimum(candidates.points.min(axis=0), program.from_user(chosen.values))
+    # A cap of the run on another objective may hide a better value.
+    capped = np.isfinite(briefing.record.caps)
+    proven = ~(briefing.record.rays < 0).any(axis=0) & (capped.sum() - capped == 0)
+    if floors is not None:
+        no_caps = np.full((1, program.p), np.inf)
+        proven &= [floors.gains(k, best[None], no_caps)[0] == 0 for k in range(program.p)]
+    worst = briefing.record.points.max(axis=0)
+    best = np.where(worst - best > candidates.rounding, best, worst)
+    return {"best": program.to_user(best), "worst": program.to_user(worst), "bestProven": proven}
+
+
+def _for_bounds(briefing: Briefing, floors: Floors | None) -> dict[str, Any]:
+    """The proofs from which the script works out bounds. A whole front needs none."""
+    record, p = briefing.record, briefing.record.program.p
+    covers = [] if floors is None else floors.covers
+    return {
+        "runCaps": record.caps.astype(float),
+        "searched": briefing.searched,
+        "proofs": np.empty((2 * p + 1, 0)) if floors is None else floors.rows.T,
+        "covers": np.concatenate([np.empty((0, 2, p)), *covers]).reshape(-1, 2 * p).T,
+        "coverSizes": [len(pieces) for pieces in covers],
+        "margin": np.zeros(p) if floors is None else floors.margin,
+        "steps": np.zeros(p) if floors is None else floors.steps,
+        "onStep": ON_STEP,
+        "noGain": LP_DEPTH * record.spans + 4 * np.spacing(np.abs(record.points).max(axis=0)),
+    }
+
+
+def _fingerprint(briefing: Briefing) -> str:
+    """What tells a link to this report from one to a report with other plans."""
+    plans = np.vstack([briefing.candidates.points, briefing.recommended.values])
+    return hashlib.sha256(plans.astype("<f8").tobytes()).hexdigest()[:8]
 
 
 def _for_choosing(candidates: Candidates) -> dict[str, Any]:
     record = candidates.record
     return {
         "count": len(record.points),
+        "furtherNames": candidates.labels[len(record.points) :],
         "planCount": candidates.plans,
         "values": record.program.to_user(candidates.points).T,
         "placed": candidates.placed.T,
@@ -116,20 +163,32 @@ def _room(record: Record, candidates: Candidates) -> dict[str, Any]:
 
 def _recommended(briefing: Briefing) -> dict[str, Any]:
     chosen, names = briefing.recommended, briefing.naming.program.objective_names
-    plan = chosen.plan
-    positions = {label: at for at, label in enumerate(briefing.candidates.labels)}
-    members, room = plan.mix.index, plan.room.to_numpy()
+    plan, room = chosen.plan, chosen.plan.room.to_numpy()
+    goal = None if plan.objective is None else names.index(plan.objective)
+    limits = np.array([plan.caps.get(name, np.nan) for name in names])
+    unsearched = np.isnan(limits) & np.isfinite(briefing.record.caps)
+    gain = 0.0 if is_best(plan) else np.inf
+    if goal is not None and plan.bound is not None:
+        gain, unsearched[goal] = abs(chosen.values[goal] - plan.bound), False
     return {
         "row": chosen.row,
-        "members": [positions[label] for label in members if label in positions],
+        "shares": [(_member_name(label), share) for label, share in plan.mix.to_dict().items()],
+        "onRay": plan._on_ray,
         "values": chosen.values.tolist(),
         "room": words.room_cells(room) if room.any() else None,
         "headline": chosen.headline,
-        "reason": chosen.reason,
         "sentence": chosen.sentence,
-        "goal": None if plan.objective is None else names.index(plan.objective),
+        # Whether it is the answer to this goal and these limits, as the page would put them.
+        "asked": goal is not None or plan.reason.startswith(BALANCE),
+        "goal": goal,
         "limits": [plan.caps.get(name) for name in names],
+        "gain": float(gain) if gain < np.inf else None,
+        "partial": bool(unsearched.any()),
     }
+
+
+def _member_name(label: int | str) -> str:
+    return label if isinstance(label, str) else f"plan {label}"
 
 
 def _directions(candidates: Candidates) -> list[Floats]:
@@ -142,66 +201,11 @@ def _directions(candidates: Candidates) -> list[Floats]:
         return []
 
 
-def _quantities(briefing: Briefing, quantities: Quantities, more: Floats) -> dict[str, Any]:
-    """The variables and sums that there is room for, in the order in which to read them."""
-    naming, parts = briefing.naming, (briefing.candidates.solutions, more)
-    table = sparse.csc_array(sparse.vstack([quantities.at(part) for part in parts]))
-    fitting = np.searchsorted(np.cumsum(np.diff(table.indptr)[quantities.order]), _MOST_VALUES + 1)
-    held = quantities.order[: min(int(fitting), _MOST_NAMES)]
-    table = table[:, held]
-    table.sort_indices()
-    places = np.full(len(quantities.names), -1)
-    places[held] = np.arange(len(held))
-    declared = places[: quantities.count][places[: quantities.count] >= 0]
-    partial = (
-        f"This file holds {len(declared):,} of the {quantities.count:,} variables, the main "
-        "decisions first; the saved front has all."
-    )
-    names, main = [quantities.names[j] for j in held.tolist()], int(quantities.main[held].sum())
-    labels = list(map(naming.variable, names))
-    return {
-        "quantities": labels,
-        "modelNames": {j: name for j, name in enumerate(names) if name != labels[j]},
-        "main": main,
-        "asides": list(map(naming.description, names[:main])),
-        "variables": quantities.count,
-        "declared": declared,
-        "partial": partial if len(declared) < quantities.count else "",
-        "starts": table.indptr,
-        "rows": table.indices,
-        "amounts": table.data,
-        "families": _families(naming, quantities, places, np.diff(table.indptr)),
-    }
-
-
-def _families(
-    naming: Naming, quantities: Quantities, places: Ints, uses: Ints
-) -> list[dict[str, Any]]:
-    """The families that can be drawn: those held whole, of a legible size, and not all 0."""
-    families = [
-        {
-            "name": naming.family(family.name),
-            "members": members.tolist(),
-            "labels": [
-                naming.labels.get(quantities.names[j])
-                or ", ".join(part for part in index if part != "*")
-                or naming.family(family.name)
-                for j, index in zip(family.columns.tolist(), family.indices, strict=True)
-            ],
-        }
-        for family in quantities.families
-        if len(members := places[family.columns]) <= _MOST_MEMBERS
-        and members.min() >= 0
-        and uses[members].any()
-    ]
-    return families[:_MOST_FAMILIES]
-
-
 def _for_the_analyst(explainer: Explainer, listed: list[int]) -> dict[str, Any]:
     record = explainer.record
     count, costs = len(record.points), preferences.costs(record)
     ranges, least = costs.max(axis=0), costs.max(axis=0)[costs.any(axis=0)].min(initial=np.inf)
-    explained = range(count) if count <= _MOST_EXPLAINED else {i for i in listed if i < count}
+    explained = range(count) if count <= _MOST_EXPLAINED else set(listed)
     # The regions of that many points take a minute from five objectives on.
     affordable = count <= _MOST_EXPLAINED or record.program.p <= 3
     shares = explainer.shares() if affordable else None

@@ -17,6 +17,8 @@ import numpy as np
 from mcdm_wsm.report import extras
 from mcdm_wsm.report.files import File, check_writable, replacing
 
+_COMMON_SCRIPTS = ("page.js", "figures.js", "layout.js", "store.js")
+
 
 def check_target(path: File) -> None:
     """Raise InputError if a report cannot be written there, or if plotly is missing."""
@@ -48,12 +50,14 @@ def write(path: File, title: str, body: str, scripts: list[str], data: Any) -> N
     text = fill(
         "page.html",
         title=escape(title),
-        style=_asset("report.css"),
+        style=_asset("report.css") + _asset("alternatives.css"),
+        narrow=_asset("narrow.css"),
+        paper=_asset("paper.css"),
         body=body,
         # Base 64 has no character that could end its element, whatever the names in the data are.
         data=base64.b64encode(_packed(data)).decode(),
         plotly=get_plotlyjs(),
-        script="\n".join(map(_asset, ["page.js", *scripts])),
+        script="\n".join(map(_asset, [*_COMMON_SCRIPTS, *scripts])),
     )
     with replacing(target) as draft:
         draft.write_bytes(text.encode(errors="backslashreplace"))

@@ -1,0 +1,97 @@
+// The control of one dimension: two handles, two boxes, and a bar for what the limits leave.
+
+const HANDLE_STEPS = 200;
+const SIDE_WORDS = ["at least", "at most"];
+
+// A value of a column as the page shows it, without the solver's noise around 0.
+const figure = (data, k, value) =>
+  fixed(Math.abs(value) <= data.resolution[k] ? 0 : value, data.decimals[k]);
+
+function dimensionControl(data, k, store) {
+  const [low, high, label, decimals] = [
+    data.low[k],
+    data.high[k],
+    data.labels[k],
+    data.decimals[k],
+  ];
+  const value = element("span", { className: "value" });
+  const heading = element("div", {}, element("strong", {}, breakable(label)), value);
+  const control = element("div", { className: "slider dimension" }, heading);
+  byId("dimensions").append(control);
+
+  function showValue({ plan }) {
+    value.textContent = plan ? figure(data, k, plan.values[k]) : "";
+    value.dataset.value = plan ? plan.values[k] : "";
+  }
+
+  if (!varies(data, k)) {
+    control.append(element("p", { className: "aside" }, "The same in all plans found."));
+    return { show: showValue, clear() {} };
+  }
+
+  const part = (amount) => (amount - low) / (high - low);
+  const steps = data.whole[k] ? Math.min(Math.round(high - low), HANDLE_STEPS) : HANDLE_STEPS;
+  const step = Math.max(magnitude((high - low) / steps), 10 ** -decimals);
+
+  function sideControl(word, side) {
+    const [id, ariaLabel] = [`${side ? "most" : "least"}-${k}`, `${label} ${word}`];
+    const handle = element("input", { type: "range", id: `${id}-handle`, ariaLabel, max: steps });
+    const box = limitBox({ id, label: ariaLabel, unit: data.units[k], decimals, step, changed });
+    let slidTo;
+
+    function changed(limit) {
+      store.update({ limits: store.view.limits.with(k, store.view.limits[k].with(side, limit)) });
+    }
+
+    handle.oninput = () => {
+      // Round figures, and rounded to the loose side, so that the tightest limit can be met.
+      const exact = low + ((high - low) * handle.value) / steps;
+      const other = store.view.limits[k][1 - side];
+      slidTo =
+        handle.valueAsNumber === side * steps ? null : roundedTowards(SIDES[side], exact, step);
+      changed(
+        slidTo === null || other === null ? slidTo : (side ? Math.max : Math.min)(slidTo, other),
+      );
+    };
+
+    function show(limit, current) {
+      // A handle that followed its own rounded figure could be stuck there.
+      if (limit !== slidTo) {
+        slidTo = undefined;
+        handle.value = steps * (limit === null ? side : part(limit));
+      }
+      handle.ariaValueText = limit === null ? "no limit" : limitText(limit, decimals);
+      box.show(limit, current);
+    }
+    return { handle, box, show, field: element("label", {}, `${word} `, box.input) };
+  }
+
+  const sides = SIDE_WORDS.map(sideControl);
+  const left = element("span", { className: "aside left" });
+  const [bar, mark] = [element("i"), element("b")];
+  control.append(
+    element("div", { className: "track" }, bar, mark, ...sides.map(({ handle }) => handle)),
+    element("div", { className: "limits" }, left, ...sides.map(({ field }) => field)),
+    ...sides.map(({ box }) => box.note),
+  );
+
+  function show(state) {
+    const { limits, limited, kept, plan } = state;
+    showValue(state);
+    sides.forEach((own, side) => own.show(limits[k][side], plan?.values[k] ?? data.values[k][0]));
+    bar.hidden = mark.hidden = !plan;
+    const end = (sign) =>
+      mixedValue(data, cheapestMix(data, kept, columnCost(data, k, sign)) ?? plan.mix, k);
+    const ends = plan && (limited ? [end(1), end(-1)] : [low, high]);
+    left.dataset.ends = JSON.stringify(ends);
+    left.textContent = plan
+      ? `in the plans found: ${ends.map((own) => figure(data, k, own)).join(" to ")}`
+      : "";
+    if (!plan) return;
+    const place = (share) => `calc(${share} * (100% - var(--handle)))`;
+    bar.style.left = place(part(ends[0]));
+    bar.style.width = place(part(ends[1]) - part(ends[0]));
+    mark.style.left = place(part(plan.values[k]));
+  }
+  return { show, clear: () => sides.forEach(({ box }) => box.clear()) };
+}
