@@ -3,6 +3,9 @@
 Each tool has a module with ``compile_model``, ``load_solution``, ``solution_values``, ``evaluate``
 and ``name_of``, and with ``members`` if the tool has families of its own. It is imported, and the
 tool with it, only when one of its objects is passed.
+
+Such an adapter lists what it understands, and refuses by name whatever else a model holds. No later
+check can see that a part of the model was left out.
 """
 
 from __future__ import annotations
@@ -72,9 +75,9 @@ def evaluate(component: Any, names: Sequence[str], solutions: Any) -> tuple[list
         The labels, which are the indices of an indexed component and else its name, and an array
         with a row for each solution and a column for each label.
     """
-    # PuLP and OR-Tools have no containers of their own, so theirs are dicts, lists and arrays.
+    # These tools keep their variables in plain dicts, lists and arrays.
     first = next((each for _, each in entries(component) if tool_of(each)), None)
-    contained = tool_of(first) in ("pulp", "ortools")
+    contained = tool_of(first) in ("pulp", "ortools", "highspy")
     if not (tool_of(component) or contained) or is_model(first):
         raise InputError(
             f"found a {type(component).__name__}; expected a variable or an expression of the model"

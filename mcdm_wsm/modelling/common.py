@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -80,10 +80,26 @@ def warn_of_fixed(
 def row_bounds(senses: Sequence[str], sides: Sequence[float]) -> Parts:
     """The bounds of rows whose senses start with ``<``, ``>`` or ``=``."""
     kinds, values = np.array(senses, dtype="U1"), np.array(sides, dtype=float)
+    check_known("a constraint with the sense", set(senses), ("<", "<=", ">", ">=", "=", "=="))
     return {
         "row_lower": np.where(kinds == "<", -np.inf, values),
         "row_upper": np.where(kinds == ">", np.inf, values),
     }
+
+
+def refusal(found: str, remedy: str) -> InputError:
+    """The error for a construct that we know, and do not read."""
+    return InputError(f"the model has {found}; expected a linear model. To keep it, {remedy}")
+
+
+def check_known(what: str, found: Iterable[Any], known: Container[Any]) -> None:
+    """Refuse whatever an adapter does not list, since to leave it out could change the problem."""
+    for each in found:
+        if each not in known:
+            raise InputError(
+                f"the model has {what} {each!r}, which mcdm-wsm does not read; remove it, or state "
+                "it with linear constraints on continuous and integer variables"
+            )
 
 
 def unreadable(package: str, part: str) -> InputError:

@@ -6,7 +6,6 @@ import io
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
-from dataclasses import replace
 from typing import Any
 
 import gurobipy as gp
@@ -29,13 +28,32 @@ from mcdm_wsm.formats.constructs import (
 from mcdm_wsm.formats.constructs.reformulation import reformulate
 from mcdm_wsm.formats.names import filled
 from mcdm_wsm.modelling import linear
-from mcdm_wsm.modelling.common import SAME_VALUE, Member, by_name, held, row_bounds, warn_of_fixed
-from mcdm_wsm.modelling.objectives import Choice, choices, select
+from mcdm_wsm.modelling.common import (
+    SAME_VALUE,
+    Member,
+    by_name,
+    check_known,
+    held,
+    refusal,
+    row_bounds,
+    warn_of_fixed,
+)
+from mcdm_wsm.modelling.objectives import Goal, as_goals, select
 from mcdm_wsm.program import INFINITE_BOUND, Floats, Program, build
 
 _KINDS = {
     getattr(GRB, name): name.removeprefix("GENCONSTR_") for name in dir(GRB) if "GENCONSTR_" in name
 }
+_TYPES = (GRB.CONTINUOUS, GRB.BINARY, GRB.INTEGER, GRB.SEMICONT, GRB.SEMIINT)
+# Each count and flag of a model must be 0, unless it is one of these.
+_UNDERSTOOD = {
+    *("NumVars", "NumBinVars", "NumIntVars", "NumConstrs", "NumNZs", "NumSOS", "NumGenConstrs"),
+    *("NumObj", "IsMIP", "IsMultiObj"),
+    # These say nothing of which plans there are.
+    *("NumStart", "NumObjPasses", "IsConvex"),
+}
+# What an objective that is not linear sets. It does no harm unless it is chosen.
+_OF_OBJECTIVE = {"quadratic": {"NumQNZs", "IsQP", "IsNLP"}, "nonlinear": {"IsNLP"}}
 _REFUSED = {
     "NumQConstrs": ("a quadratic constraint", NOT_LINEAR),
     "NumNLConstrs": ("a nonlinear constraint", NOT_LINEAR),
@@ -60,13 +78,11 @@ _START_ONLY = {
 def compile_model(model: Any, objectives: Any = None) -> Program:
     """The matrices of a model, with its own objectives and their priorities, or `objectives`."""
     model.update()
-    for attribute, (found, remedy) in _REFUSED.items():
-        if getattr(model, attribute, 0):
-            raise InputError(f"the model has {found}; expected a linear one. To keep it, {remedy}")
     variables, rows = model.getVars(), model.getConstrs()
     if not variables:
         raise InputError("the problem has no variables")
     types = np.array(model.getAttr("VType", variables))
+    check_known("a variable of type", set(types.tolist()), _TYPES)
     lower, upper = (np.array(model.getAttr(side, variables)) for side in ("LB", "UB"))
     binary = types == GRB.BINARY
     lower[binary], upper[binary] = lower[binary].clip(0), upper[binary].clip(None, 1)
@@ -89,6 +105,13 @@ def compile_model(model: Any, objectives: Any = None) -> Program:
         senses.append(sense)
         sides.append(side - expression.getConstant())
         names.append(each.GenConstrName)
+    # This comes after the general constraints, which have names to be refused by.
+    curved = _curved_objective(model)
+    _check_counts(model, _UNDERSTOOD | _OF_OBJECTIVE.get(curved or "", set()))
+    wanted = as_goals(objectives, lambda thing: _goal(model, thing))
+    if curved and (wanted is None or any(each.target == "objective" for each in wanted)):
+        raise InputError(f"the model's objective is {curved}; to keep it, {NOT_LINEAR}")
+    own = {"C": np.zeros((0, len(variables)))} if curved else _own_objectives(model)
     program = build(
         A=sparse.vstack([model.getA(), linear.matrix(conditional, len(variables))]),
         **row_bounds(senses, sides),
@@ -97,16 +120,32 @@ def compile_model(model: Any, objectives: Any = None) -> Program:
         integer=np.isin(types, (GRB.BINARY, GRB.INTEGER, GRB.SEMIINT)),
         variable_names=_names(model),
         row_names=filled(names, "c"),
-        **_own_objectives(model),
+        **own,
         checked=False,
     )
-    wanted = None if objectives is None else [_resolved(model, c) for c in choices(objectives)]
-    quadratic = wanted is None or any(
-        isinstance(c.target, str) and c.target in program.objective_names for c in wanted
-    )
-    if quadratic and model.NumQNZs:
-        raise InputError(f"the model's objective is quadratic; to keep it, {NOT_LINEAR}")
     return reformulate(select(program, wanted), constructs)
+
+
+def _curved_objective(model: Any) -> str | None:
+    """The key in `_OF_OBJECTIVE` of the model's objective, or None if that is linear."""
+    if getattr(model, "IsNLP", 0) and isinstance(model.getObjective(), gp.NLExpr):
+        return "nonlinear"
+    return "quadratic" if model.NumQNZs else None
+
+
+def _check_counts(model: Any, understood: set[str]) -> None:
+    """Refuse what the model's counts and flags show, beyond those that are `understood`."""
+    for attribute, (found, remedy) in _REFUSED.items():
+        if getattr(model, attribute, 0):
+            raise refusal(found, remedy)
+    others = [a for a in dir(GRB.Attr) if a.startswith(("Num", "Is")) and a not in understood]
+    check_known("the attribute", [name for name in others if getattr(model, name, 0)], ())
+    if model.Params.LazyConstraints:
+        raise refusal(
+            "the parameter LazyConstraints, so a callback may add constraints that cannot be seen",
+            "add those to the model, where their attribute Lazy may be set, and set the parameter "
+            "to 0",
+        )
 
 
 def _names(model: Any) -> list[str]:
@@ -121,6 +160,7 @@ def _linear(expression: Any) -> linear.Linear:
 
 
 def _function(model: Any, constraint: Any) -> Construct:
+    check_known("a general constraint of type", [constraint.GenConstrType], _KINDS)
     kind, name = _KINDS[constraint.GenConstrType], constraint.GenConstrName
     if kind == "PWL":
         x, y, xs, ys = model.getGenConstrPWL(constraint)
@@ -185,19 +225,15 @@ def _scalars(thing: Any) -> list[tuple[Any, Any]]:
     return [(label, gp.LinExpr(each)) for label, each in pairs]
 
 
-def _resolved(model: Any, choice: Choice) -> Choice:
-    if isinstance(choice.target, str):
-        return choice
-    scalars = _scalars(choice.target)
+def _goal(model: Any, thing: Any) -> Goal:
+    scalars = _scalars(thing)
     if len(scalars) != 1:
         raise InputError(f"an objective has {len(scalars):,} entries; expected one, as from .sum()")
     expression, own = scalars[0][1], model.getVars()
     for variable in map(expression.getVar, range(expression.size())):
         if not (0 <= variable.index < len(own) and variable.sameAs(own[variable.index])):
             raise InputError("an objective holds a variable that is not in the model")
-    return replace(
-        choice, target=linear.goal(_linear(expression), len(own), name_of(choice.target))
-    )
+    return linear.goal(_linear(expression), len(own), name_of(thing))
 
 
 def members(thing: Any) -> Iterator[Member]:

@@ -1,4 +1,4 @@
-"""Linear expressions that a tool gives term by term, as gurobipy, PuLP and OR-Tools do."""
+"""Linear expressions that a tool gives term by term, as most tools do."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from mcdm_wsm.errors import InputError
-from mcdm_wsm.modelling.objectives import Choice, Goal, choices, goal_of, select
+from mcdm_wsm.modelling.objectives import Goal, as_goals, goal_of, select
 from mcdm_wsm.modelling.tools import tool_of
 from mcdm_wsm.program import Floats, Program
 
@@ -46,20 +46,16 @@ def with_objectives(program: Program, objectives: Any, read: Callable[[Any], Goa
     """The program of a model with one objective, with `objectives` in place of that.
 
     `read` gives the goal for an object of the tool. One that equals the model's own objective
-    keeps its direction, since a tool may hand out a new object for it each time.
+    takes its name, since a tool may hand out a new object for it each time.
     """
     own = goal_of(program, program.objective_names[0])
 
-    def resolved(choice: Choice) -> Choice:
-        if isinstance(choice.target, str):
-            return choice
-        found = read(choice.target)
-        if found.constant != own.constant or not np.array_equal(found.costs, own.costs):
-            return replace(choice, target=found)
-        named = replace(found, name=found.name or own.name)
-        return replace(choice, target=named, sign=choice.sign or program.signs[0])
+    def named(thing: Any) -> Goal:
+        found = read(thing)
+        is_own = found.constant == own.constant and np.array_equal(found.costs, own.costs)
+        return replace(found, name=found.name or own.name) if is_own else found
 
-    return select(program, None if objectives is None else [*map(resolved, choices(objectives))])
+    return select(program, as_goals(objectives, named))
 
 
 def entries(thing: Any, index: tuple[Any, ...] = ()) -> Iterator[tuple[Any, Any]]:
@@ -67,11 +63,18 @@ def entries(thing: Any, index: tuple[Any, ...] = ()) -> Iterator[tuple[Any, Any]
 
     An object that stands alone has the index ``()``.
     """
-    if tool_of(thing) or not isinstance(thing, Mapping | list | tuple | np.ndarray):
+    if not _is_container(thing):
         yield index[0] if len(index) == 1 else index, thing
         return
     for key, each in thing.items() if isinstance(thing, Mapping) else enumerate(thing):
         yield from entries(each, (*index, *(key if isinstance(key, tuple) else [key])))
+
+
+def _is_container(thing: Any) -> bool:
+    if isinstance(thing, np.ndarray):
+        return thing.ndim > 0
+    # An expression of PuLP is a dict too.
+    return isinstance(thing, Mapping | list | tuple) and not tool_of(thing)
 
 
 def labelled(thing: Any, name_of: Callable[[Any], str | None]) -> tuple[list[Any], list[Any]]:

@@ -26,13 +26,32 @@ from mcdm_wsm.formats.constructs import (
 )
 from mcdm_wsm.formats.constructs.reformulation import reformulate
 from mcdm_wsm.formats.names import filled
-from mcdm_wsm.modelling.common import Member, by_name, row_bounds, unreadable, warn_of_fixed
+from mcdm_wsm.modelling.common import (
+    Member,
+    by_name,
+    check_known,
+    held,
+    row_bounds,
+    unreadable,
+    warn_of_fixed,
+)
 from mcdm_wsm.modelling.linear import not_linear
 from mcdm_wsm.modelling.objectives import Choice, Goal, choices, select
 from mcdm_wsm.program import Floats, Ints, Program, build
 
 # The dimension along which an expression lists its terms. A label of -1 marks an absent entry.
 _TERMS = "_term"
+
+# The arrays and flags that a variable or a constraint may have. Scaling does not change the plans,
+# and the stashed bounds are those from before a variable was fixed.
+_OF_VARIABLE = {
+    *("labels", "lower", "upper", "binary", "integer", "semi_continuous"),
+    *("scaling", "solution", "_stashed_lower", "_stashed_upper"),
+}
+_OF_CONSTRAINT = {
+    *("labels", "coeffs", "vars", "sign", "rhs", "binary_var", "binary_val"),
+    *("scaling", "dual"),
+}
 
 
 class _Columns:
@@ -62,7 +81,6 @@ class _Columns:
 
     def rows(self, terms: Any, like: Any) -> sparse.csr_array:
         """A row for each entry of `like`, from the terms of an expression or a constraint."""
-        # A frozen constraint builds these anew each time that they are read.
         parts = terms.vars, terms.coeffs
         if any(_TERMS not in part.dims for part in parts):
             raise unreadable("linopy", f"the dimension {_TERMS}")
@@ -126,13 +144,15 @@ def compile_model(model: Any, objectives: Any = None) -> Program:
     names: list[str] = []
     constructs = list(_on_variables(columns))
     for name in model.constraints:
-        constraint = model.constraints[name]
+        # A frozen constraint builds its arrays anew each time that one of them is read.
+        constraint = model.constraints[name].data
+        _check_parts(f"the constraint {name!r}", constraint, _OF_CONSTRAINT)
         labels = constraint.labels
         rows = columns.rows(constraint, labels)[(labels.values != -1).ravel()]
         given = _present(constraint.rhs, labels)
         # linopy passes a solver no row that lacks variables, and none without a right-hand side.
         kept = np.flatnonzero((np.diff(rows.indptr) > 0) & ~np.isnan(given))
-        if getattr(constraint, "is_indicator", False):
+        if "binary_var" in constraint:
             switches = columns.of(_present(constraint.binary_var, labels))[kept].tolist()
             values = np.ravel(constraint.binary_val)
             values = (
@@ -146,13 +166,17 @@ def compile_model(model: Any, objectives: Any = None) -> Program:
         senses += _present(constraint.sign, labels)[kept].tolist()
         sides += given[kept].tolist()
         names += np.array(_names(name, labels), dtype=object)[kept].tolist()
+    is_linear = isinstance(model.objective.expression, linopy.LinearExpression)
+    check_known("the sense", [model.objective.sense], ("min", "max"))
     program = build(
-        np.zeros((0, columns.n)),
+        [_goal(columns, model.objective).costs] if is_linear else np.zeros((0, columns.n)),
         sparse.vstack(blocks),
         **row_bounds(senses, sides),
         lower=columns.gather(lambda v: v.lower),
         upper=columns.gather(lambda v: v.upper),
         integer=columns.gather(lambda v: bool(v.attrs.get("binary") or v.attrs.get("integer"))),
+        sense=model.objective.sense,
+        objective_names=["objective"] if is_linear else [],
         variable_names=columns.names(),
         row_names=filled(names, "c"),
         checked=False,
@@ -161,8 +185,15 @@ def compile_model(model: Any, objectives: Any = None) -> Program:
     return reformulate(select(program, [_resolved(model, columns, c) for c in wanted]), constructs)
 
 
+def _check_parts(owner: str, data: Any, understood: set[str]) -> None:
+    """Refuse any other array or flag. Other attributes, such as a unit, may be there."""
+    flags = [key for key, value in data.attrs.items() if value is True]
+    check_known(f"{owner} with", [*data.data_vars, *flags], understood)
+
+
 def _on_variables(columns: _Columns) -> Iterator[Construct]:
     for variable in columns.variables:
+        _check_parts(f"the variable {variable.name!r}", variable.data, _OF_VARIABLE)
         labels, given = variable.labels, variable.attrs
         if given.get("semi_continuous"):
             yield from map(SemiContinuous, columns.of(_present(labels, labels)).tolist())
@@ -186,8 +217,7 @@ def _resolved(model: Any, columns: _Columns, choice: Choice) -> Choice:
             return choice
     if getattr(target, "model", model) is not model:
         raise InputError("an objective belongs to another model")
-    own = -1.0 if isinstance(target, linopy.Objective) and target.sense == "max" else None
-    return replace(choice, target=_goal(columns, target), sign=choice.sign or own)
+    return replace(choice, target=_goal(columns, target))
 
 
 def members(thing: Any) -> Iterator[Member]:
@@ -239,9 +269,9 @@ def load_solution(model: Any, names: Sequence[str], values: Floats) -> None:
 def solution_values(model: Any, names: Sequence[str]) -> Floats:
     """The values of the model's solution."""
     columns = _Columns(model)
-    if model.status != "ok":
-        raise InputError(f"variable {names[0]!r} has no value; solve the model first")
-    return columns.gather(lambda v: v.solution)[_places(columns, names)]
+    solved = model.status == "ok"
+    values = columns.gather(lambda v: v.solution if solved and "solution" in v.data else np.nan)
+    return held(names, values[_places(columns, names)])
 
 
 def evaluate(

@@ -1,8 +1,18 @@
-"""The argument ``objectives=``, whatever the model is written in."""
+"""The argument ``objectives=``, whatever the model is written in.
+
+An adapter only turns its tool's expressions into rows. What they mean is decided here:
+
+- A direction that the user gives counts. Otherwise a row with the terms of one of the model's
+  objectives keeps that objective's direction, and any other row is minimised.
+- The constant of an objective or an expression counts.
+- The name of a constraint stands for its terms with variables. Most tools move a constraint's
+  constants to its right side when it is stated, so they count in none.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,6 +26,10 @@ from mcdm_wsm.program import SIGNS, Floats, Program, check_count, check_objectiv
 
 # A message lists this many of the model's objectives at most.
 _LISTED = 12
+# Two sums of the same terms in another order differ by no more than this part of each factor.
+_ROUNDING = 1e-12
+# highspy's getObjective gives a pair of an expression and one of these.
+_HIGHS_SIGNS = {"ObjSense.kMinimize": 1.0, "ObjSense.kMaximize": -1.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +48,8 @@ class Goal:
     costs: Floats
     constant: float = 0.0
     name: str | None = None
+    constraint: str | None = None
+    """The name of the constraint whose terms these are."""
 
 
 def choices(objectives: Any) -> list[Choice]:
@@ -44,6 +60,16 @@ def choices(objectives: Any) -> list[Choice]:
         return [_named(key, value) for key, value in objectives.items()]
     return [
         _listed(each) for each in (objectives if isinstance(objectives, Iterable) else [objectives])
+    ]
+
+
+def as_goals(objectives: Any, read: Callable[[Any], Goal]) -> list[Choice] | None:
+    """The entries of ``objectives=`` for `select`. `read` gives the row of a tool's object."""
+    if objectives is None:
+        return None
+    return [
+        choice if isinstance(choice.target, str) else replace(choice, target=read(choice.target))
+        for choice in choices(objectives)
     ]
 
 
@@ -65,7 +91,9 @@ def _is_component_map(thing: object) -> bool:
 
 
 def _sign(word: object) -> float | None:
-    return SIGNS.get(word.lower()) if isinstance(word, str) else None
+    if isinstance(word, str):
+        return SIGNS.get(word.lower())
+    return _HIGHS_SIGNS.get(str(word)) if type(word).__name__ == "ObjSense" else None
 
 
 def _listed(entry: Any) -> Choice:
@@ -114,8 +142,8 @@ def numbered(names: Sequence[str | None]) -> list[str]:
 def select(program: Program, wanted: Sequence[Choice] | None) -> Program:
     """The program with the objectives `wanted`, or with its own.
 
-    A target is a `Goal`, or the name of an objective, a variable or a constraint, whose sum then
-    counts. The constraint stays in force.
+    A target is a `Goal`, or the name of an objective, a variable or a constraint. The constraint
+    stays in force.
     """
     if wanted is None:
         check_objectives(program.objective_names, program.C, program.variable_names)
@@ -124,8 +152,8 @@ def select(program: Program, wanted: Sequence[Choice] | None) -> Program:
     goals = [goal_of(program, each.target) for each in wanted]
     signs = np.array(
         [
-            each.sign or (1.0 if k is None else program.signs[k])
-            for each, k in zip(wanted, own, strict=True)
+            each.sign or (_direction(program, goal) if k is None else program.signs[k])
+            for each, k, goal in zip(wanted, own, goals, strict=True)
         ]
     )
     for k, sign, goal in zip(own, signs, goals, strict=True):
@@ -137,6 +165,7 @@ def select(program: Program, wanted: Sequence[Choice] | None) -> Program:
     costs = np.reshape([goal.costs for goal in goals], (len(goals), program.n))
     check_objectives(names, costs, program.variable_names)
     units, priorities = program.units, program.priorities
+    notes = [_constraint_note(goal.constraint) for goal in goals if goal.constraint]
     return replace(
         program,
         C=costs * signs[:, None] + 0.0,
@@ -145,6 +174,32 @@ def select(program: Program, wanted: Sequence[Choice] | None) -> Program:
         objective_names=tuple(names),
         units=units and tuple("" if k is None else units[k] for k in own),
         priorities=None if priorities is None or None in own else priorities[np.array(own)],
+        notes=tuple(dict.fromkeys([*program.notes, *notes])),
+    )
+
+
+def _direction(program: Program, goal: Goal) -> float:
+    """-1 if the program maximises these terms, and does not minimise them as well. Otherwise 1."""
+    signs = {
+        sign
+        for sign, costs in zip(program.signs.tolist(), program.C, strict=True)
+        if np.allclose(sign * costs, goal.costs, rtol=_ROUNDING, atol=0)
+    }
+    return -1.0 if signs == {-1.0} else 1.0
+
+
+def _constraint_note(name: str) -> str:
+    return (
+        f"The constraint {name!r} counts as the sum of its terms with variables. Any constant in "
+        "it has been moved to its right side."
+    )
+
+
+def two_sided(name: str, tool: str) -> InputError:
+    """The error for a named inequality, in a tool that stores ``a >= b`` as ``b <= a``."""
+    return InputError(
+        f"constraint {name!r} has variables on two sides, and {tool} does not keep which was the "
+        "left one; give the expression that you mean in place of the name"
     )
 
 
@@ -170,5 +225,17 @@ def goal_of(program: Program, target: Any) -> Goal:
     if (j := _position(variables, target)) is not None:
         return Goal(np.eye(1, program.n, j)[0], name=target)
     if (i := _position(rows, target)) is not None:
-        return Goal(program.A[[i]].toarray()[0], name=target)
+        return Goal(_terms_of_row(program, i, target), name=target, constraint=target)
     raise unknown(target, program.objective_names, [*variables, *rows])
+
+
+def _terms_of_row(program: Program, i: int, name: str) -> Floats:
+    """A row without the slack variable by which Gurobi and CPLEX turn a range into an equation."""
+    terms = program.A[[i]].toarray()[0]
+    if program.row_lower[i] == program.row_upper[i]:
+        # A range that got its name later has a slack with the row's number.
+        slack = re.compile(rf"Rg({re.escape(name)}|R\d+)")
+        for j in np.flatnonzero(np.abs(terms) == 1):
+            if slack.fullmatch(program.variable_names[j]):
+                terms[j] = 0.0
+    return terms

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import warnings
 from collections.abc import Sequence
 from numbers import Real
@@ -12,9 +13,11 @@ from ortools.linear_solver import linear_solver_pb2 as messages
 from scipy import sparse
 
 from mcdm_wsm.errors import InputError
+from mcdm_wsm.formats.constructs import Indicator
+from mcdm_wsm.formats.constructs.reformulation import reformulate
 from mcdm_wsm.formats.names import filled
 from mcdm_wsm.modelling import linear
-from mcdm_wsm.modelling.common import by_name, held, warn_of_fixed
+from mcdm_wsm.modelling.common import by_name, check_known, held, warn_of_fixed
 from mcdm_wsm.modelling.objectives import Goal
 from mcdm_wsm.program import Floats, Program, build
 
@@ -24,11 +27,34 @@ try:
 except ImportError:
     from ortools.linear_solver import pywraplp
 
+# The fields that may be set in each message of a model. Hints, priorities and laziness only guide
+# a solver.
+_UNDERSTOOD = {
+    "MPModelProto": {
+        *("name", "variable", "constraint", "general_constraint", "maximize", "objective_offset"),
+        *("solution_hint", "annotation"),
+    },
+    "MPVariableProto": {
+        *("name", "lower_bound", "upper_bound", "objective_coefficient", "is_integer"),
+        "branching_priority",
+    },
+    "MPConstraintProto": {
+        *("name", "lower_bound", "upper_bound", "var_index", "coefficient"),
+        "is_lazy",
+    },
+    "MPGeneralConstraintProto": {"name", "indicator_constraint"},
+    "MPIndicatorConstraint": {"var_index", "var_value", "constraint"},
+}
+
 
 def compile_model(model: Any, objectives: Any = None) -> Program:
     """The matrices of a model. Its one objective is called ``objective``."""
     stated = _exported(model)
-    variables, rows, n = stated.variable, stated.constraint, len(stated.variable)
+    enforced = [each.indicator_constraint for each in stated.general_constraint]
+    variables, n = stated.variable, len(stated.variable)
+    rows = [*stated.constraint, *(each.constraint for each in enforced)]
+    for parts in ([stated], stated.general_constraint, enforced, variables, rows):
+        _check_fields(parts)
     names = _names(stated)
     own = Goal(np.array([v.objective_coefficient for v in variables]), stated.objective_offset)
     program = build(
@@ -54,7 +80,18 @@ def compile_model(model: Any, objectives: Any = None) -> Program:
             raise InputError("an objective belongs to another model")
         return own
 
-    return linear.with_objectives(program, objectives, read)
+    indicators = [
+        Indicator(i, each.var_index, each.var_value)
+        for i, each in enumerate(enforced, len(stated.constraint))
+    ]
+    return reformulate(linear.with_objectives(program, objectives, read), indicators)
+
+
+def _check_fields(parts: Sequence[Any]) -> None:
+    """Refuse any field that is set in these messages of one type, and that we do not understand."""
+    if parts:
+        fields = {field.name for part in parts for field, _ in part.ListFields()}
+        check_known("the field", sorted(fields), _UNDERSTOOD[parts[0].DESCRIPTOR.name])
 
 
 def _same(one: Any, other: Any) -> bool:
@@ -77,6 +114,9 @@ def _linear(thing: Any, names: Sequence[str], model: Any = None) -> linear.Linea
     """An expression over the variables `names`, which must be those of `model` if that is given."""
     if isinstance(thing, Real):
         return linear.Linear([], [], float(thing))
+    if isinstance(thing, pywraplp.Objective):
+        terms = [thing.GetCoefficient(x) * x for x in _owner(thing).variables()]
+        return _linear(pywraplp.SumArray([*terms, thing.offset()]), names)
     if not isinstance(thing, pywraplp.Variable | pywraplp.LinearExpr):
         raise linear.not_linear(thing)
     terms = thing.GetCoeffs()
@@ -87,6 +127,14 @@ def _linear(thing: Any, names: Sequence[str], model: Any = None) -> linear.Linea
         if not known or (model is not None and not _same(variable, model.variable(j))):
             raise InputError(f"variable {name!r} is not in the model")
     return linear.Linear([variable.index() for variable in terms], list(terms.values()), constant)
+
+
+def _owner(objective: Any) -> Any:
+    """The solver of an objective, which itself shows neither that nor its variables."""
+    for each in gc.get_objects():
+        if issubclass(type(each), pywraplp.Solver) and _same(each.Objective(), objective):
+            return each
+    raise InputError("the solver of this objective no longer exists; pass its expression")
 
 
 def name_of(thing: Any) -> str | None:
@@ -113,7 +161,7 @@ def load_solution(model: Any, names: Sequence[str], values: Floats) -> None:
         status=messages.MPSOLVER_FEASIBLE,
         variable_value=plan,
         objective_value=costs[costs != 0] @ plan[costs != 0] + stated.objective_offset,
-        dual_value=np.full(len(stated.constraint), np.nan),
+        dual_value=np.full(model.NumConstraints(), np.nan),
         reduced_cost=np.full(len(plan), np.nan),
     )
     if not model.LoadSolutionFromProto(solution):
@@ -128,11 +176,19 @@ def load_solution(model: Any, names: Sequence[str], values: Floats) -> None:
 
 
 def solution_values(model: Any, names: Sequence[str]) -> Floats:
-    """The values of the solver's solution."""
+    """The values of the solver's solution, unless the model has changed since."""
     solution = messages.MPSolutionResponse()
-    model.FillSolutionResponseProto(solution)
+    # Once the model has changed, every value reads as 0. Only the lack of activities shows that.
+    if len(model.ComputeConstraintActivities()) == model.NumConstraints():
+        model.FillSolutionResponseProto(solution)
     values = dict(enumerate(solution.variable_value))
-    return held(names, [values.get(j) for j in _places(_exported(model), names)])
+    plan = held(names, [values.get(j) for j in _places(_exported(model), names)])
+    if not (model.NumConstraints() or plan.any()):
+        raise InputError(
+            "every variable reads as 0, as it does in OR-Tools once a model has changed; solve the "
+            "model first or, if the plan is all zeros, pass its values"
+        )
+    return plan
 
 
 def evaluate(

@@ -19,7 +19,14 @@ from mcdm_wsm.formats.constructs import SpecialOrderedSet
 from mcdm_wsm.formats.constructs.reformulation import reformulate
 from mcdm_wsm.formats.names import filled
 from mcdm_wsm.modelling import linear
-from mcdm_wsm.modelling.common import by_name, distinct, held, row_bounds, warn_of_fixed
+from mcdm_wsm.modelling.common import (
+    by_name,
+    check_known,
+    distinct,
+    held,
+    row_bounds,
+    warn_of_fixed,
+)
 from mcdm_wsm.program import Floats, Program, build
 
 # A solve adds this variable, fixed at 0, to an objective or a constraint that has none.
@@ -29,6 +36,7 @@ _DUMMY = "__dummy"
 def compile_model(model: Any, objectives: Any = None) -> Program:
     """The matrices of a problem. Its objective is called ``objective``, unless it has a name."""
     variables, constraints = _variables(model), _constraints(model)
+    _check_kinds(model, list(variables.values()), constraints)
     columns, n = _columns(list(variables)), len(variables)
     own = linear.goal(_linear(0 if model.objective is None else model.objective, columns), n)
     rows = [_terms(each.items(), each.constant, columns) for each in constraints]
@@ -51,6 +59,15 @@ def compile_model(model: Any, objectives: Any = None) -> Program:
         program, objectives, lambda thing: linear.goal(_linear(thing, columns), n, name_of(thing))
     )
     return reformulate(program, list(_ordered_sets(model, columns)))
+
+
+def _check_kinds(model: Any, variables: Sequence[Any], constraints: Sequence[Any]) -> None:
+    """PuLP stores any word as a category and any number as a sense, without a check."""
+    categories = (pulp.LpContinuous, pulp.LpInteger)
+    check_known("a variable of the category", (each.cat for each in variables), categories)
+    senses = (pulp.LpConstraintLE, pulp.LpConstraintEQ, pulp.LpConstraintGE)
+    check_known("a constraint with the sense", (each.sense for each in constraints), senses)
+    check_known("the sense", [model.sense], (pulp.LpMinimize, pulp.LpMaximize))
 
 
 def _variables(model: Any) -> dict[str, Any]:
@@ -118,8 +135,8 @@ def load_solution(model: Any, names: Sequence[str], values: Floats) -> None:
     for constraint in _constraints(model):
         constraint.pi = constraint.slack = gone
     if hasattr(model, "status"):
-        # PuLP's own status for a feasible plan that need not be optimal.
-        model.assignStatus(pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible)
+        # Only the second says "Solution Found". The first has no word for that but "Optimal".
+        model.assignStatus(pulp.LpStatusNotSolved, pulp.LpSolutionIntegerFeasible)
 
 
 def solution_values(model: Any, names: Sequence[str]) -> Floats:

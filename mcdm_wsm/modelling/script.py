@@ -45,7 +45,7 @@ def find_model(source: Source, name: str | None) -> tuple[Any, Any]:
             + way_in(model)
         )
     declared = vars(module).get("objectives")
-    single = tool_of(model) not in ("pyomo", "gurobipy")
+    single = tool_of(model) not in ("pyomo", "gurobipy", "highspy")
     return model, declared if single and isinstance(declared, dict | list) else None
 
 

@@ -11,6 +11,7 @@ _MODEL_CLASSES = {
     "pyomo": ("pyomo.core.base.block:BlockData", "pyomo.core.kernel.block:IBlock"),
     "linopy": ("linopy:Model",),
     "gurobipy": ("gurobipy:Model",),
+    "highspy": ("highspy:Highs",),
     "pulp": ("pulp:LpProblem",),
     "ortools": (
         "ortools.linear_solver.pywraplp:Solver",
@@ -19,7 +20,7 @@ _MODEL_CLASSES = {
     "cvxpy": ("cvxpy:Problem",),
 }
 
-MODELS = "a Pyomo model, or one of linopy, gurobipy, PuLP, OR-Tools (pywraplp) or CVXPY"
+MODELS = "a Pyomo model, or one of linopy, gurobipy, highspy, PuLP, OR-Tools (pywraplp) or CVXPY"
 
 _FILE = ", and pass that path. If the file has one objective, name the others with objectives="
 
@@ -33,13 +34,14 @@ _WAYS_IN = {
     "ortools.math_opt": "Write mps_converter.model_proto_to_mps(model.export_model()), from "
     f"ortools.math_opt.io.python, to model.mps{_FILE}",
     "ortools.linear_solver.python.model_builder": "Call "
-    "LoadModelFromProtoKeepNames(model.export_to_proto()) on a pywraplp.Solver, and pass that",
+    "LoadModelFromProtoKeepNames(model.export_to_proto()) on pywraplp.Solver.CreateSolver('SCIP'), "
+    "and pass that solver. If the call returns a message, it has loaded only a part of the model",
     "mip": f"Call model.write('model.lp'){_FILE}",
     "docplex": f"Call model.export_as_lp('model.lp'){_FILE}",
     "cplex": f"Call model.write('model.lp'){_FILE}",
     "cobra": f"Write the text of model.solver.to_lp() to model.lp{_FILE}",
     "pyscipopt": f"Call model.writeProblem('model.lp'){_FILE}",
-    "highspy": f"Call model.writeModel('model.lp'){_FILE}",
+    "highspy": "Pass a highspy.Highs that holds the model, as after passModel",
 }
 
 

@@ -5,7 +5,7 @@ import pytest
 from pyomo_samples import points
 
 import mcdm_wsm as mw
-from mcdm_wsm import InputError
+from mcdm_wsm import InputError, modelling
 
 cp = pytest.importorskip("cvxpy")
 
@@ -131,6 +131,46 @@ def test_what_is_not_linear_is_refused_by_name(risk, constraint, message):
     model = cp.Problem(cp.Minimize(x[0]), [x >= 0, *([constraint(x)] if constraint else [])])
     with pytest.raises(InputError, match=message.replace(r" \* ", " [*@] ")):
         mw.solve(model, objectives={"cost": model.objective, "risk": risk(x)})
+
+
+def unnamed():
+    cp.Parameter()
+    x, threshold, y = cp.Variable(2, bounds=[0, 6]), cp.Variable(), cp.Variable(bounds=[0, 6])
+    model = cp.Problem(cp.Minimize(9 * y + [4, 6] @ x), [cp.sum(x) + y >= 10])
+    co2 = [9, 4] @ x + cp.abs(threshold - 1)
+    return SimpleNamespace(model=model, x=x, y=y, threshold=threshold, goals=["objective", co2])
+
+
+def test_variables_without_a_name_are_called_the_same_each_time():
+    own, again = unnamed(), unnamed()
+    front = mw.solve(own.model, objectives=own.goals)
+    assert list(front.solutions) == ["unnamed2", "unnamed1[0]", "unnamed1[1]", "unnamed3"]
+    assert front.evaluate(own.y)["unnamed2"].tolist() == pytest.approx([0, 0, 4, 6])
+    front.load_into(own.model, 2)
+    assert own.threshold.value == pytest.approx(1)
+    with pytest.raises(InputError, match="load a plan into it first"):
+        front.evaluate(again.y)
+    front.load_into(again.model, 2)
+    assert [*again.x.value, again.y.value] == pytest.approx([0, 6, 4])
+    assert front.evaluate(again.y).iloc[-1, 0] == pytest.approx(6)
+    space = mw.alternatives(again.model, again.x, slack=0.1)
+    assert list(space.ranges.index) == ["unnamed1[0]", "unnamed1[1]"]
+
+
+def test_a_variable_without_a_name_serves_as_a_key_and_in_several_problems():
+    own = unnamed()
+    front = mw.solve(own.model, objectives=["objective", (own.y, "max")], caps={own.y: 4})
+    assert front.points.iloc[:, 1].min() == pytest.approx(4)
+    other = mw.solve(cp.Problem(cp.Minimize(own.y)), objectives=["objective", -own.y])
+    assert other.evaluate(own.y).iloc[:, 0].tolist() == pytest.approx([0, 6])
+    assert front.evaluate(own.y).iloc[:, 0].tolist() == pytest.approx([4, 6])
+
+
+def test_a_plan_with_cvxpys_own_names_loads():
+    own = unnamed()
+    names = [f"{own.x.name()}[0]", f"{own.x.name()}[1]", own.y.name()]
+    modelling.load_solution(own.model, names, np.array([1.0, 5, 4]))
+    assert own.model.value == pytest.approx(70)
 
 
 def test_a_quadratic_objective_does_no_harm_unless_it_is_chosen():

@@ -82,20 +82,43 @@ def test_matrix_variables_and_names_that_repeat():
     assert (labels, values.tolist()) == ([(0, 0), (0, 1), (0, 2)], [[3, 5, 7]])
 
 
-@pytest.mark.parametrize(
-    ("spoil", "message"),
-    [
-        (lambda m, x: m.addConstr(x[1] * x[2] <= 1), "a quadratic constraint; .* piecewise"),
-        (lambda m, x: m.setObjective(x[1] ** 2), "objective is quadratic"),
-        (lambda m, x: m.addGenConstrNorm(x[1], [x[2]], 2, "size"), r"'size' \(NORM\)"),
-        (lambda m, x: m.setPWLObj(x[1], [0, 1], [0, 1]), "addGenConstrPWL"),
-    ],
-)
-def test_what_is_not_linear_is_named(plants, spoil, message):
+@pytest.mark.parametrize("kind", ["quadratic", "nonlinear"])
+def test_an_objective_that_is_not_linear_does_no_harm_unless_it_is_chosen(plants, kind):
     m, x, co2 = plants
-    spoil(m, x)
-    with pytest.raises(InputError, match=message):
-        as_program(m, ["objective", co2])
+    if kind == "quadratic":
+        m.setObjective(co2 - x[1] ** 2, -1)
+    elif hasattr(m, "setNLObj"):
+        m.setNLObj(4 * x[1] + pytest.importorskip("gurobipy").nlfunc.exp(x[2] / 2))
+    else:
+        pytest.skip("this needs gurobipy 14")
+    assert points(m, objectives=[4 * x[1] + 6 * x[2] + 9 * x[3], co2]) == FRONT
+
+
+@pytest.mark.parametrize("named_later", [False, True])
+def test_a_range_stands_for_its_terms_without_gurobis_slack(tmp_path, named_later):
+    m = gurobi_model()
+    x, y = m.addVar(name="x"), m.addVar(name="Rgas")
+    m.setObjective(4 * x + 9 * y)
+    m.addConstr(x + y == 10, "demand")
+    limit = m.addRange(9 * x, 0, 1000, "" if named_later else "co2")
+    m.update()
+    limit.ConstrName = "co2"
+    paths = [str(tmp_path / name) for name in ("plan.lp", "plan.mps")]
+    for path in paths:
+        m.write(path)
+    problems = [mw.Problem(modelling.identify(path, any_count=True)[1]) for path in paths]
+    assert points(m, objectives=["objective", "co2"]) == [(40, 90), (90, 0)]
+    for problem in [mw.Problem.from_model(m), *problems]:
+        assert points(problem, objectives=[*problem.objective_names, "co2"]) == [(40, 90), (90, 0)]
+    assert points(m, objectives=["objective", "demand"]) == [(40, 10)]
+
+
+def test_the_expression_of_one_of_several_objectives_keeps_its_direction(plants):
+    m, x, co2 = plants
+    m.setObjectiveN(co2, 0)
+    m.setObjectiveN(x[3], 1, weight=-1)
+    m.update()
+    assert as_program(m, [m.getObjective(0), m.getObjective(1)]).senses == ("min", "max")
 
 
 def test_a_wrong_objective_is_named(plants):

@@ -50,6 +50,14 @@ def test_linopys_own_calls_show_a_loaded_plan_and_no_old_duals(plants):
     np.testing.assert_allclose(values[[0, 3]], [[6, 4, 0, np.nan], [0, 4, 6, np.nan]], atol=1e-9)
 
 
+def test_a_variable_added_after_the_solve_has_no_value(plants):
+    m, _, co2 = plants
+    m.solve("highs", output_flag=False)
+    m.add_variables(0, 1, name="late")
+    with pytest.raises(InputError, match="'late' has no value; solve the model first"):
+        mw.improve(m, objectives=["objective", co2])
+
+
 @pytest.mark.parametrize("frozen", [False, True])
 def test_a_model_with_every_construct_has_the_optimum_that_linopy_finds(frozen):
     if "gurobi" not in linopy.available_solvers or not hasattr(

@@ -270,7 +270,7 @@ assert not {{"pulp", "cvxpy", "pyomo"}} & set(sys.modules)
         ("ortools.linear_solver.python.model_builder", "Model", "LoadModelFromProtoKeepNames"),
         ("docplex.mp.model", "Model", "export_as_lp"),
         ("pyscipopt", "Model", "writeProblem"),
-        ("highspy", "Highs", "writeModel"),
+        ("highspy", "HighsLp", "passModel"),
     ],
 )
 def test_a_model_of_another_tool_is_shown_the_way_in(tmp_path, module, kind, advice):

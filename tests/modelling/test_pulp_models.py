@@ -37,6 +37,27 @@ def test_a_loaded_plan_replaces_an_earlier_solve(plants):
         front.load_into(m, 2)
 
 
+def test_a_loaded_plan_is_not_called_optimal(plants):
+    m, _, _ = plants
+    if not hasattr(m, "status"):
+        pytest.skip("a problem of PuLP 4 has no status")
+    m.solve(pulp.HiGHS(msg=False))
+    mw.solve(m, objectives=["cost", "co2"]).load_into(m, 2)
+    assert pulp.LpStatus[m.status] != "Optimal"
+    assert pulp.LpSolution[m.sol_status] == "Solution Found"
+
+
+def test_an_elastic_constraint_and_a_fraction_count(plants):
+    m, x, _ = plants
+    if not hasattr(pulp, "LpFractionConstraint"):
+        pytest.skip("PuLP 4 has neither")
+    m.extend((1 * x["wind"] == 3).makeElasticSubProblem(penalty=2, proportionFreeBound=0.1))
+    m += pulp.LpFractionConstraint(1 * x["coal"], x["coal"] + x["gas"], pulp.LpConstraintLE, 0.5)
+    front = mw.solve(m, objectives=[m.objective, "co2"])
+    m.solve(pulp.HiGHS(msg=False))
+    assert front.ideal.iloc[0] == pytest.approx(m.objective.value()) and front.ideal.iloc[0] > 50
+
+
 def test_dicts_and_lists_of_variables_are_evaluated_by_index(plants):
     m, x, _ = plants
     front = mw.solve(m, objectives=["cost", "co2"])

@@ -51,6 +51,31 @@ def test_an_inequality_may_have_variables_for_bounds():
     assert points(m) == points(plain) != FRONT
 
 
+@pytest.mark.parametrize(
+    "flag", ["constraint.TEMPLATIZE_CONSTRAINTS", "objective.TEMPLATIZE_OBJECTIVES"]
+)
+def test_templates_give_the_same_front(monkeypatch, flag):
+    monkeypatch.setattr(f"pyomo.core.base.{flag}", True)
+
+    def model():
+        m = pyo.ConcreteModel()
+        m.plants, m.goals = pyo.RangeSet(3), pyo.RangeSet(2)
+        rates = {(1, 1): 4, (1, 2): 6, (1, 3): 9, (2, 1): 9, (2, 2): 4, (2, 3): 0}
+        m.rate = pyo.Param(m.goals, m.plants, initialize=rates)
+        m.x = pyo.Var(m.plants, domain=pyo.NonNegativeReals)
+        m.most = pyo.Constraint(m.plants, rule=lambda m, j: m.x[j] <= 6)
+        m.demand = pyo.Constraint(rule=lambda m: sum(m.x[j] for j in m.plants) >= 10)
+        m.f = pyo.Objective(m.goals, rule=lambda m, k: sum(m.rate[k, j] * m.x[j] for j in m.plants))
+        return m
+
+    assert hasattr(model().most[1], "template_expr") or hasattr(model().f[1], "template_expr")
+    assert points(model()) == FRONT
+    assert points(model(), objectives=["f[1]", "most[1]"]) == [(48, 6), (52, 4), (72, 0)]
+    front, m = mw.solve(model()), model()
+    assert front.evaluate(m.most).iloc[0].tolist() == pytest.approx([6, 4, 0])
+    np.testing.assert_allclose(front.evaluate(m.f), FRONT)
+
+
 def kernel_plants():
     b = pmo.block()
     b.variables = pmo.variable_dict(x=pmo.variable_list(pmo.variable(lb=0, ub=6) for _ in "123"))

@@ -63,6 +63,8 @@ class Extremum:
     operands: Sequence[tuple[int, float]]
     """Each is a column and its factor."""
     constant: float | None = None
+    binary: bool = False
+    """All its variables are binary, however they were declared. Gurobi reads AND and OR so."""
 
 
 Construct = SemiContinuous | SpecialOrderedSet | Indicator | Piecewise | Extremum
@@ -82,4 +84,4 @@ def extremum(
     if not columns and kind in ("AND", "OR"):
         constants = [float(kind == "AND")]
     constant = sign * max(sign * value for value in constants) if constants else None
-    return Extremum(name, column, sign, operands, constant)
+    return Extremum(name, column, sign, operands, constant, binary=kind in ("AND", "OR"))

@@ -43,7 +43,7 @@ def reformulate(program: Program, constructs: Sequence[Construct]) -> Program:
         return program
     for construct in constructs:
         _check(construct)
-    writer = _Writer(program, constructs)
+    writer = _Writer(_with_binaries(program, constructs), constructs)
     for construct in constructs:
         match construct:
             case SemiContinuous():
@@ -69,6 +69,20 @@ def _check(construct: Construct) -> None:
             )
     if isinstance(construct, Extremum) and not construct.operands and construct.constant is None:
         raise InputError(f"the general constraint {construct.name!r} has no operands")
+
+
+def _with_binaries(program: Program, constructs: Sequence[Construct]) -> Program:
+    """The program in which the variables of each AND and OR are binary."""
+    binary = np.zeros(program.n, dtype=bool)
+    for each in constructs:
+        if isinstance(each, Extremum) and each.binary:
+            binary[[each.column, *(j for j, _ in each.operands)]] = True
+    return replace(
+        program,
+        lower=np.where(binary, program.lower.clip(0), program.lower),
+        upper=np.where(binary, program.upper.clip(None, 1), program.upper),
+        integer=program.integer | binary,
+    )
 
 
 def _slopes(function: Piecewise) -> tuple[float, float]:

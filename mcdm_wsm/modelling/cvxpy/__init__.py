@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from numbers import Real
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import cvxpy as cp
 import numpy as np
@@ -17,52 +16,104 @@ from scipy import sparse
 
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.modelling.common import Member, by_name, distinct, held
+from mcdm_wsm.modelling.cvxpy import names as naming
 from mcdm_wsm.modelling.cvxpy.compiler import compiled
-from mcdm_wsm.modelling.cvxpy.refusals import check_data, not_linear
-from mcdm_wsm.modelling.objectives import Choice, Goal, choices, numbered, select
+from mcdm_wsm.modelling.cvxpy.refusals import check_constraints, check_data, not_linear
+from mcdm_wsm.modelling.objectives import Choice, Goal, choices, numbered, select, two_sided
 from mcdm_wsm.program import Floats, Ints, Program
-
-# For each problem, the variables that its runs have met. One that only a further objective holds,
-# such as the threshold of a CVaR, is unknown to the problem, but a loaded plan should set it too.
-_MET: WeakKeyDictionary[Any, dict[str, Any]] = WeakKeyDictionary()
 
 
 def compile_model(model: Any, objectives: Any = None) -> Program:
     """The matrices of a problem. Its one objective is called ``objective``."""
+    check_constraints(model.constraints)
     asked = choices("objective" if objectives is None else objectives)
     wanted = [_resolved(model, choice) for choice in asked]
-    names = numbered([choice.name for choice in wanted])
     stated = [k for k, choice in enumerate(wanted) if not isinstance(choice.target, str)]
-    minimised = [wanted[k].sign * wanted[k].target for k in stated]
-    variables = _variables([model, *minimised])
-    entries = distinct((name, None) for v in variables.values() for name in _entry_names(v))
+    minimised = [(wanted[k].sign or 1.0) * wanted[k].target for k in stated]
+    own = _maximised(model)
+    variables = naming.named(model, minimised)
+    entries = list(
+        distinct((e, None) for name, v in variables.items() for e in naming.entries(name, v))
+    )
+    naming.remember(variables, entries)
     check_data([*minimised, *model.constraints], variables.values())
     try:
         # CVXPY derives start values from those that variables hold, which can fail for a CVaR.
         with _values_set_aside([*variables.values()]):
-            program = compiled(model.constraints, minimised, [*variables.values()], [*entries])
+            program = compiled(model.constraints, minimised + own, [*variables.values()], entries)
     except (cp.SolverError, cp.DCPError) as error:
+        names = numbered([choice.name for choice in wanted])
         raise not_linear({names[k]: wanted[k] for k in stated}, model.constraints) from error
-    _MET.setdefault(model, {}).update(variables)
-    for k, costs, constant in zip(stated, program.C, program.offset, strict=True):
-        sign = wanted[k].sign
-        wanted[k] = replace(wanted[k], target=Goal(sign * costs, sign * constant))
-    return select(replace(program, objective_names=()), wanted)
+    for row, k in enumerate(stated):
+        sign, target = wanted[k].sign or 1.0, asked[k].target
+        if _labelled(model, target) is None:
+            goal = Goal(sign * program.C[row], sign * program.offset[row])
+        else:
+            goal = Goal(sign * program.C[row], constraint=target)
+        wanted[k] = replace(
+            wanted[k], target=goal, name=wanted[k].name or name_of(wanted[k].target)
+        )
+    program = replace(
+        program,
+        C=program.C[len(stated) :],
+        offset=program.offset[len(stated) :],
+        signs=-np.ones(len(own)),
+        objective_names=("objective",) * len(own),
+    )
+    return select(program, wanted)
+
+
+def _maximised(model: Any) -> list[Any]:
+    """The negative of the problem's objective, if a linear expression could take its direction."""
+    own = model.objective
+    has_values = all(parameter.value is not None for parameter in own.parameters())
+    is_linear = own.expr.is_affine() and has_values
+    return [-own.expr] if isinstance(own, cp.Maximize) and is_linear else []
 
 
 def _resolved(model: Any, choice: Choice) -> Choice:
-    """The choice with an expression and a direction, unless it names an entry of a variable."""
+    """The choice with an expression, unless it names an entry of a variable.
+
+    What is not affine is compiled for one direction, so that must be known beforehand.
+    """
     target, own = choice.target, model.objective
+    if (constraint := _labelled(model, target)) is not None:
+        return Choice(_terms(constraint), choice.name or target, choice.sign)
     if isinstance(target, str) and target != "objective":
         return choice
     if isinstance(target, str) or target is own.expr:
         target = own
-    sign = choice.sign or (-1.0 if isinstance(target, cp.Maximize) else 1.0)
-    expression = _expression(target)
+    expression, sign = _expression(target), choice.sign
     if expression.size != 1:
         raise InputError(f"an objective has {expression.size:,} entries; expected one, as from sum")
-    name = choice.name or ("objective" if target is own else name_of(expression))
-    return Choice(expression, name, sign)
+    if isinstance(target, cp.Minimize | cp.Maximize) or not expression.is_affine():
+        sign = sign or (-1.0 if isinstance(target, cp.Maximize) else 1.0)
+    # A variable's name may depend on the problem, so it is asked for later.
+    label = None if isinstance(expression, cp.Variable) else name_of(expression)
+    return Choice(expression, choice.name or ("objective" if target is own else label), sign)
+
+
+def _labelled(model: Any, target: Any) -> Any:
+    """The constraint whose label is `target`, or None. An objective or a variable comes first."""
+    if not isinstance(target, str) or target == "objective":
+        return None
+    found = next((c for c in model.constraints if getattr(c, "label", None) == target), None)
+    return None if found is None or target in naming.named(model) else found
+
+
+def _terms(constraint: Any) -> Any:
+    """The side of a constraint that holds its variables."""
+    sides = [side for side in constraint.args if not side.is_constant()]
+    if constraint.size != 1 or not sides or not all(side.is_affine() for side in sides):
+        raise InputError(
+            f"constraint {constraint.label!r} is not one linear row; give the expression that you "
+            "mean in place of the name"
+        )
+    if len(sides) == 1:
+        return sides[0]
+    if not isinstance(constraint, cp.constraints.Equality):
+        raise two_sided(constraint.label, "CVXPY")
+    return constraint.expr
 
 
 def _expression(thing: Any) -> Any:
@@ -87,35 +138,27 @@ def name_of(thing: Any) -> str | None:
     """The name of a variable or of the objective, or the label of an expression that has one."""
     if isinstance(thing, cp.Minimize | cp.Maximize):
         return "objective"
-    return thing.name() if isinstance(thing, cp.Variable) else getattr(thing, "label", None)
+    return naming.label(thing) if isinstance(thing, cp.Variable) else getattr(thing, "label", None)
 
 
-def _variables(parts: Iterable[Any]) -> dict[str, Any]:
-    found = {variable.id: variable for part in parts for variable in part.variables()}
-    return distinct((variable.name(), variable) for variable in found.values())
-
-
-def _entry_names(variable: Any) -> list[str]:
-    name = variable.name()
-    return [
-        f"{name}[{','.join(map(str, at))}]" if at else name for at in np.ndindex(variable.shape)
-    ]
-
-
-def _places(model: Any, names: Sequence[str]) -> list[tuple[Any, Ints]]:
-    """Each variable that a plan for the model holds, with the places of its entries in `names`."""
+def _places(model: Any, names: Sequence[str]) -> list[tuple[str, Any, Ints]]:
+    """Each variable that a plan for the model holds: its name, itself, and its entries' places."""
     columns = {name: j for j, name in enumerate(names)}
-    met = {name: v for name, v in _MET.get(model, {}).items() if _entry_names(v)[0] in columns}
-    return [(v, _columns(v, columns)) for v in (met | _variables([model])).values()]
+    own = naming.named(model)
+    further = {name: v for name, v in naming.met(model).items() if naming.is_in(name, v, columns)}
+    return [(name, v, _columns(name, v, columns)) for name, v in (further | own).items()]
 
 
-def _columns(variable: Any, columns: Mapping[str, int]) -> Ints:
+def _columns(name: str, variable: Any, columns: Mapping[str, int]) -> Ints:
+    # Release 0.3 saved a variable without a name under CVXPY's own.
+    if not naming.is_in(name, variable, columns):
+        name = variable.name()
     try:
-        return np.reshape([columns[name] for name in _entry_names(variable)], variable.shape)
+        return np.reshape([columns[e] for e in naming.entries(name, variable)], variable.shape)
     except KeyError as error:
         raise InputError(
-            f"the plan has no variable {error.args[0]!r}; expected the problem that was solved. A "
-            "problem that is built again needs name= on its variables"
+            f"the plan has no variable {error.args[0]!r}; expected the problem that was solved. If "
+            "it was built again, give its variables names, or load a plan into it first"
         ) from None
 
 
@@ -144,23 +187,24 @@ def _values_set_aside(variables: Sequence[Any]) -> Iterator[None]:
 def load_solution(model: Any, names: Sequence[str], values: Floats) -> None:
     """Make the values the problem's solution, with no duals."""
     places = _places(model, names)
-    for variable, columns in places:
+    naming.remember({name: variable for name, variable, _ in places}, names)
+    for _, variable, columns in places:
         # Setting `value` would refuse a number that lies past a bound by a solver's tolerance.
         variable.save_value(np.array(values[columns]))
     for constraint in model.constraints:
         for dual in constraint.dual_variables:
             dual.value = None
     # That status is CVXPY's own for a solution that need not be optimal.
-    primal = {variable.id: _value(variable) for variable, _ in places}
+    primal = {variable.id: _value(variable) for _, variable, _ in places}
     model.unpack(Solution(cp.USER_LIMIT, _value(model.objective), primal, {}, {}))
 
 
 def solution_values(model: Any, names: Sequence[str]) -> Floats:
     """The ``value`` of each entry."""
     values: dict[str, Any] = {}
-    for variable, _ in _places(model, names):
+    for _, variable, columns in _places(model, names):
         numbers = np.broadcast_to(_value(variable), variable.shape).ravel()
-        values.update(zip(_entry_names(variable), numbers, strict=True))
+        values.update(zip((names[j] for j in columns.ravel().tolist()), numbers, strict=True))
     return held(names, by_name(values, names))
 
 
@@ -174,7 +218,7 @@ def evaluate(
     """
     expression, columns = _expression(component), {name: j for j, name in enumerate(names)}
     check_data([expression], [])
-    places = [(v, _columns(v, columns)) for v in expression.variables()]
+    places = [(v, _columns(naming.in_plan(v, names), v, columns)) for v in expression.variables()]
     table = np.empty((solutions.shape[0], expression.size))
     with _values_set_aside(expression.variables()):
         for i in range(len(table)):

@@ -14,6 +14,24 @@ from mcdm_wsm.modelling.objectives import Choice
 
 _QUOTED_CHARACTERS = 80
 
+_CONSTRAINTS = ("Equality", "Inequality", "Zero", "NonNeg", "NonPos", "FiniteSet")
+_ATTRIBUTES = (
+    *("nonneg", "nonpos", "pos", "neg", "bounds", "boolean", "integer"),
+    *("symmetric", "diag", "sparsity"),
+)
+
+
+def check_constraints(constraints: Sequence[Any]) -> None:
+    """Refuse any constraint that is not of a linear kind. CVXPY judges the terms of the others."""
+    understood = tuple(getattr(cp.constraints, kind) for kind in _CONSTRAINTS)
+    for i, constraint in enumerate(constraints):
+        if not isinstance(constraint, understood):
+            kind = "a cone" if isinstance(constraint, cp.constraints.Cone) else "of another kind"
+            raise InputError(
+                f"constraints[{i}] is {kind} ({type(constraint).__name__}); expected a linear "
+                "constraint"
+            )
+
 
 def check_data(parts: Iterable[Any], variables: Iterable[Any]) -> None:
     """Refuse parameters that have no value, and variables that a linear program cannot hold."""
@@ -21,10 +39,10 @@ def check_data(parts: Iterable[Any], variables: Iterable[Any]) -> None:
         if parameter.value is None:
             raise InputError(f"parameter {parameter.name()!r} has no value")
     for variable in variables:
-        for kind in ("complex", "imag", "hermitian", "PSD", "NSD"):
-            if variable.attributes[kind]:
+        for kind, value in variable.attributes.items():
+            if kind not in _ATTRIBUTES and value is not None and value is not False:
                 raise InputError(
-                    f"variable {variable.name()!r} has {kind}=True; expected a linear program"
+                    f"variable {variable.name()!r} has {kind}={value}; expected a linear program"
                 )
 
 
@@ -41,15 +59,12 @@ def not_linear(objectives: Mapping[str, Choice], constraints: Sequence[Any]) -> 
                     f"norm1 and the like. To keep it, {NOT_LINEAR}"
                 )
     for name, choice in objectives.items():
-        if not (choice.sign * choice.target).is_convex():
-            verb, shape = ("minimised", "convex") if choice.sign == 1 else ("maximised", "concave")
+        if not ((choice.sign or 1.0) * choice.target).is_convex():
+            verb, shape = ("maximised", "concave") if choice.sign == -1 else ("minimised", "convex")
             return InputError(f"objective {name!r} is {verb}, but CVXPY does not find it {shape}")
     for i, constraint in enumerate(constraints):
         if not constraint.is_dcp():
             return InputError(f"constraints[{i}] is not convex by CVXPY's rules (DCP)")
-        if isinstance(constraint, cp.SOC | cp.PSD | cp.ExpCone | cp.PowCone3D | cp.PowConeND):
-            kind = type(constraint).__name__
-            return InputError(f"constraints[{i}] is a cone ({kind}); expected a linear constraint")
     return InputError("CVXPY cannot compile the problem to a linear program")
 
 

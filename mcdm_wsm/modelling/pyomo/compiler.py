@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -19,9 +20,10 @@ from mcdm_wsm.errors import InfeasibleError, InputError
 from mcdm_wsm.formats.constructs import Construct, Indicator, SemiContinuous, SpecialOrderedSet
 from mcdm_wsm.formats.constructs.reformulation import reformulate
 from mcdm_wsm.formats.names import filled
+from mcdm_wsm.modelling.objectives import Choice, Goal, select
 from mcdm_wsm.modelling.pyomo import environ, goals, is_oemof, layer
-from mcdm_wsm.modelling.pyomo.expressions import Rows, quietly, unusable
-from mcdm_wsm.program import Program, build, check_objectives
+from mcdm_wsm.modelling.pyomo.expressions import Rows, expanded, quietly, unusable
+from mcdm_wsm.program import Program, build
 
 # A constraint with no variable left holds if it is off by no more than this, relative to its size
 # or to 1. It is HiGHS's feasibility tolerance, which would apply had the variables stayed.
@@ -50,7 +52,7 @@ class _Compiler:
         disjunctive = bool(parts.members(model, "disjunct", active_only=True))
         for member in self._in_order(parts.members(model, "constraint", active_only=True)):
             condition = environ.condition(member) if disjunctive else None
-            for low, body, high in _sides(member):
+            for low, body, high in _sides(expanded(member)):
                 self._constraint(member, low, body, high, condition)
         for member in parts.members(model, "disjunction", active_only=True):
             for low, body, high in environ.choice_among_disjuncts(member):
@@ -64,23 +66,24 @@ class _Compiler:
         matrix, sides = self.rows.matrix(variables), np.reshape(self.row_bounds, (-1, 2))
         row_names = parts.names(model, self.row_owners)
         program = build(
-            matrix[:p],
-            matrix[p:],
+            A=matrix[p:],
             row_lower=sides[:, 0],
             row_upper=sides[:, 1],
             lower=lower,
             upper=upper,
             integer=integer,
-            sense=[goal.sense for goal in objectives],
-            offset=offset,
-            objective_names=[goal.name for goal in objectives],
+            **self._own_objectives(objectives, variables),
             variable_names=parts.names(model, variables),
             row_names=row_names
             if len(set(row_names)) == len(row_names)
             else filled(row_names, "c"),
             checked=False,
         )
-        check_objectives(program.objective_names, program.C, program.variable_names)
+        wanted = [
+            Choice(Goal(costs, constant, goal.name, goal.constraint), sign=goal.sign)
+            for goal, costs, constant in zip(objectives, matrix[:p].toarray(), offset, strict=True)
+        ]
+        program = select(program, wanted)
         constructs: list[Construct] = [SemiContinuous(j) for j in np.flatnonzero(semi).tolist()]
         if sets or self.conditions:
             column = {id(variable): j for j, variable in enumerate(variables)}
@@ -114,7 +117,22 @@ class _Compiler:
                 raise ValueError(f"its constant is {constant}")
         except Exception as error:  # Evaluating runs the user's own rules and values.
             raise unusable("objective", goal.name, error, goal.expression) from error
-        return constant
+        return 0.0 if goal.constraint else constant
+
+    def _own_objectives(self, wanted: list[goals.Goal], variables: list[Any]) -> dict[str, Any]:
+        """The model's linear objectives, if one that is wanted may take its direction from them."""
+        undirected = any(goal.sign is None for goal in wanted)
+        rows, senses = Rows(), []
+        for member in self.parts.members(self.model, "objective") if undirected else ():
+            # An objective that is not wanted need not be linear, nor have values for its data.
+            with suppress(Exception):
+                rows.append(member.expr)
+                senses.append("min" if member.is_minimizing() else "max")
+        n, known = len(variables), set(map(id, variables))
+        others = [variable for key, variable in rows.var_map.items() if key not in known]
+        costs = rows.matrix(variables + others).toarray()
+        within = ~costs[:, n:].any(axis=1)
+        return {"C": costs[within, :n], "sense": np.array(senses, dtype=str)[within].tolist()}
 
     def _constraint(self, member: Any, low: Any, body: Any, high: Any, condition: Any) -> None:
         if body is None:

@@ -42,7 +42,12 @@ TYPES = {
     "suffix": Suffix,
 }
 
-_LINEAR_TYPES = {"Block", "Piecewise", *(kind.__name__ for kind in TYPES.values())}
+# The types of component that may be in force. Those of the last two lines restrict no variable.
+_UNDERSTOOD = {
+    *("Block", "Piecewise", *(kind.__name__ for kind in TYPES.values())),
+    *("Set", "SetOf", "RangeSet", "ContinuousSet", "Param", "BuildAction", "BuildCheck"),
+    *("Port", "Connector", "ExternalFunction"),
+}
 _REMEDIES = {
     "sosno": "declare the sets with SOSConstraint",
     "Complementarity": "apply a transformation such as mpec.simple_disjunction first",
@@ -141,15 +146,17 @@ def check_linear(model: Any) -> None:
                 f"component {component.name!r} is an SOS constraint inside a Disjunct; model it "
                 "there with binary variables"
             )
-        elif kind not in ("DerivativeVar", "Integral"):
-            if kind in _LINEAR_TYPES or not isinstance(component, ActiveComponent):
-                continue
-            if hasattr(component, "values") and not any(m.active for m in component.values()):
-                continue
+        elif kind in _UNDERSTOOD or _has_no_active_member(component):
+            continue
         remedy = _REMEDIES.get(kind, "reformulate or deactivate it")
         raise InputError(
             f"component {component.name!r} ({kind}) is not a linear constraint; {remedy}"
         )
+
+
+def _has_no_active_member(component: Any) -> bool:
+    can_be_off = isinstance(component, ActiveComponent) and hasattr(component, "values")
+    return can_be_off and not any(member.active for member in component.values())
 
 
 def is_named_by_index(member: Any) -> bool:

@@ -16,7 +16,7 @@ from scipy import sparse
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.modelling.common import by_name
 from mcdm_wsm.modelling.pyomo import layer, name_of
-from mcdm_wsm.modelling.pyomo.expressions import NotLinear, Rows, quietly, unusable
+from mcdm_wsm.modelling.pyomo.expressions import NotLinear, Rows, expanded, quietly, unusable
 from mcdm_wsm.program import Floats
 
 
@@ -64,7 +64,7 @@ def _expression(name: str, member: Any) -> Any:
     if hasattr(member, "get_associated_binary"):
         binary = member.get_associated_binary()
         return math.nan if binary is None else binary
-    if hasattr(member, "body"):
+    if hasattr(expanded(member), "body"):
         return member.body
     if isinstance(member, Real) or getattr(member, "is_numeric_type", bool)():
         return member

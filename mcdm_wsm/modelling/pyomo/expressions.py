@@ -46,6 +46,14 @@ def quietly() -> Iterator[None]:
         yield
 
 
+def expanded(member: Any) -> Any:
+    """A constraint or objective with an expression of its own, in place of a template."""
+    if hasattr(member, "template_expr"):
+        # Pyomo builds the expression when it is first read, and keeps it.
+        _ = member.expr
+    return member
+
+
 class NotLinear(Exception):
     """An expression has a nonlinear term, which is the argument."""
 

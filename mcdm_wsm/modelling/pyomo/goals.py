@@ -9,12 +9,14 @@ from typing import Any
 
 from pyomo.core.base.component_namer import index_repr
 from pyomo.core.expr.numeric_expr import SumExpression
-from pyomo.core.expr.numvalue import native_types
+from pyomo.core.expr.numvalue import is_fixed, native_types
+from pyomo.core.expr.relational_expr import EqualityExpression
 from pyomo.core.expr.visitor import identify_variables
 
 from mcdm_wsm.errors import InputError
-from mcdm_wsm.modelling.objectives import Choice, choices, numbered, unknown
+from mcdm_wsm.modelling.objectives import Choice, choices, numbered, two_sided, unknown
 from mcdm_wsm.modelling.pyomo import layer
+from mcdm_wsm.modelling.pyomo.expressions import expanded
 
 # Working out a unit is slow, so of each sum only so many terms are asked.
 _TERMS_ASKED = 3
@@ -26,8 +28,11 @@ class Goal:
 
     name: str
     expression: Any
-    sense: str
+    sign: float | None
+    """None if neither the user nor the component gives a direction."""
     description: str
+    constraint: str | None = None
+    """The name of the constraint whose terms the expression holds."""
 
 
 def pick(model: Any, wanted: Any) -> list[Goal]:
@@ -37,9 +42,13 @@ def pick(model: Any, wanted: Any) -> list[Goal]:
     known = dict(zip(parts.names(model, every), every, strict=True))
     asked = [Choice(member) for member in every] if wanted is None else choices(wanted)
     names: list[str | None] = []
-    found = []
+    found: list[tuple[Any, ...]] = []
     for choice in asked:
         target = _target(model, known, choice.target)
+        if getattr(target, "ctype", None) is parts.TYPES["constraint"]:
+            names.append(choice.name or choice.target)
+            found.append((_terms(target, choice.target), choice.sign, "", choice.target))
+            continue
         indexed = parts.items(target)
         for index, member in [(None, target)] if indexed is None else indexed:
             kind = getattr(member, "ctype", None)
@@ -48,11 +57,11 @@ def pick(model: Any, wanted: Any) -> list[Goal]:
             else:
                 names.append(parts.names(model, [member])[0] if kind else None)
             is_objective = kind is parts.TYPES["objective"]
-            sign = choice.sign or (-1 if is_objective and not member.is_minimizing() else 1)
+            own = (1.0 if member.is_minimizing() else -1.0) if is_objective else None
             named = is_objective or kind is parts.TYPES["expression"]
             # A name of the caller's own says more than the model's description.
             text = parts.description(member) if named and choice.name is None else ""
-            found.append((member.expr if named else member, "min" if sign > 0 else "max", text))
+            found.append((member.expr if named else member, choice.sign or own, text))
     return [Goal(name, *rest) for name, rest in zip(numbered(names), found, strict=True)]
 
 
@@ -63,6 +72,9 @@ def _target(model: Any, objectives: dict[str, Any], target: Any) -> Any:
         if target in objectives:
             return objectives[target]
         others = parts.containers(model)
+        if target not in others:
+            constraints = parts.members(model, "constraint", active_only=True)
+            others |= dict(zip(parts.names(model, constraints), constraints, strict=True))
         if target not in others:
             raise unknown(target, list(objectives), others)
         return others[target]
@@ -80,6 +92,18 @@ def _target(model: Any, objectives: dict[str, Any], target: Any) -> Any:
     elif isinstance(target, bool) or not isinstance(target, Real):
         raise unknown(target, list(objectives))
     return target
+
+
+def _terms(constraint: Any, name: str) -> Any:
+    """The side of a constraint that holds its variables."""
+    if not hasattr(expanded(constraint), "_expr"):
+        return constraint.body
+    sides = [side for side in constraint.expr.args if side is not None and not is_fixed(side)]
+    if len(sides) < 2:
+        return sum(sides)
+    if not isinstance(constraint.expr, EqualityExpression):
+        raise two_sided(name, "Pyomo")
+    return sides[0] - sides[1]
 
 
 def units(goals: list[Goal]) -> tuple[str, ...] | None:

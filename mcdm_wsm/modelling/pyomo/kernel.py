@@ -6,14 +6,16 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from pyomo.core.kernel.base import ICategorizedObject
+from pyomo.core.kernel.block import IBlock
 from pyomo.core.kernel.constraint import IConstraint
 from pyomo.core.kernel.expression import IExpression
 from pyomo.core.kernel.objective import IObjective
+from pyomo.core.kernel.parameter import IParameter
 from pyomo.core.kernel.sos import ISOS
 from pyomo.core.kernel.suffix import ISuffix
 from pyomo.core.kernel.variable import IVariable
 
-from mcdm_wsm.modelling.common import unreadable
+from mcdm_wsm.modelling.common import check_known, unreadable
 
 TYPES = {
     "variable": IVariable,
@@ -57,7 +59,12 @@ def containers(model: Any) -> dict[str, Any]:
 
 
 def check_linear(model: Any) -> None:
-    """A block's conic constraints have nonlinear bodies, which the compiler names."""
+    """Refuse any other type of part. The compiler names the nonlinear body of a cone."""
+    understood = {kind.__name__ for kind in (*TYPES.values(), IBlock, IParameter)}
+    for node in _nodes(model, active_only=True):
+        is_sets = node.ctype is ISuffix and node.storage_key == "sosno" and len(node)
+        if (kind := "sosno" if is_sets else node.ctype.__name__) not in understood:
+            check_known(f"the component {names(model, [node])[0]!r} of type", [kind], ())
 
 
 def root(part: Any) -> Any:
