@@ -48,9 +48,10 @@ class Problem:
             model: A ``ConcreteModel``, or a block of ``pyomo.kernel``.
             objectives: By default every ``Objective``, active or not, in declaration order. A list
                 picks objectives, variables and expressions, as components or by name; variables
-                and expressions are minimised. A dict gives names: each value is a component, an
-                expression, ``"min"`` or ``"max"`` for the model's objective of that name, or a
-                pair of an expression and one of those words.
+                and expressions are minimised, unless the model maximises the same terms. A dict
+                gives names: each value is a component, an expression, ``"min"`` or ``"max"`` for
+                the model's objective of that name, or a pair of an expression and one of those
+                words. The name of a constraint stands for its terms with variables.
 
         Raises:
             InputError: The model holds something that cannot be written in linear terms.
@@ -149,8 +150,7 @@ def load(path: FilePath, format: str | None = None, *, objectives: Any = None) -
     Args:
         path: The file, which may be gzipped.
         format: The format's name. By default it is known from the extension and the content.
-        objectives: As for `Problem.from_pyomo`, with names in place of components. In a file of
-            data, the name of a constraint stands for its sum of terms.
+        objectives: As for `Problem.from_pyomo`, with names in place of components.
 
     Raises:
         InputError: The file cannot be used. The message gives the line and the cause.

@@ -1,3 +1,4 @@
+from importlib import import_module
 from types import SimpleNamespace
 
 import numpy as np
@@ -81,6 +82,49 @@ def test_a_matrix_keeps_its_shape_and_its_attributes(attributes):
     mw.solve(model, objectives=[gain, distance], max_solves=0)
     assert [gain.value, distance.value] == pytest.approx(front.points.iloc[1].tolist())
     assert front.evaluate(X)[2, 0].tolist() == front.solutions["X[2,0]"].tolist()
+
+
+def partial_minimum(x):
+    y = cp.Variable(3)
+    inner = cp.Problem(cp.Minimize(cp.norm1(y)), [y >= x - 1])
+    return import_module("cvxpy.transforms.partial_optimize").partial_optimize(inner, [y])
+
+
+def near_a_bounded_variable(x):
+    limits = [cp.Parameter(value=1.0), cp.Parameter(value=2.0)]
+    return cp.abs(x[0] - cp.Variable(bounds=limits))
+
+
+def with_logic(x):
+    a, b = cp.Variable(boolean=True), cp.Variable(boolean=True)
+    cases = cp.logic.Xor(a, b) + cp.logic.And(a, cp.logic.Not(b)) - cp.logic.Or(a, b)
+    return 3 * cases + cp.abs(x[0] - 2 * a) + cp.abs(x[1] - 3 * b)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: cp.sum(cp.cummax(x)) + cp.dotsort(x, [1, 2]) + cp.ptp(x),
+        lambda x: cp.sum(cp.scalene(x - 1, 2, 3) + cp.neg(x - 2) + cp.maximum(x, 1)),
+        lambda x: cp.norm_inf(x) - cp.sum_smallest(x, 2) - cp.minimum(x[0], x[1], 2),
+        lambda x: x[1] + cp.transforms.indicator([x[0] <= 1]),
+        partial_minimum,
+        near_a_bounded_variable,
+        with_logic,
+    ],
+)
+def test_a_piecewise_linear_function_has_cvxpys_own_optima_and_values(function):
+    if function is with_logic and not hasattr(cp, "logic"):
+        pytest.skip("this CVXPY has no logic")
+    x = cp.Variable(3, name="x", bounds=[-1, 4])
+    gain, loss = [3, 2, 1] @ x, function(x)
+    model = cp.Problem(cp.Maximize(gain), [[1, -2, 3] @ x <= 5])
+    front = mw.solve(model, "extreme", objectives=[gain, loss])
+    for weight in (0.1, 1, 10):
+        best = cp.Problem(cp.Maximize(gain - weight * loss), model.constraints).solve(cp.SCIPY)
+        assert (front.points @ [1, -weight]).max() == pytest.approx(best, abs=1e-5)
+    front.load_into(model, -1)
+    assert [gain.value, loss.value] == pytest.approx(front.points.iloc[-1].tolist(), abs=1e-5)
 
 
 def test_a_cvar_compiles_while_the_variables_hold_a_plan():

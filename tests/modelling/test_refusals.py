@@ -257,6 +257,8 @@ CVXPY = {
     ),
     "quadratic term": lambda cp, x, y: cp.sum_squares(x) <= 1,
     "term .*norm": lambda cp, x, y: cp.norm2(cp.hstack([x, y])) <= 1,
+    "term abs": lambda cp, x, y: cp.abs(1j * x + 1) <= 2,
+    "functions are .*power": lambda cp, x, y: cp.power(x, 1) <= 2,
     "term log": lambda cp, x, y: cp.log(x) >= 0,
     "term huber": lambda cp, x, y: cp.huber(x) <= 1,
     "term lambda_max": lambda cp, x, y: cp.lambda_max(matrix(cp, symmetric=True)) <= 1,

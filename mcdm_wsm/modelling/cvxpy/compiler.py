@@ -34,6 +34,9 @@ def compiled(
         warnings.simplefilter("ignore")
         problem = cp.Problem(numbers, [*constraints, marked <= markers])
         data = problem.get_problem_data(cp.SCIPY, ignore_dpp=True)[0]
+    # CVXPY can let a cone through to a linear solver, as for the abs of a complex number.
+    if any(size for cone, size in vars(data["dims"]).items() if cone not in ("zero", "nonneg")):
+        raise cp.SolverError("the compiled problem has a cone")
     A, row_lower, row_upper = _rows(data)
     lower, upper, integer = _domains(data)
     marker_columns = np.argsort(data["c"])[-marked.size :]

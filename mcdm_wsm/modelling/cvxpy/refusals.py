@@ -65,7 +65,11 @@ def not_linear(objectives: Mapping[str, Choice], constraints: Sequence[Any]) -> 
     for i, constraint in enumerate(constraints):
         if not constraint.is_dcp():
             return InputError(f"constraints[{i}] is not convex by CVXPY's rules (DCP)")
-    return InputError("CVXPY cannot compile the problem to a linear program")
+    atoms = {atom.__name__ for part in parts.values() for atom in part.atoms()}
+    return InputError(
+        "CVXPY cannot compile the problem to a linear program. Its functions are "
+        + ", ".join(sorted(atoms))
+    )
 
 
 def _terms(part: Any) -> Iterator[Any]:
