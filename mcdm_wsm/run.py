@@ -55,8 +55,8 @@ def solve(
     later, raises at once. A `SolverError` carries what was found in its attribute ``front``.
 
     Args:
-        source: A `Problem`, a model of Pyomo, PuLP, OR-Tools, CVXPY, linopy or gurobipy, or the
-            path of a file.
+        source: A `Problem`, a model of Pyomo, PuLP, OR-Tools, CVXPY, linopy, gurobipy or highspy,
+            or the path of a file.
         method: A string such as ``"slhs:d=20"``, a method, or a sampler of your own. A method's
             parameters go in its string, and the run's options beside it.
         objectives: What to optimise, if not the model's own objectives: a list of objectives,

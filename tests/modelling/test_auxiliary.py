@@ -76,7 +76,7 @@ def test_an_equation_on_top_of_an_epigraph_does_not_make_it_linear():
 
 def test_the_plans_that_an_unfinished_solve_meets_have_the_models_values():
     rng, n = np.random.default_rng(1), 25
-    x = cp.Variable(n, name="x", integer=True, bounds=[0, 6])
+    x = cp.Variable(n, name="x", integer=True)
     y = cp.Variable(3, name="y", bounds=[0, 5])
     fitted = rng.normal(size=(12, n)) @ x + rng.normal(size=(12, 3)) @ y
     goals = {
@@ -84,7 +84,7 @@ def test_the_plans_that_an_unfinished_solve_meets_have_the_models_values():
         "loss": -(rng.uniform(1, 9, n) @ x + cp.sum(y)),
         "peak": cp.max(rng.normal(size=(6, n)) @ x),
     }
-    model = cp.Problem(cp.Minimize(0), [rng.uniform(1, 5, (3, n)) @ x <= 120])
+    model = cp.Problem(cp.Minimize(0), [rng.uniform(1, 5, (3, n)) @ x <= 120, x >= 0, x <= 6])
     front = mw.solve(model, "spread", objectives=goals, gap=0.2, polish=False, max_solves=40)
     for name, goal in goals.items():
         np.testing.assert_allclose(front.evaluate(goal)["value"], front.points[name], atol=1e-5)

@@ -114,8 +114,8 @@ def with_logic(x):
     ],
 )
 def test_a_piecewise_linear_function_has_cvxpys_own_optima_and_values(function):
-    if function is with_logic and not hasattr(cp, "logic"):
-        pytest.skip("this CVXPY has no logic")
+    if function in (with_logic, near_a_bounded_variable) and not hasattr(cp, "logic"):
+        pytest.skip("this needs a later CVXPY")
     x = cp.Variable(3, name="x", bounds=[-1, 4])
     gain, loss = [3, 2, 1] @ x, function(x)
     model = cp.Problem(cp.Maximize(gain), [[1, -2, 3] @ x <= 5])
