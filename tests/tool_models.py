@@ -24,11 +24,13 @@ def dot(factors, variables):
 class Sample:
     def __init__(self, seed, integer):
         self.rng = np.random.default_rng(seed)
+        # With an odd seed, the supply is too small for the least batch.
+        self.supply = 1.5 if seed % 2 else 4.5
         self.build(integer)
 
     def state_goals(self, variables, constant=7.0):
         """Two goals that pull against each other on each variable."""
-        gain = self.rng.integers(-4, 10, len(variables))
+        gain = self.rng.choice([-4, -2, -1, *range(1, 10)], len(variables))
         harm = np.sign(gain) * self.rng.integers(1, 9, len(variables))
         self.goals = [dot(gain, variables) + constant, dot(harm, variables) - 3.0]
         self.over = list(variables[:2])
@@ -71,7 +73,10 @@ class Pyomo(Sample):
             m.small.limit = pyo.Constraint(expr=m.x[2] <= 1)
             m.large.limit = pyo.Constraint(expr=m.x[2] + m.count >= 4)
             m.size = Disjunction(expr=[m.small, m.large])
-            variables += [m.count, m.on, m.fee, m.batch]
+            m.shift = pyo.Var(bounds=(0, 2.5))
+            m.hours = Disjunction(expr=[[m.shift <= 1], [m.shift >= 3]])
+            m.supply = pyo.Constraint(expr=m.batch <= self.supply)
+            variables += [m.count, m.on, m.fee, m.batch, m.shift]
         self.state_goals(variables)
         m.gain = pyo.Objective(expr=self.goals[0], sense=pyo.maximize)
 
@@ -170,7 +175,8 @@ class Gurobi(Sample):
         if integer:
             count, on = m.addVar(-2, 3, vtype="I"), m.addVar(vtype="B")
             batch, crew = m.addVar(2, 5, vtype="S"), m.addVar(2, 4, vtype="N")
-            m.addConstr(count + batch + crew + 3 * on <= x[3] + 4.5).Lazy = 1
+            m.addConstr(count + crew + 3 * on <= x[3] + 4.5).Lazy = 1
+            m.addConstr(batch <= self.supply)
             m.addSOS(1, [x[0], x[3]])
             m.addSOS(2, list(x.values()), [1, 4, 2, 3])
             m.addGenConstrIndicator(on, False, x[2] + 1 <= 2)
@@ -210,7 +216,8 @@ class Highs(Sample):
             count, on = m.addIntegral(-2, 3), m.addBinary()
             batch = m.addVariable(2, 5, type=highspy.HighsVarType.kSemiContinuous)
             crew = m.addVariable(2, 4, type=highspy.HighsVarType.kSemiInteger)
-            m.addConstr(count + batch + crew + 3 * on <= x[3] + 1.5)
+            m.addConstr(count + crew + 3 * on <= x[3] + 1.5)
+            m.addConstr(batch <= self.supply)
             m.ensureColwise()
             variables += [count, on, batch, crew]
         self.state_goals(variables)
@@ -279,6 +286,7 @@ class Linopy(Sample):
             pair = m.add_variables(0, 2, [pd.RangeIndex(2, name="way")], name="pair")
             ways = [pair.sel(way=k, drop=True) for k in (0, 1)]
             m.add_constraints(count + batch + 3 * on - at[3] <= 1.5)
+            m.add_constraints(batch <= self.supply)
             m.add_sos_constraints(x, 2, "site")
             m.add_sos_constraints(pair, 1, "way")
             m.add_indicator_constraints(on, 0, 1 * at[2], "<=", 1)
