@@ -91,8 +91,8 @@ class _Process:
         )
 
     def ready(self, unwanted: Callable[[], bool]) -> Failure | None:
-        """Wait for the process to start, so that its imports use none of a task's allowance."""
-        return self.call(unwanted, None, _import_tasks)
+        """Wait for the process to start, so that this uses none of a task's time."""
+        return self.call(unwanted, None, _prepare)
 
     def call(self, unwanted: Callable[[], bool], allowance: float | None, *call: Any) -> Any:
         deadline = time.monotonic() + (float("inf") if allowance is None else allowance)
@@ -147,8 +147,12 @@ def _attach(lifeline: Any) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _import_tasks() -> None:
+def _prepare() -> None:
+    """Load now what some run would otherwise load, and count among its seconds."""
+    from mcdm_wsm.kernels import jit
+
     import_module("mcdm_wsm.batch.tasks")
+    jit.wait()
 
 
 def _perform(task: bytes) -> Any:

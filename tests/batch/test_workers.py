@@ -41,6 +41,16 @@ def test_a_crash_or_an_overrun_costs_only_its_own_run(tmp_path, monkeypatch):
     assert runs["recall"][2] == 1
 
 
+def test_the_first_run_of_a_worker_does_not_pay_for_loading_the_kernels(tmp_path):
+    class Asks:
+        def search(self, probe, seed):
+            from mcdm_wsm.kernels import jit
+
+            return f"loaded: {jit.loaded()}"
+
+    assert mw.run_batch(make_instances(tmp_path, 1), Asks())["stop"].tolist() == ["loaded: True"]
+
+
 def test_a_script_needs_no_main_guard_and_its_worker_is_kept(tmp_path):
     make_instances(tmp_path / "in")
     (tmp_path / "script.py").write_text(
