@@ -53,6 +53,7 @@ def write_report(
         question=escape(summary.question(region)),
         findings="".join(f"<li>{escape(each)}</li>" for each in summary.findings(region)),
         proven=proven,
+        decisions=page.fill("decisions.html", card="chosen"),
         tone="sure" if sure else "unsure",
         counts=escape(summary.counts(region)),
         notes="".join(f'<p class="aside">{escape(note)}</p>' for note in record.notes),

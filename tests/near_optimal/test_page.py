@@ -136,7 +136,7 @@ def test_a_view_is_kept_in_the_address_downloaded_and_printed_first(browser, cap
     page.reopen(lambda: page.press("5k"))
     plan = capacity.choose({PLANTS[0]: (None, 5000)})
     assert page.number("#most-1") == 5000
-    page.tab_to("download-plan")
+    page.tab_to("chosen-download")
     saved = page.download(lambda: page.press("\n"), "plan.csv").iloc[:, 0]
     assert saved.iloc[:4].tolist() == pytest.approx(plan.values.tolist())
     assert saved[plan.solution.index].tolist() == pytest.approx(plan.solution.tolist(), abs=1e-6)
@@ -155,9 +155,10 @@ def test_the_ends_that_the_page_shows_can_be_typed(browser, tmp_path):
     )
     page = opened(browser, mw.alternatives(problem, ["x1", "x2"], objective="f1"), tmp_path)
     assert page.texts(".dimension .left")[0] == "in the plans found: 12.34 to 43.7"
-    for box, text in (("least-1", "43.7"), ("most-1", "12.34")):
+    for box, text, longer in (("least-1", "43.7", 43.6954), ("most-1", "12.34", 12.3449)):
         page.fill(box, text)
         assert page.texts(".dimension .value")[0] == text
+        assert f"only when rounded: x1 is {longer}." in page.texts("#chosen-verdict")[0]
         page.fill(box, "")
     page.fill("least-1", "43.71")
     assert page.texts("#result b") == ["Proven impossible"]

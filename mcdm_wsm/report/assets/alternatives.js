@@ -91,6 +91,20 @@ function alternativeVerdict(data, { limits, limited, plan }) {
   ];
 }
 
+// The longer figures of a plan that meets some limits only as it is shown.
+function roundingSentence(data, { limits, plan }) {
+  const figures = limits.flatMap((pair, k) => {
+    const excess = Math.max(
+      ...pair.map((limit, side) => (limit === null ? 0 : SIDES[side] * (plan.values[k] - limit))),
+    );
+    const isNoise = excess <= Math.max(data.resolution[k], NOISE * (data.high[k] - data.low[k]));
+    return isNoise
+      ? []
+      : sentences(`${data.names[k]} is`, showingExcess(plan.values[k], excess), data.units[k]);
+  });
+  return onlyWhenRounded(figures);
+}
+
 function originSentence({ shares }) {
   const parts = [...shares].map(([name, share]) => `${portion(share)} of ${name}`);
   return parts.length > 1 ? `It mixes ${listed(parts)}.` : `It is ${listed([...shares.keys()])}.`;
@@ -106,7 +120,11 @@ function alternativeCard(data) {
     byId("chosen").classList.toggle("unlimited", !limited);
     byId("chosen-kind").textContent = limited ? "Under your limits" : "The best plan";
     byId("chosen-title").textContent = heading;
-    byId("chosen-verdict").textContent = sentences(limited && `You asked for ${within}.`, text);
+    byId("chosen-verdict").textContent = sentences(
+      limited && `You asked for ${within}.`,
+      text,
+      plan && roundingSentence(data, state),
+    );
     byId("chosen-origin").textContent = plan && limited ? originSentence(plan) : "";
     byId("chosen-plan").hidden = !plan;
     if (plan) showDecisions(plan);

@@ -165,7 +165,7 @@ function regionChart(data, varying, store) {
       xaxis: plotAxis(data.labels[shown[0]], node.clientWidth - 100),
       yaxis: plotAxis(data.labels[shown[1]], node.clientHeight - 120),
     };
-    byId("region-note").textContent = note(limited);
+    byId("region-note").textContent = plan ? note(limited) : "No plan found is within your limits.";
     return Plotly.react(node, traces, layout, { displayModeBar: false });
   };
 }

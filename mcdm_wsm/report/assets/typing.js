@@ -48,6 +48,13 @@ function loosened(limit, direction, decimals, share = 1) {
   return limit + direction * share * half * 10 ** -places;
 }
 
+// A value with enough decimals to show that it passes a limit by `excess`.
+const showingExcess = (value, excess) =>
+  fixed(value, Math.min(1 - Math.floor(Math.log10(excess)), 20));
+
+const onlyWhenRounded = (figures) =>
+  figures.length ? `It meets your limits only when rounded: ${listed(figures)}.` : "";
+
 // A text box for a limit, with a line below it that says how its text was read. The arrow keys
 // move the limit by `step`, and in an empty box they start from the value that `show` was given.
 function limitBox({ id, label, unit, decimals, step, changed }) {

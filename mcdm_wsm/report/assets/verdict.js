@@ -12,10 +12,9 @@ function verdictWriter(data, plans, answers) {
   function roundings(plan, limits) {
     const exact = answers.rounded(plan, limits).map((k) => {
       const excess = Math.abs(plan.values[k] - limits[k]);
-      const decimals = Math.min(1 - Math.floor(Math.log10(excess)), 20);
-      return `${data.names[k]} is ${plans.withUnit(k, fixed(plan.values[k], decimals))}`;
+      return `${data.names[k]} is ${plans.withUnit(k, showingExcess(plan.values[k], excess))}`;
     });
-    return exact.length ? `It meets your limits only when rounded: ${listed(exact)}.` : "";
+    return onlyWhenRounded(exact);
   }
 
   function bound(goal, within, { plan, gain }) {

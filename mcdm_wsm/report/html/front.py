@@ -57,6 +57,8 @@ def write_front(
         tone=tone,
         shortlist=_about_the_shortlist(record),
         room=words.ROOM,
+        recommended_decisions=page.fill("decisions.html", card="recommended"),
+        chosen_decisions=page.fill("decisions.html", card="chosen"),
         opening=opening,
         kinds=_kinds(record),
     )
@@ -65,10 +67,13 @@ def write_front(
 
 
 def _about_the_shortlist(record: Record) -> str:
-    count, length = len(record.points), usual_length(record)
-    if count <= length:
+    count = len(record.points)
+    if count <= usual_length(record):
         return "These are all the plans that were found."
-    return f"{length} of the {count:,} plans that were found, spread over the whole trade-off."
+    return (
+        f"The recommended plan, and a few of the {count:,} numbered plans, picked from across "
+        "the whole trade-off."
+    )
 
 
 def _kinds(record: Record) -> str:
