@@ -67,8 +67,9 @@ def test_the_keyboard_sorts_and_filters_and_the_address_keeps_both(page):
 
 
 def test_every_instance_and_column_is_on_the_screen_and_on_paper(page):
+    name, method = "TheWinterTimetableOfDepot", "dirichlet:alpha=0.25,n=1000"
     rows = [
-        [f"instance{i}", f"uniform:d={d}", 0, "done", None, 100 * i + d, 5000, 0.5, 0.1, 1, 2]
+        [f"{name}{i}", f"{method}{d}", 0, "done", None, 100 * i + d, 5000, 0.5, 0.1, 1, 2]
         for i in range(1, 16)
         for d in (10, 20, 30)
     ]
@@ -80,7 +81,7 @@ def test_every_instance_and_column_is_on_the_screen_and_on_paper(page):
     pages = page.printed()
     words = set(" ".join(pages).split())
     assert {f"{n:,}" for n in runs["N"]} | {f"{i}.1%" for i in runs.index} <= words
-    assert all("method" in text for text in pages if "uniform:d=10" in text)
+    assert all("instance method" in text for text in pages if name in text)
 
 
 def test_a_batch_in_which_all_failed(page):
