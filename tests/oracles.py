@@ -73,10 +73,19 @@ def assert_same_points(found, wanted, tolerance=1e-8):
     assert near.any(axis=0).all() and near.any(axis=1).all(), f"found\n{found}\nwanted\n{wanted}"
 
 
-def assert_verified(front):
-    """No plain solve breaks a claim of the front."""
+def assert_verified(front, *, may_be_empty=False):
+    """Plain solves have tried every kind of claim of the front, and broken none."""
+    assert len(front) or may_be_empty, "the front is empty"
     result = front.verify()
     assert result.ok, result.text
+    checks = result.to_dict()["checks"]
+    # Of the samples, only the plain weighted sums that were solved exactly can be tried.
+    del checks["samples"]
+    if len(front) == 1:
+        # One point has no ranges, to which a coverage could refer.
+        del checks["coverage"]
+    untried = [kind for kind, row in checks.items() if row["claims"] != 0 and not row["tried"]]
+    assert not untried, result.text
 
 
 def random_lp(seed, p, *, open_ended=False, integer=False):

@@ -17,6 +17,7 @@ def cut_off(polls):
     count = itertools.count()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(integer, "_FEW_ROWS", -1)
+        patch.setattr(integer, "_TREE_ROWS", -1)
         if polls is not None:
             patch.setattr(
                 Limits, "expired", lambda _: "time_limit" if next(count) > polls else None

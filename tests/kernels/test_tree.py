@@ -110,15 +110,18 @@ def test_no_bound_is_false_whatever_the_basis_and_the_tableau(seed, noise):
         patch.setattr(jit, "run", spoilt)
         basis = random.choice(np.arange(-program.m, program.n), program.m, replace=False)
         bound = search(program, work=1e6, basis=basis).bound
+    assert bound is not None or noise, "the search gave up for no reason"
     assert bound is None or bound <= listed.points[:, 0].min() + 1e-9
 
 
-def test_a_row_that_holds_only_within_the_tolerance_is_not_called_infeasible():
+@pytest.mark.parametrize(("third", "optimum"), [(0.333, 50), (0.334, 3), (0.3333332, None)])
+def test_a_row_that_holds_only_within_the_tolerance_is_left_to_the_solver(third, optimum):
+    """Three thirds miss the row, keep it, or come so close that the search must not decide."""
     problem = mw.Problem.from_arrays(
-        [[1, 1, 1, 50], [0, 0, 0, 1]], [[0.3333332] * 3 + [1]], row_lower=1, upper=1, integer=True
+        [[1, 1, 1, 50], [0, 0, 0, 1]], [[third] * 3 + [1]], row_lower=1, upper=1, integer=True
     )
     bound = search(problem.program).bound
-    assert bound is None or bound <= 3
+    assert bound is None if optimum is None else bound == pytest.approx(optimum, abs=1e-5)
 
 
 def test_a_hopeless_search_is_given_up_early():

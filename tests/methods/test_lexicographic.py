@@ -130,7 +130,7 @@ def test_a_gap_or_a_cut_off_gives_at_most_one_honest_point(seed, p, gap, polls):
     assert len(front) == 1 or (len(front) == 0 and front.status != "done")
     assert as_set(whole.record.solutions.toarray()) <= as_set(listed.solutions)
     assert as_set(whole.points[whole.proven]) <= as_set(listed.front)
-    assert_verified(front)
+    assert_verified(front, may_be_empty=front.status != "done")
 
 
 @given(SEEDS, OBJECTIVES, st.sampled_from([0.02, 0.3]))

@@ -72,7 +72,7 @@ def test_a_gap_or_a_cut_off_gives_at_most_one_honest_point(seed, p, gap, polls):
     if front.status == "done":
         widest = np.maximum(np.ptp(listed.points, axis=0), np.abs(listed.C).max(axis=1))
         assert (minimised(front) <= wish + (gap or 0) * widest).all()
-    assert_verified(front)
+    assert_verified(front, may_be_empty=front.status != "done")
 
 
 def plants():

@@ -74,7 +74,7 @@ def test_no_claim_exceeds_the_truth_at_any_gap_and_cut_off(seed, p, gap, n, poll
     if front.status == "done":
         assert front.coverage is not None
         assert front.coverage <= gap if n is None else len(front) == min(n, len(listed.front))
-    assert_verified(front)
+    assert_verified(front, may_be_empty=front.status != "done")
 
 
 @settings(max_examples=12)

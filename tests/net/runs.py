@@ -64,6 +64,8 @@ def run_public(name, seed, other_units, method, solver, seconds=10):
     known, p = truth.PlainSolves(problem.program, factors), problem.program.p
     try:
         front = solve(scaled, method, solver, time_limit=seconds)
+        if not len(front.record.outline):
+            front = solve(scaled, method, solver, time_limit=10 * seconds)
     except mw.UnboundedError:
         ends = [known.optimum(unit) for unit in np.eye(p)]
         assert -np.inf in ends or None in ends, "a bounded problem is called unbounded"
@@ -71,9 +73,9 @@ def run_public(name, seed, other_units, method, solver, seconds=10):
     except mw.InputError:
         assert method == "complete" and p > 2
         return
-    if len(front):
-        record = front.record
-        terms = (abs(record.solutions) @ np.abs(record.program.C).T).max(axis=0)
-        room = 1e-6 * np.ptp(record.points, axis=0) + 1e-7 * terms + 1e-9 * factors
-        claims.assert_feasible(record)
-        claims.assert_weighted_claims(record, known, room, 1 if name.startswith("mip") else 4)
+    record = front.with_incumbents().record if not len(front) else front.record
+    assert len(record.points), "no plan was found, so nothing could be checked"
+    terms = (abs(record.solutions) @ np.abs(record.program.C).T).max(axis=0)
+    room = 1e-6 * np.ptp(record.points, axis=0) + 1e-7 * terms + 1e-9 * factors
+    claims.assert_feasible(record)
+    claims.assert_weighted_claims(record, known, room, 1 if name.startswith("mip") else 4)

@@ -41,7 +41,7 @@ def test_no_claim_exceeds_the_truth_at_any_gap_and_cut_off(seed, p, gap, method,
     assert_honest(front, listed)
     if method == "extreme" and front.status == "done":
         assert front.gap <= gap
-    assert_verified(front)
+    assert_verified(front, may_be_empty=front.status != "done")
 
 
 @given(SEEDS, OBJECTIVES, st.sampled_from([*METHODS, "complete"]), st.integers(0, 100))
@@ -53,7 +53,7 @@ def test_without_a_gap_incumbents_stay_beside_the_points(seed, p, method, polls)
     assert_honest(front, listed)
     assert_honest(front.with_incumbents(), listed)
     assert as_set(front.points) <= as_set(front.with_incumbents().points)
-    assert_verified(front)
+    assert_verified(front, may_be_empty=front.status != "done")
 
 
 @given(SEEDS, OBJECTIVES, GAPS, st.sampled_from([None, 1000]))
