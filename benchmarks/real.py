@@ -30,7 +30,7 @@ bound, and where both were there is none. The exit status is 1 if a run fails or
 wrong; a missed target is only printed.
 
   python benchmarks/real.py
-  python benchmarks/real.py miplib --half tuning --no-bets
+  python benchmarks/real.py miplib --half tuning --empty-chain
   python benchmarks/real.py lp=capacity-365,oemof-half integer=commitment-30-2 --reuse
 """
 
@@ -65,10 +65,10 @@ def _public(folder: str, seed: int, names: str) -> str:
     return ",".join(f"{folder}/{name}-{seed}" for name in names.split())
 
 
-# No run may take more than twice as long as it does without bets.
-LEAST_GAIN_OF_BETS = 0.5
+# No run may take more than twice as long as it does with no accelerator.
+LEAST_GAIN_OF_CHAIN = 0.5
 
-_OURS = "ours,ours s,no bets s,gain of bets,solves,points"
+_OURS = "ours,ours s,empty chain s,gain of chain,solves,points"
 _RACE = f"loop,loop s,loop solves,loop gap,{_OURS},gap,ratio"
 JOBS = {
     "lp": Job(
@@ -156,7 +156,11 @@ def parse() -> argparse.Namespace:
     add("jobs", nargs="*", metavar="JOB[=CASES]", help="default: all; CASES with commas")
     add("--side", choices=("both", "ours", "peer"), default="both", help="who runs (both)")
     add("--half", choices=("tuning", "held-out"), help="only those of a job's own cases")
-    add("--no-bets", action="store_true", help="also run ours without bets, until that has lost")
+    add(
+        "--empty-chain",
+        action="store_true",
+        help="also run ours with no accelerator",
+    )
     add("--reuse", action="store_true", help="for tuning: take the peer's last runs, if any")
     add("--exact", action="store_true", help="run extreme:gap=, with exact solves, for gap=")
     add("--peer-limit", type=float, default=180, help="CPU seconds for a run of a race (180)")
@@ -207,10 +211,10 @@ def conclude(job: Job, rows: list[Row]) -> None:
                 f"{len(own)} cases. The target of {job.mean}×, and none under {job.least}×, is "
                 f"{tables.verdict(met)}."
             )
-    if gains := [row["gain of bets"] for row in rows if "gain of bets" in row]:
+    if gains := [row["gain of chain"] for row in rows if "gain of chain" in row]:
         print(
-            f"- The least gain of the bets is {min(gains):.2f}×. None under {LEAST_GAIN_OF_BETS}× "
-            f"is {tables.verdict(min(gains) >= LEAST_GAIN_OF_BETS)}."
+            f"- The chain's least gain is {min(gains):.2f}×. None under {LEAST_GAIN_OF_CHAIN}× "
+            f"is {tables.verdict(min(gains) >= LEAST_GAIN_OF_CHAIN)}."
         )
 
 
@@ -219,7 +223,9 @@ def main() -> int:
     print(tables.machine())
     for name, chosen in args.plan:
         job, first = JOBS[name], len(rows)
-        columns = [each for each in job.columns.split(",") if args.no_bets or "bets" not in each]
+        columns = [
+            each for each in job.columns.split(",") if args.empty_chain or "chain" not in each
+        ]
         tables.heading(job.title, "case", "half", *columns)
         for case in chosen:
             half = "tuning" if case in job.tuning.split(",") else "held out"

@@ -26,7 +26,7 @@ from real_models import cases, measures
 import mcdm_wsm as mw
 from mcdm_wsm.kernels import jit
 from mcdm_wsm.runtime.limits import Limits
-from mcdm_wsm.scalariser import cores, integer, pivots, presolve, sifting
+from mcdm_wsm.scalariser import chain
 from mcdm_wsm.search import payoff
 from mcdm_wsm.solvers.highs import Highs
 
@@ -39,25 +39,21 @@ def setting(module: Any, name: str, value: Any) -> Switch:
     return partial(patch.object, module, name, value)
 
 
-def bet(owner: type, name: str) -> Switch:
-    """Switches off the bet that each instance of a class has under this name."""
-    make = owner.__init__
-
-    def without(self: Any, *arguments: Any, **named: Any) -> None:
-        make(self, *arguments, **named)
-        getattr(self, name).allowed = False
-
-    return setting(owner, "__init__", without)
+def without(name: str) -> Switch:
+    """Takes the accelerator of this name out of the chain."""
+    kept = tuple(each for each in chain.FULL.accelerators if each.name != name)
+    assert len(kept) < len(chain.FULL.accelerators), name
+    return partial(chain.using, chain.Chain(kept))
 
 
 SHORTCUTS: dict[str, tuple[Switch, str]] = {
-    "pivots": (
-        setting(pivots, "_MOST_COLUMNS", 0),
+    "simplex": (
+        without("compiled simplex"),
         "netlib/brandy-0 netlib/e226-0 netlib/forplan-0 netlib/grow7-0 netlib/ship04s-0 "
         "netlib/scsd6-0@extreme netlib/e226-0@extreme netlib/scagr25-0@extreme",
     ),
     "warm": (
-        bet(Highs, "_starts"),
+        setting(Highs, "_from_basis", Highs._from_scratch),
         "netlib/25fv47-0 netlib/czprob-0 netlib/maros-0 netlib/nesm-0 netlib/pilot4-0 "
         "netlib/sctap2-0 capacity-365-2",
     ),
@@ -67,32 +63,36 @@ SHORTCUTS: dict[str, tuple[Switch, str]] = {
         "netlib/sctap2-0 capacity-365-2 capacity-730-1 oemof-half pypsa/model-energy",
     ),
     "presolve": (
-        setting(presolve, "_LEAST_ROWS", np.inf),
+        without("presolve"),
         "oemof-half pypsa/model-energy",
     ),
     "sifting": (
-        setting(sifting, "_LEAST_COLUMNS", np.inf),
+        without("sifting"),
         "assignment:250 transport:500x150 packing:5000x450",
     ),
     "enumeration": (
-        bet(integer.Integer, "_enumerating"),
+        without("enumeration"),
         "augmecon/2kp100.fgt@complete augmecon/3kp40.fgt@complete knapsack:30x20@complete",
     ),
     "tree": (
-        bet(integer.Integer, "_own"),
+        without("branch and bound"),
         "miplib/bell3a-0 miplib/bell5-1 miplib/egout-1 miplib/flugpl-1 miplib/gt2-0 "
         "miplib/khb05250-0 miplib/lseu-0 miplib/p0201-0 miplib/p0548-1 miplib/pp08a-0",
     ),
     "rens": (
-        bet(integer.Integer, "_rounding"),
+        without("RENS"),
         "miplib/qnet1-0 commitment-20-1 commitment-30-0 facility-30-0 split-40-7",
     ),
-    "cores": (
-        bet(cores.Cores, "bet"),
+    "core": (
+        without("core"),
         "voptlib/biosppnw06.txt@extreme assignment:30@complete covering:2000x100@extreme",
     ),
-    "lean": (
-        bet(Highs, "_lean"),
+    "fixing": (
+        without("fixing"),
+        "voptlib/biosppnw06.txt@extreme assignment:30@complete covering:2000x100@extreme",
+    ),
+    "heuristics": (
+        without("no heuristics"),
         "miplib/p0548-1 miplib/pp08a-0 miplib/qnet1-0 commitment-30-0 split-40-7",
     ),
 }

@@ -15,9 +15,10 @@ from mcdm_wsm.decision.foreign import transfer
 from mcdm_wsm.decision.plan import Plan
 from mcdm_wsm.decision.stops import limit_reached
 from mcdm_wsm.errors import InputError, LimitReached, SolverError, UnboundedError
+from mcdm_wsm.numerics.outcome import Evaluator, Outcome
 from mcdm_wsm.problem import as_program
 from mcdm_wsm.program import Floats, Program
-from mcdm_wsm.scalariser import Evaluator, Outcome, Result, Scalariser, Subproblem
+from mcdm_wsm.scalariser import Result, Scalariser, Subproblem
 from mcdm_wsm.search.request import Request
 from mcdm_wsm.solvers import Status
 from mcdm_wsm.tolerances import BOUND_ROOM_IN_NOISES
@@ -126,7 +127,7 @@ def _best_below(program: Program, given: Outcome, request: Request) -> Outcome:
     # With continuous variables the plan may be feasible only within the tolerance, and so better
     # than all that the solver admits.
     start = given.solution(program.n) if program.integer.all() else None
-    task = Subproblem(search.weights.anchor, bounds, start=start)
+    task = Subproblem(search.weights.tie_break_weight, bounds, start=start)
 
     def solve() -> Result:
         if (result := search.call(Scalariser.solve, task)).status is Status.LIMIT:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import hashlib
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -83,6 +83,38 @@ class Program:
     def senses(self) -> tuple[str, ...]:
         """``"min"`` or ``"max"`` for each objective."""
         return tuple("min" if sign > 0 else "max" for sign in self.signs)
+
+    @cached_property
+    def mixed(self) -> bool:
+        """Whether a continuous variable is free to move."""
+        return bool((~self.integer & (self.lower < self.upper)).any())
+
+    def with_rows(self, rows: Any, lower: Any = -np.inf, upper: Any = np.inf) -> Self:
+        """The program with further constraints ``lower <= rows @ x <= upper``, and no row names."""
+        added = sparse.csc_array(rows)
+        count = added.shape[0]
+        return replace(
+            self,
+            A=_with_small_indices(sparse.vstack([self.A, added], format="csc")),
+            row_lower=np.append(self.row_lower, np.broadcast_to(lower, count)),
+            row_upper=np.append(self.row_upper, np.broadcast_to(upper, count)),
+            row_names=None,
+        )
+
+    def with_columns(
+        self, count: int, lower: Any = 0.0, upper: Any = np.inf, integer: Any = False
+    ) -> Self:
+        """The program with further variables, which have no name, no cost and no entry yet."""
+        A = self.A.copy()
+        A.resize(self.m, self.n + count)
+        return replace(
+            self,
+            C=np.pad(self.C, ((0, 0), (0, count))),
+            A=A,
+            lower=np.append(self.lower, np.broadcast_to(lower, count)),
+            upper=np.append(self.upper, np.broadcast_to(upper, count)),
+            integer=np.append(self.integer, np.broadcast_to(integer, count).astype(bool)),
+        )
 
     def to_user(self, points: Floats) -> Floats:
         """Turn values of ``C x`` into the user's signs, constants included."""
@@ -231,6 +263,12 @@ def _matrix(A: Any, n: int) -> sparse.csc_array:
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     return matrix
+
+
+def _with_small_indices(A: Any) -> sparse.csc_array:
+    """The matrix with indices of 32 bits, which are what HiGHS takes."""
+    parts = A.data, A.indices.astype(np.int32), A.indptr.astype(np.int32)
+    return sparse.csc_array(parts, shape=A.shape)
 
 
 def _signs(sense: str | Sequence[str], p: int) -> Floats:

@@ -27,6 +27,30 @@ DUAL_ROUNDING = 1e-13
 OPTIMAL = 1e-7
 """An LP's answer is refused if its duals leave room to gain this part of its terms."""
 
+LENIENCY = 1e3
+"""Only reduced costs of this many times their rounding count against an LP's optimum."""
+
+REACH = 1e6
+"""In a bound from duals, an unbounded variable may move this many times its likely size."""
+
+DUAL_TOLERANCE = 1e-7
+"""The solvers' absolute tolerance on reduced costs."""
+
+LP_COST_SIZE = DUAL_TOLERANCE / ZERO_COST
+"""An LP's largest cost is scaled to this, so that the solver's tolerance is ours."""
+
+MIP_COST_SIZE = 5e5
+"""An integer program's largest cost is scaled to this."""
+
+NO_GAIN = 1e-6
+"""Branch and bound prunes a node that gains less, which is 2e-12 of the largest cost."""
+
+COST_ROUNDING = 1e-11
+"""Rounding the integers may raise an optimum by this part of its terms."""
+
+FAINT_WEIGHT = 1e-6
+"""An objective with a smaller share of the costs counts as unweighted, and gets a tie-break."""
+
 BOUND_ROOM_IN_NOISES = 10.0
 """A bound through a known point leaves it this many times its rounding, to keep it feasible."""
 

@@ -1,6 +1,8 @@
 import os
 import signal
+from contextlib import ExitStack
 
+import chains
 import pytest
 from hypothesis import HealthCheck, settings
 from support import instance_folder
@@ -19,6 +21,31 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--empty-chain", action="store_true", help="no accelerator, unless a test chooses one"
+    )
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _default_chain(pytestconfig):
+    with chains.using(chains.EMPTY if pytestconfig.getoption("empty_chain") else chains.FULL):
+        yield
+
+
+@pytest.fixture
+def use_chain():
+    """Choose the chain of accelerators for the rest of a test."""
+    with ExitStack() as stack:
+        yield lambda chain: stack.enter_context(chains.using(chain))
+
+
+@pytest.fixture
+def accelerated(use_chain):
+    """For a test of what the accelerators do, which needs them under --empty-chain too."""
+    use_chain(chains.FULL)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -3,21 +3,19 @@
 import itertools
 from contextlib import contextmanager
 
+import chains
 import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from mcdm_wsm.runtime.limits import Limits
-from mcdm_wsm.scalariser import integer
 
 
 @contextmanager
 def cut_off(polls):
     """The solver does all the work, and the time is up once it has been asked so many times."""
     count = itertools.count()
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(integer, "_FEW_ROWS", -1)
-        patch.setattr(integer, "_TREE_ROWS", -1)
+    with pytest.MonkeyPatch.context() as patch, chains.using(chains.solver_only()):
         if polls is not None:
             patch.setattr(
                 Limits, "expired", lambda _: "time_limit" if next(count) > polls else None

@@ -18,11 +18,17 @@ BLOCK = 1_000_000
 
 
 def solve(
-    method: str, pyomo: bool = False, bets: bool = True, limit: float | None = None, **options: Any
+    method: str,
+    pyomo: bool = False,
+    empty_chain: bool = False,
+    limit: float | None = None,
+    **options: Any,
 ) -> Answer:
     """Run `method` on the problem, or on a Pyomo model of it, for `limit` CPU seconds at most."""
-    if not bets:
-        import_module("mcdm_wsm.solvers.bets").Bet.allowed = False
+    if empty_chain:
+        chain = import_module("mcdm_wsm.scalariser.chain")
+        with chain.using(chain.EMPTY):
+            return solve(method, pyomo, limit=limit, **options)
     # A race ends with its proof. Earlier releases, which can be timed here too, end there anyway.
     if "polish" in mw.solve.__kwdefaults__:
         options.setdefault("polish", False)

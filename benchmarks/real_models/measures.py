@@ -27,7 +27,9 @@ def race(case: str, args: Namespace) -> Row:
         row |= {"loop solves": peer.solves, "loop gap": peer.details.get("gap")}
     if args.side != "peer":
         ours = _ours(program, args, time_limit=args.time_limit, limit=args.peer_limit)
-        row |= _without_bets(ours, args, partial(_ours, program, args, time_limit=args.time_limit))
+        row |= _beside_empty_chain(
+            ours, args, partial(_ours, program, args, time_limit=args.time_limit)
+        )
         if not ours.stopped:
             bounds.reached(ours, target(program))
             row |= {"solves": ours.solves, "gap": ours.details["gap"], "points": len(ours.points)}
@@ -48,18 +50,20 @@ def exact(case: str, args: Namespace) -> Row:
     bounds.reached(ours, 0)
     if len(ours.points) != cases.EXTREME_POINTS.get(case, len(ours.points)):
         raise Fault(f"ours has {len(ours.points)} points, not {cases.EXTREME_POINTS[case]}")
-    return {"solves": ours.solves, "points": len(ours.points)} | _without_bets(ours, args, run)
+    return {"solves": ours.solves, "points": len(ours.points)} | _beside_empty_chain(
+        ours, args, run
+    )
 
 
-def _without_bets(ours: Run, args: Namespace, run: Callable[..., Run]) -> Row:
-    """Our time, and with --no-bets that of the same run with every bet switched off.
+def _beside_empty_chain(ours: Run, args: Namespace, run: Callable[..., Run]) -> Row:
+    """Our time, and with --empty-chain that of the same run with no accelerator.
 
     That run is stopped once it has lost, so a gain of 1 or more may be a lower bound.
     """
     row: Row = {"ours s": ours.cpu, "ours": "stopped" if ours.stopped else "done"}
-    if args.no_bets:
-        plain = run(bets=False, limit=max(ours.cpu, 1.0))
-        row |= {"no bets s": plain.cpu, "gain of bets": plain.cpu / ours.cpu}
+    if args.empty_chain:
+        plain = run(empty_chain=True, limit=max(ours.cpu, 1.0))
+        row |= {"empty chain s": plain.cpu, "gain of chain": plain.cpu / ours.cpu}
     return row
 
 

@@ -18,10 +18,10 @@ from mcdm_wsm import solvers
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.quantities import split_name
 from mcdm_wsm.errors import InfeasibleError, LimitReached, SolverError
+from mcdm_wsm.numerics.conditioning import row_sizes, whole_bounds
 from mcdm_wsm.program import Bools, Floats, Ints, Program
 from mcdm_wsm.runtime.limits import Limits
 from mcdm_wsm.runtime.supervisor import supervised
-from mcdm_wsm.scalariser.conditioning import row_sizes, whole_bounds
 from mcdm_wsm.search import Search
 from mcdm_wsm.solvers import Status
 
@@ -215,7 +215,7 @@ class _Filter:
             bounds = self._reduced(bounds, lambda kept: np.concatenate([rows, signs, kept]))
             kept = np.concatenate([rows, signs, bounds])
             small = self._finished or len(rows) + len(bounds) <= _MOST_MEMBERS
-            self._backend = self._backend.plainly()
+            self._backend = self._backend.untuned()
             if small and self._infeasible(kept, integer=self._integer, share=1.0):
                 return kept
         return rows[:0]

@@ -6,8 +6,8 @@ import numpy as np
 
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.modelling import auxiliary
+from mcdm_wsm.numerics.conditioning import row_sizes
 from mcdm_wsm.program import Floats, Program
-from mcdm_wsm.scalariser.conditioning import row_sizes
 from mcdm_wsm.tolerances import BOUND_ROOM_IN_NOISES, FEASIBLE
 
 

@@ -118,7 +118,7 @@ def _nearest(search: Search, candidates: Candidates, goal: Goal, until: Stopping
     """The plan whose largest shortfall is least, by the achievement function."""
     if search.integer and not len(search.evidence):
         # Branch and bound on that function needs a plan to start from, and any will do.
-        first = search.solve(search.weights.anchor, until=Stopping(seconds=0.5))
+        first = search.solve(search.weights.tie_break_weight, until=Stopping(seconds=0.5))
         if isinstance(first, Status):
             return first
     factors, named = goal.rows.sum(axis=0), goal.rows.any(axis=0)

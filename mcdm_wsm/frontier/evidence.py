@@ -16,8 +16,8 @@ from mcdm_wsm.frontier.gap import Sandwich
 from mcdm_wsm.frontier.proofs import Proofs
 from mcdm_wsm.frontier.record import Record, Segments, spans
 from mcdm_wsm.frontier.store import Store
+from mcdm_wsm.numerics.outcome import Evaluator, Outcome
 from mcdm_wsm.program import Bools, Floats, Ints, Program
-from mcdm_wsm.scalariser import Evaluator, Outcome
 from mcdm_wsm.tolerances import REFUTED, SOLVED_ROUNDING
 from mcdm_wsm.weightspace import Frame, bound_halfspaces, ranges
 

@@ -12,8 +12,8 @@ from typing import IO, Any
 import numpy as np
 from scipy import sparse
 
+from mcdm_wsm.numerics.outcome import Outcome
 from mcdm_wsm.program import Floats, Ints
-from mcdm_wsm.scalariser import Outcome
 
 # A front gets its solutions in another order. So that memory need not hold them twice, they wait
 # in a temporary file once they take this many bytes.

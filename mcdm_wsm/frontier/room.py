@@ -13,8 +13,8 @@ import numpy as np
 
 from mcdm_wsm.frontier.evidence import Evidence
 from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.numerics.steps import objective_steps
 from mcdm_wsm.program import Bools, Floats, Ints
-from mcdm_wsm.scalariser.steps import objective_steps
 from mcdm_wsm.tolerances import INTEGER_DEPTH, LP_DEPTH, ON_STEP, SAME_POINT_IN_NOISES
 
 LITTLE_ROOM = 0.005

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from mcdm_wsm.frontier.outcomes import Outcomes
+from mcdm_wsm.numerics.outcome import Outcome
 from mcdm_wsm.program import MOST_OBJECTIVES, Bools, Floats, Ints
-from mcdm_wsm.scalariser import Outcome
 from mcdm_wsm.tolerances import SAME_POINT, SAME_POINT_IN_NOISES
 
 

@@ -14,9 +14,10 @@ import numpy as np
 from mcdm_wsm import options
 from mcdm_wsm.frontier.log import SampleLog
 from mcdm_wsm.frontier.record import Samples
+from mcdm_wsm.numerics.outcome import Outcome
 from mcdm_wsm.program import Floats
 from mcdm_wsm.samplers import MAX_WEIGHTS
-from mcdm_wsm.scalariser import Outcome, Scalariser, Subproblem
+from mcdm_wsm.scalariser import Scalariser, Subproblem
 from mcdm_wsm.search import Search, bounded
 from mcdm_wsm.search.payoff import payoff_table
 from mcdm_wsm.solvers import Status, Stopping

@@ -78,9 +78,14 @@ class _Elastic:
             best = (scaled + misses @ (self._mu / self._ranges[others])).argmin()
             solution = evidence.outcomes[best].solution(search.program.n)
             start = np.append(solution, misses[best] / self._units)
-        weight, anchor = np.eye(2, len(others) + 2)
+        weight, tie_break_weight = np.eye(2, len(others) + 2)
         bounds = np.append([np.inf, np.inf], targets[others])
         until = search.stopping(self._extension.mix[0])
         return Subproblem(
-            weight, bounds, until=until, anchor=anchor, start=start, extension=self._extension
+            weight,
+            bounds,
+            until=until,
+            tie_break_weight=tie_break_weight,
+            start=start,
+            extension=self._extension,
         )

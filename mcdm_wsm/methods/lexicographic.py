@@ -15,9 +15,9 @@ import numpy as np
 
 from mcdm_wsm import modelling, options
 from mcdm_wsm.errors import InputError, LimitReached, SolverError, UnboundedError
+from mcdm_wsm.numerics.steps import objective_steps
 from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.scalariser import Extension, Subproblem
-from mcdm_wsm.scalariser.steps import objective_steps
 from mcdm_wsm.search import Method, Search, bounded
 from mcdm_wsm.solvers import Status
 from mcdm_wsm.tolerances import STEP_ROUNDING
@@ -173,14 +173,14 @@ class _Levels:
             return Subproblem(weights[level], self._bounds() if level else None)
         # The levels become the objectives, with a positive sum after them that breaks ties.
         count, start = len(weights) + 1, None
-        mix = np.vstack([weights, search.weights.anchor])
+        mix = np.vstack([weights, search.weights.tie_break_weight])
         if search.integer:
             start = search.evidence.outcomes[self._best(level)].solution(search.program.n)
         return Subproblem(
             np.eye(count)[level],
             np.append(self._tops, np.inf),
             until=search.stopping(weights[level]),
-            anchor=np.eye(count)[-1],
+            tie_break_weight=np.eye(count)[-1],
             start=start,
             extension=Extension(mix, np.empty((count, 0)), np.empty(0)),
         )

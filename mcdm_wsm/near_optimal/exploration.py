@@ -16,15 +16,16 @@ from mcdm_wsm.frontier.log import History, SampleLog
 from mcdm_wsm.frontier.record import Record, Stats
 from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.near_optimal import optimum
-from mcdm_wsm.near_optimal.face import Face, optimal_face
+from mcdm_wsm.near_optimal.face import held_to, optimal_face
 from mcdm_wsm.near_optimal.projection import Projection
 from mcdm_wsm.near_optimal.region import Region
+from mcdm_wsm.numerics.propagation import extents, implied_bounds
 from mcdm_wsm.program import Ints, Program
 from mcdm_wsm.runtime.checkpoint import Checkpoint
 from mcdm_wsm.runtime.limits import Limits
 from mcdm_wsm.runtime.progress import long_solve
 from mcdm_wsm.scalariser import Subproblem
-from mcdm_wsm.scalariser.propagation import extents, implied_bounds
+from mcdm_wsm.scalariser.lp import Face
 from mcdm_wsm.search import Search
 from mcdm_wsm.search.request import Request
 from mcdm_wsm.solvers import Status, Stopping
@@ -235,7 +236,7 @@ class Exploration:
             pass
 
     def _open(self, program: Program, gap: float | None) -> Search:
-        program = program if self._face is None else self._face.of(program)
+        program = program if self._face is None else held_to(self._face, program)
         jobs, scheduler = self._request.threads, self._settings.scheduler
         if self._backend.kind.loosening(self._backend, bool(program.integer.any())):
             gap = None

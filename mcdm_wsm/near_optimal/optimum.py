@@ -11,8 +11,8 @@ from mcdm_wsm.errors import InputError, UnboundedError
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.near_optimal.programs import with_objectives
 from mcdm_wsm.near_optimal.region import Region
+from mcdm_wsm.numerics.outcome import Evaluator
 from mcdm_wsm.program import Program
-from mcdm_wsm.scalariser import Evaluator
 from mcdm_wsm.search import Search
 from mcdm_wsm.solvers import Status, Stopping
 from mcdm_wsm.tolerances import CANCELLED, LEAST_RANGE_IN_NOISES

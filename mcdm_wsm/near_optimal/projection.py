@@ -19,8 +19,9 @@ from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.methods.extreme import solving
 from mcdm_wsm.methods.extreme.outer import Corner, Outer
 from mcdm_wsm.near_optimal.programs import mirrored
+from mcdm_wsm.numerics.outcome import Evaluator
 from mcdm_wsm.program import Floats, Ints, Program
-from mcdm_wsm.scalariser import Evaluator, Subproblem
+from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search import Search
 from mcdm_wsm.tolerances import REFUTED
 from mcdm_wsm.weightspace import Envelope, Frame

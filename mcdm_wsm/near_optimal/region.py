@@ -9,8 +9,8 @@ import numpy as np
 from mcdm_wsm import options
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.numerics.outcome import Evaluator
 from mcdm_wsm.program import Bools, Floats, Ints
-from mcdm_wsm.scalariser import Evaluator
 from mcdm_wsm.tolerances import SAME_VALUE, SAME_VALUE_IN_NOISES
 
 if TYPE_CHECKING:

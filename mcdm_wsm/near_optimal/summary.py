@@ -12,7 +12,7 @@ from mcdm_wsm.decision.stops import why_run_stopped
 from mcdm_wsm.near_optimal.exploration import MOST_FOR_A_HULL
 from mcdm_wsm.near_optimal.projection import HULL_TOO_LARGE
 from mcdm_wsm.near_optimal.region import Region
-from mcdm_wsm.scalariser.propagation import extents
+from mcdm_wsm.numerics.propagation import extents
 
 # The table has so many rows at most, a sentence lists so many dimensions, and so many dimensions
 # get a sentence on what stands in for them.

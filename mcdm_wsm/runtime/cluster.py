@@ -23,6 +23,7 @@ from mcdm_wsm.errors import Error, InputError, LimitReached, SolverError
 from mcdm_wsm.program import Program
 from mcdm_wsm.runtime.limits import Limits
 from mcdm_wsm.scalariser import Scalariser, Subproblem
+from mcdm_wsm.scalariser.chain import Chain
 from mcdm_wsm.solvers import Backend
 
 T = TypeVar("T")
@@ -90,10 +91,12 @@ class _Reply:
 class Cluster:
     """One run's connection. Any number of threads may `call` at once."""
 
-    def __init__(self, address: str, program: Program, backend: Backend, limits: Limits) -> None:
+    def __init__(
+        self, address: str, program: Program, backend: Backend, chain: Chain, limits: Limits
+    ) -> None:
         self._client, self._address, self._limits = connect(address), address, limits
         self._token = uuid.uuid4().hex
-        self._model = pickle.dumps((program, backend))
+        self._model = pickle.dumps((program, backend, chain))
         self._sent: dict[str, float] = {}
         """When each worker got the model."""
         self._sending: dict[str, threading.Lock] = {}
@@ -261,9 +264,9 @@ class _Hosted:
         try:
             scalariser, budget = self._idle.pop()
         except IndexError:
-            program, backend = pickle.loads(self._model)
+            program, backend, chain = pickle.loads(self._model)
             budget = _Allowance()
-            scalariser = Scalariser(program, backend, budget)
+            scalariser = Scalariser(program, backend, budget, chain)
         cancelled = cancellation()
 
         def stopped() -> bool:

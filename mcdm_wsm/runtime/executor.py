@@ -15,6 +15,7 @@ from mcdm_wsm.program import Program
 from mcdm_wsm.runtime.cluster import Cluster
 from mcdm_wsm.runtime.limits import Limits
 from mcdm_wsm.scalariser import Scalariser
+from mcdm_wsm.scalariser.chain import Chain
 from mcdm_wsm.solvers import Backend
 
 Item = TypeVar("Item")
@@ -131,9 +132,11 @@ class Workers(Executor):
 class ClusterWorkers(Workers):
     """Each thread here waits for one call on a Dask cluster. Calls and results are pickled."""
 
-    def __init__(self, program: Program, backend: Backend, limits: Limits, address: str) -> None:
-        super().__init__(partial(Scalariser, program, backend, limits), limits, _MOST_REMOTE)
-        self._cluster = Cluster(address, program, backend, limits)
+    def __init__(
+        self, program: Program, backend: Backend, chain: Chain, limits: Limits, address: str
+    ) -> None:
+        super().__init__(partial(Scalariser, program, backend, limits, chain), limits, _MOST_REMOTE)
+        self._cluster = Cluster(address, program, backend, chain, limits)
 
     @property
     def jobs(self) -> int:
@@ -152,12 +155,20 @@ class ClusterWorkers(Workers):
 
 
 def workers_for(
-    program: Program, backend: Backend, limits: Limits, jobs: int, scheduler: str | None
+    program: Program,
+    backend: Backend,
+    chain: Chain,
+    limits: Limits,
+    jobs: int,
+    scheduler: str | None,
 ) -> Workers:
     """The executor of a run on a conditioned program."""
+
+    def make() -> Scalariser:
+        return Scalariser(program, replace(backend, session=object()), limits, chain)
+
     if scheduler is None:
-        # Each scalariser has a `Backend` of its own: see `solvers.common.shared`.
-        return Workers(lambda: Scalariser(program, replace(backend), limits), limits, jobs)
+        return Workers(make, limits, jobs)
     if jobs > 1:
         raise InputError("jobs is for this machine; with a scheduler, its workers set the number")
-    return ClusterWorkers(program, backend, limits, scheduler)
+    return ClusterWorkers(program, backend, chain, limits, scheduler)

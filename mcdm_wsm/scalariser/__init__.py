@@ -1,8 +1,6 @@
-"""A weighted sum or a bounded subproblem in, a result out: scaling, tie-breaks and starts."""
+"""The plain path: a subproblem in, a checked result out."""
 
-from mcdm_wsm.scalariser.models import cost_sizes
-from mcdm_wsm.scalariser.outcome import Evaluator, Outcome
+from mcdm_wsm.scalariser.scalariser import Scalariser
 from mcdm_wsm.scalariser.subproblem import Extension, Result, Subproblem
-from mcdm_wsm.scalariser.weighted import Scalariser
 
-__all__ = ["Evaluator", "Extension", "Outcome", "Result", "Scalariser", "Subproblem", "cost_sizes"]
+__all__ = ["Extension", "Result", "Scalariser", "Subproblem"]

@@ -7,17 +7,18 @@ from functools import cached_property
 
 import numpy as np
 
-from mcdm_wsm.program import Floats, Program
-from mcdm_wsm.scalariser import branching, conditioning, linear
-from mcdm_wsm.scalariser.integer import Integer
-from mcdm_wsm.scalariser.linear import Linear
-from mcdm_wsm.scalariser.magnitudes import scales_of
-from mcdm_wsm.scalariser.outcome import Evaluator
-from mcdm_wsm.scalariser.propagation import extents, implied_bounds
-from mcdm_wsm.scalariser.steps import objective_steps
+from mcdm_wsm.numerics import conditioning
+from mcdm_wsm.numerics.outcome import Evaluator
+from mcdm_wsm.numerics.propagation import extents, implied_bounds
+from mcdm_wsm.numerics.scaling import cost_sizes, scales_of
+from mcdm_wsm.numerics.steps import objective_steps
+from mcdm_wsm.program import Floats, Ints
+from mcdm_wsm.scalariser.lp import LP
+from mcdm_wsm.scalariser.mip import MIP
+from mcdm_wsm.scalariser.setup import Setup
 from mcdm_wsm.scalariser.subproblem import Result, Subproblem
-from mcdm_wsm.solvers import EXACT, Answer, Backend, Budget, Status, Stopping
-from mcdm_wsm.tolerances import CANCELLED
+from mcdm_wsm.solvers import EXACT, Answer, Status, Stopping
+from mcdm_wsm.tolerances import CANCELLED, LP_COST_SIZE, MIP_COST_SIZE
 
 # An objective's row is scaled up, as far as HiGHS can bear, until a step is well above tolerance.
 _ROW_STEP = 1e-2
@@ -29,20 +30,12 @@ _BEYOND_BOUNDS = 1e-7
 _FAR_APART, _LARGEST_COST = 100.0, 1e15
 
 
-def cost_sizes(program: Program) -> Floats:
-    """Each objective's largest cost on a variable that can move; 0 for a constant objective.
-
-    Each variable counts in the scale that it has for the solver.
-    """
-    costs = np.abs(program.C) * scales_of(program)
-    return costs[:, program.lower < program.upper].max(axis=1, initial=0.0)
-
-
 class Models:
     """Each model is made when it is first needed. Bounds on the objectives have their own."""
 
-    def __init__(self, program: Program, backend: Backend, budget: Budget) -> None:
-        self.program, self.backend, self.budget = program, backend, budget
+    def __init__(self, setup: Setup) -> None:
+        self.setup, self.budget = setup, setup.budget
+        self.program = program = setup.program
         self.evaluate = Evaluator(program)
         self.integer = bool(program.integer.any())
         fixed = program.lower == program.upper
@@ -54,33 +47,39 @@ class Models:
 
     def minimise(self, task: Subproblem) -> Result:
         """Minimise the weighted sum, and leave its ties as they fall."""
-        weight, bounds = task.weight, task.bounds
+        weight = task.weight
         if self.integer:
-            answer, factor = self._branch(task)
+            answer, factor = self._solve_mip(task)
         else:
-            costs, factor = self.scaled(weight, linear.COST_SIZE)
-            answer = self.linear(bounds).minimise(costs)
-        met = [*map(self.evaluate, answer.met)]
-        floor = answer.bound / factor + weight.dot(self._constants)
-        if answer.x is None:
-            return Result(answer.status, None, floor, False, met, answer.limit)
-        best = self.evaluate(answer.x)
-        closed = bool(
-            answer.status is Status.OPTIMAL and answer.value - answer.bound <= branching.NO_GAIN
+            costs, factor = self.scaled(weight, LP_COST_SIZE)
+            answer = self.lp_within(task.bounds).minimise(costs)
+        result = Result(
+            answer.status,
+            best=None if answer.x is None else self.evaluate(answer.x),
+            dual_bound=answer.bound / factor + weight.dot(self._constants),
+            solution_pool=[*map(self.evaluate, answer.solution_pool)],
+            limit=answer.limit,
         )
-        support = certificate = None
-        if closed and not self.integer and (lp := self.linear(bounds)).has_duals:
-            duals, whole = lp.row_duals / factor, weight
-            if bounds is not None:
-                prices = np.abs(duals[self._objective_rows]) * self._row_factors
-                support = whole = weight + np.where(bounds < np.inf, prices, 0.0)
-            certificate = answer.x, whole, duals[: self.program.m]
-        floor = weight.dot(best.point) if closed else floor
-        if closed and floor >= task.known:
-            return Result(Status.OPTIMAL, None, floor, True, met, certificate=certificate)
-        return Result(answer.status, best, floor, closed, met, answer.limit, support, certificate)
+        if answer.x is None or result.best is None or not answer.closed:
+            return result
+        result = replace(result, dual_bound=weight.dot(result.best.point), proven=True)
+        if not self.integer:
+            result = self._with_duals(result, task, answer.x, factor)
+        if result.dual_bound >= task.cutoff:
+            return replace(result, best=None, support=None)
+        return result
 
-    def _branch(self, task: Subproblem) -> tuple[Answer, float]:
+    def _with_duals(self, result: Result, task: Subproblem, x: Floats, factor: float) -> Result:
+        """An LP's result with its certificate, and under bounds with its supporting weight."""
+        if not (lp := self.lp_within(task.bounds)).has_duals:
+            return result
+        duals, weight, support = lp.row_duals / factor, task.weight, None
+        if task.bounds is not None:
+            prices = np.abs(duals[self._objective_rows]) * self._row_factors
+            support = weight = weight + np.where(task.bounds < np.inf, prices, 0.0)
+        return replace(result, support=support, certificate=(x, weight, duals[: self.program.m]))
+
+    def _solve_mip(self, task: Subproblem) -> tuple[Answer, float]:
         """The integer program's answer, and the factor on its costs."""
         weight, start, until = task.weight, task.start, task.until or EXACT
         size = self._cost_size(weight, start)
@@ -89,11 +88,11 @@ class Models:
             if task.held is not None:
                 assert start is not None and task.bounds is not None
                 mip = self.mip_within(task.bounds)
-                answer = mip.holding(costs, start, task.held, until.scaled(factor))
+                answer = mip.minimise_holding(costs, start, task.held, until.scaled(factor))
             elif task.bounds is None:
                 answer = self.mip.minimise(costs, start, until.scaled(factor))
             else:
-                answer = self._under(weight, size, task.bounds, start, until)
+                answer = self._solve_within(weight, size, task.bounds, start, until)
             wanted, start = self._cost_size(weight, answer.x), answer.x
             if wanted < _FAR_APART * size or answer.status is not Status.OPTIMAL:
                 return answer, factor
@@ -106,13 +105,13 @@ class Models:
         """
         costs = weight.dot(self._magnitudes)
         if x is None or not costs.any():
-            return branching.COST_SIZE
+            return MIP_COST_SIZE
         smallest = (costs * self._scales)[costs > 0].min()
-        visible = max(costs.dot(np.abs(x)) / branching.COST_SIZE, smallest)
+        visible = max(costs.dot(np.abs(x)) / MIP_COST_SIZE, smallest)
         size = min(weight.dot(self.sizes) / visible, _LARGEST_COST)
-        return size if size > _FAR_APART * branching.COST_SIZE else branching.COST_SIZE
+        return size if size > _FAR_APART * MIP_COST_SIZE else MIP_COST_SIZE
 
-    def _under(
+    def _solve_within(
         self, weight: Floats, size: float, bounds: Floats, start: Floats | None, until: Stopping
     ) -> Answer:
         """Solve the integer program within bounds on its objectives."""
@@ -129,16 +128,16 @@ class Models:
             # A sum of the bounded objectives has a ceiling, so infeasibility shows far sooner.
             first = minimise(held / np.where(held, self.sizes, 1.0), None, EXACT)
             if first.status in (Status.INFEASIBLE, Status.LIMIT):
-                return Answer(first.status, met=first.met, limit=first.limit)
+                return Answer(first.status, solution_pool=first.solution_pool, limit=first.limit)
             start = first.x
         return minimise(weight, start, until)
 
-    def mip_within(self, bounds: Floats) -> Integer:
+    def mip_within(self, bounds: Floats) -> MIP:
         """The integer program under these bounds on its objectives."""
         self._bounded_mip.bound_rows(self._objective_rows, bounds * self._row_factors)
         return self._bounded_mip
 
-    def linear(self, bounds: Floats | None) -> Linear:
+    def lp_within(self, bounds: Floats | None) -> LP:
         """The LP under these bounds on its objectives, if any."""
         if bounds is None:
             return self._lp
@@ -164,40 +163,36 @@ class Models:
         return self._constants + extents(self.costs, *implied_bounds(self.program))
 
     @cached_property
-    def _lp(self) -> Linear:
-        return Linear(self.program, self.backend, self.budget, steady=True)
+    def _lp(self) -> LP:
+        return LP(self.setup, costs_only=True)
 
     @cached_property
-    def mip(self) -> Integer:
+    def mip(self) -> MIP:
         """The integer program without bounds on its objectives."""
-        return Integer(self.program, self.backend, self.budget, {})
+        return MIP(self.setup, {})
 
     @cached_property
-    def _bounded_lp(self) -> Linear:
-        return Linear(self._bounded_program, self.backend, self.budget, steady=False)
+    def _bounded_lp(self) -> LP:
+        return LP(self._bounded_setup)
 
     @cached_property
-    def _bounded_mip(self) -> Integer:
+    def _bounded_mip(self) -> MIP:
         steps = self.steps * self._row_factors
         rows = dict(zip(self._objective_rows.tolist(), steps.tolist(), strict=True))
-        return Integer(self._bounded_program, self.backend, self.budget, rows)
+        return MIP(self._bounded_setup, rows)
 
     @cached_property
-    def directions(self) -> Linear:
-        """The LP over the directions in which the feasible set goes on for ever."""
-        program = conditioning.directions(self.program)
-        return Linear(program, self.backend, self.budget, steady=False)
+    def recession_cone(self) -> LP:
+        """The LP over the recession cone."""
+        return LP(replace(self.setup, program=conditioning.recession_cone(self.program)))
 
     @cached_property
-    def _bounded_program(self) -> Program:
-        program = self.program
-        scaled = replace(program, C=program.C * self._row_factors[:, None])
-        return replace(
-            conditioning.with_objective_rows(scaled, np.full(program.p, np.inf)), C=program.C
-        )
+    def _bounded_setup(self) -> Setup:
+        rows = self.program.C * self._row_factors[:, None]
+        return replace(self.setup, program=self.program.with_rows(rows))
 
     @cached_property
-    def _objective_rows(self) -> np.ndarray:
+    def _objective_rows(self) -> Ints:
         return self.program.m + np.arange(self.program.p)
 
     @cached_property

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from mcdm_wsm.numerics.outcome import Outcome
 from mcdm_wsm.program import Bools, Floats, Program
-from mcdm_wsm.scalariser.outcome import Outcome
 from mcdm_wsm.solvers import Status, Stopping
 
 
@@ -32,16 +32,8 @@ class Extension:
 
     def of(self, program: Program) -> Program:
         """The extended program."""
-        count, A = len(self.lower), program.A.copy()
-        A.resize(program.m, program.n + count)
-        return replace(
-            program,
-            C=np.hstack([self.mix @ program.C, self.costs]),
-            A=A,
-            lower=np.append(program.lower, self.lower),
-            upper=np.append(program.upper, np.full(count, np.inf)),
-            integer=np.append(program.integer, np.zeros(count, dtype=bool)),
-        )
+        wider = program.with_columns(len(self.lower), lower=self.lower)
+        return replace(wider, C=np.hstack([self.mix @ program.C, self.costs]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +45,7 @@ class Subproblem:
 
     weight: Floats
     bounds: Floats | None = None
-    known: float = math.inf
+    cutoff: float = math.inf
     """The weighted sum of a point at hand. Where none is better, the result may have no point."""
     until: Stopping | None = None
     """How well to solve an integer program, with a gap in the weighted sum's units.
@@ -61,11 +53,13 @@ class Subproblem:
     By default as well as the run's ``gap=`` asks, or else exactly.
     """
     bound_only: bool = False
-    """Whether only the floor is wanted, so that an LP's solution is neither tie-broken nor kept."""
-    anchor: Floats | None = None
+    """Whether only the dual bound is wanted, so that an LP's ties are not broken."""
+    tie_break_weight: Floats | None = None
     """The positive weight that breaks ties after a zero weight. None leaves them unbroken."""
     start: Floats | None = None
     """A feasible solution within the bounds."""
+    feasible: bool = False
+    """Whether a plan within the bounds is known, so that the solver fails if it finds none."""
     held: Bools | None = None
     """Integer variables that keep their values of `start`. Needs `bounds`; proves nothing."""
     extension: Extension | None = None
@@ -79,11 +73,11 @@ class Result:
 
     status: Status
     best: Outcome | None = None
-    floor: float = -math.inf
+    dual_bound: float = -math.inf
     """No point within the bounds has a smaller weighted sum."""
     proven: bool = False
     """Whether `best` is optimal and, with its ties broken, nondominated."""
-    met: Sequence[Outcome] = ()
+    solution_pool: Sequence[Outcome] = ()
     """Other feasible plans, from a search that was not exact or did not finish."""
     limit: str = "time_limit"
     """With `Status.LIMIT`, the status with which the run ends."""
@@ -91,3 +85,8 @@ class Result:
     """From a bounded LP's duals: a weight under which `best` is optimal without the bounds."""
     certificate: tuple[Floats, Floats, Floats] | None = None
     """An LP's optimum before its tie-break, that weight, and the rows' duals that prove it."""
+
+    def mapped(self, function: Callable[[Outcome], Outcome]) -> Result:
+        """The result with a function applied to each of its plans."""
+        best = None if self.best is None else function(self.best)
+        return replace(self, best=best, solution_pool=[*map(function, self.solution_pool)])

@@ -8,17 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from mcdm_wsm.errors import LimitReached, SolverError
+from mcdm_wsm.numerics.outcome import Outcome
 from mcdm_wsm.program import Bools, Floats
-from mcdm_wsm.scalariser import linear
 from mcdm_wsm.scalariser.models import Models
-from mcdm_wsm.scalariser.outcome import Outcome
 from mcdm_wsm.scalariser.subproblem import Result, Subproblem
 from mcdm_wsm.solvers import EXACT, Status
-from mcdm_wsm.tolerances import SOLVED_ROUNDING
-
-# An objective with less than this share of the costs could be lost in the solver's tolerances,
-# so its weight counts as 0 and a tie-break follows.
-_FAINT = 1e-6
+from mcdm_wsm.tolerances import FAINT_WEIGHT, LP_COST_SIZE, SOLVED_ROUNDING
 
 # A tie-break can join the first solve if each step in it is still this part of the largest cost,
 # which is fifty times what HiGHS prunes.
@@ -34,7 +29,7 @@ _TIE_SLACK = 1e-9
 def solve(models: Models, task: Subproblem) -> Result:
     """Minimise a weighted sum, and break its ties if it leaves an objective out."""
     shares = task.weight * models.sizes
-    weighted = shares > _FAINT * shares.max()
+    weighted = shares > FAINT_WEIGHT * shares.max()
     if (weighted | (models.sizes == 0)).all():
         return models.minimise(task)
     if models.integer and (raised := _augmented(models, task, weighted)) is not None:
@@ -46,19 +41,23 @@ def solve(models: Models, task: Subproblem) -> Result:
         return result
     unbroken = replace(result, proven=False)
     try:
-        return unbroken if task.anchor is None else _break_ties(models, task, result, weighted)
+        return (
+            unbroken
+            if task.tie_break_weight is None
+            else _break_ties(models, task, result, weighted)
+        )
     except LimitReached as limit:
         return replace(unbroken, status=Status.LIMIT, limit=limit.status)
 
 
 def _break_ties(models: Models, task: Subproblem, first: Result, weighted: Bools) -> Result:
-    """Among the optima of the weighted sum, the best under the anchor."""
-    assert first.best is not None and task.anchor is not None
-    if not models.integer and (lp := models.linear(task.bounds)).has_duals:
+    """Among the optima of the weighted sum, the best under the tie-break's weight."""
+    assert first.best is not None and task.tie_break_weight is not None
+    if not models.integer and (lp := models.lp_within(task.bounds)).has_duals:
         if (face := lp.optimal_face()) is None:
             return first
         models.budget.charge()
-        answer = lp.minimise_on(face, models.scaled(task.anchor, linear.COST_SIZE)[0])
+        answer = lp.minimise_on(face, models.scaled(task.tie_break_weight, LP_COST_SIZE)[0])
         best = None if answer.x is None else models.evaluate(answer.x)
         second = Result(answer.status, best, proven=True, limit=answer.limit)
     else:
@@ -71,21 +70,26 @@ def _break_ties(models: Models, task: Subproblem, first: Result, weighted: Bools
     if second.status is Status.UNBOUNDED:
         return second
     proven = second.proven and second.status is Status.OPTIMAL
-    best, met = second.best or first.best, [*first.met, *second.met]
+    best, solution_pool = second.best or first.best, [*first.solution_pool, *second.solution_pool]
     return replace(
-        first, status=second.status, limit=second.limit, best=best, proven=proven, met=met
+        first,
+        status=second.status,
+        limit=second.limit,
+        best=best,
+        proven=proven,
+        solution_pool=solution_pool,
     )
 
 
 def _holding(models: Models, task: Subproblem, first: Outcome, held: Bools) -> Result:
-    """The best plan under the anchor that is as good as the first in some objectives."""
-    assert task.anchor is not None
+    """The tie-break's best plan among those as good as the first in some objectives."""
+    assert task.tie_break_weight is not None
     bounds = np.where(held, first.point + first.noise, np.inf)
     bounds = bounds if task.bounds is None else np.minimum(bounds, task.bounds)
-    ratio = task.anchor.dot(models.sizes) / (task.weight.dot(models.sizes) or 1.0)
+    ratio = task.tie_break_weight.dot(models.sizes) / (task.weight.dot(models.sizes) or 1.0)
     until, start = (task.until or EXACT).scaled(ratio), first.solution(models.program.n)
     models.budget.charge()
-    second = models.minimise(Subproblem(task.anchor, bounds, until=until, start=start))
+    second = models.minimise(Subproblem(task.tie_break_weight, bounds, until=until, start=start))
     if models.integer and second.proven and second.best is not None:
         return replace(second, best=_without_slack(models, task, second.best))
     return second
@@ -100,12 +104,12 @@ def _loses(weight: Floats, first: Outcome, second: Outcome) -> bool:
 def _without_slack(models: Models, task: Subproblem, found: Outcome) -> Outcome:
     """The vertex that a tie-break's solution misses by the room in its held objectives."""
     program = models.program
-    if (program.integer | (program.lower == program.upper)).all() or task.anchor is None:
+    if not program.mixed or task.tie_break_weight is None:
         return found
     mip = models.mip_within(np.full(program.p, np.inf) if task.bounds is None else task.bounds)
-    costs, ties = (models.scaled(w, linear.COST_SIZE)[0] for w in (task.weight, task.anchor))
-    x = mip.branching.polished(start := found.solution(models.program.n), costs, ties)
-    if x is None or not mip.branching.holds(x, costs):
+    costs, ties = (models.scaled(w, LP_COST_SIZE)[0] for w in (task.weight, task.tie_break_weight))
+    start = found.solution(program.n)
+    if (x := mip.completed(start, costs, ties)) is None:
         return found
     moved = np.abs(models.costs @ (x - start))
     near = moved <= _TIE_SLACK * (np.abs(models.costs) @ np.abs(x) + models.sizes)
@@ -117,10 +121,10 @@ def _augmented(models: Models, task: Subproblem, weighted: Bools) -> Result | No
 
     None if the other objectives have no known bound, or the solver could not see the weights.
     """
-    if task.anchor is None:
+    if task.tie_break_weight is None:
         return None
     until, (low, high) = task.until or EXACT, models.box
-    others = np.where(weighted | (models.sizes == 0), 0.0, task.anchor)
+    others = np.where(weighted | (models.sizes == 0), 0.0, task.tie_break_weight)
     high = np.where(others > 0, high if task.bounds is None else np.minimum(high, task.bounds), 0)
     span = others.dot(np.maximum(high - np.where(others > 0, low, 0.0), models.sizes))
     if not np.isfinite(span):
@@ -133,12 +137,14 @@ def _augmented(models: Models, task: Subproblem, weighted: Bools) -> Result | No
     else:
         return None
     weight = task.weight + others
-    result = models.minimise(replace(task, weight=weight, known=math.inf, until=until))
+    result = models.minimise(replace(task, weight=weight, cutoff=math.inf, until=until))
     if not until.gap and result.proven and result.best is not None:
-        return replace(result, floor=task.weight.dot(result.best.point))
-    visible = (weight * models.sizes > _FAINT * weight.dot(models.sizes)) | (models.sizes == 0)
+        return replace(result, dual_bound=task.weight.dot(result.best.point))
+    visible = (weight * models.sizes > FAINT_WEIGHT * weight.dot(models.sizes)) | (
+        models.sizes == 0
+    )
     proven = result.proven and bool(visible.all())
-    return replace(result, floor=result.floor - others.dot(high), proven=proven)
+    return replace(result, dual_bound=result.dual_bound - others.dot(high), proven=proven)
 
 
 def _below_a_step(models: Models, weight: Floats, others: Floats, span: float) -> Floats | None:

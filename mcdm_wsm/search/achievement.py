@@ -14,9 +14,9 @@ import numpy as np
 
 from mcdm_wsm.frontier.coverage import known_depths, proven_depths
 from mcdm_wsm.frontier.proofs import Proofs
+from mcdm_wsm.numerics.steps import objective_steps
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Extension, Result, Subproblem
-from mcdm_wsm.scalariser.steps import objective_steps
 from mcdm_wsm.search import bounded
 from mcdm_wsm.search.search import Search
 from mcdm_wsm.solvers import EXACT, Status, Stopping
@@ -92,12 +92,12 @@ class Achievement:
             depths = known_depths(reference[None], search.evidence.points[plans], spans)[0]
             solution = search.evidence.outcomes[plans[depths.argmax()]].solution(search.program.n)
             start = np.append(solution, depths.max() / unit)
-        weight, anchor = np.eye(2, p + 2)
+        weight, tie_break_weight = np.eye(2, p + 2)
         return Subproblem(
             weight,
             np.append([np.inf, np.inf], reference / spans),
             until=Stopping(slack * search.accuracy.approximate),
-            anchor=anchor,
+            tie_break_weight=tie_break_weight,
             start=start,
             extension=extension,
             tag=(reference, spans),
@@ -137,7 +137,7 @@ class Achievement:
     def _learn(self, task: Subproblem, result: Result) -> None:
         if task.extension is None:
             return
-        (reference, spans), best, floor = task.tag, result.best, result.floor
+        (reference, spans), best, floor = task.tag, result.best, result.dual_bound
         if self._guesses is not None and best is not None:
             floor = -known_depths(reference[None], best.point[None], spans)[0, 0]
         if np.isfinite(floor):

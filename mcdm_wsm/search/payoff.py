@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from mcdm_wsm.numerics.propagation import extents, implied_bounds
 from mcdm_wsm.program import Floats
 from mcdm_wsm.scalariser import Scalariser, Subproblem
-from mcdm_wsm.scalariser.pivots import fits
-from mcdm_wsm.scalariser.propagation import extents, implied_bounds
+from mcdm_wsm.search.route import is_small_lp
 from mcdm_wsm.search.search import Found, Search
 from mcdm_wsm.search.sums import WeightedSums
 from mcdm_wsm.solvers import Status, Stopping
@@ -44,7 +44,7 @@ def payoff_table(
     if search.integer and (rough or search.accuracy.approximate):
         _rough_ends(search, log and rough)
         return search.pool().tolist() if rough else _approximate_ends(search)
-    if rough and not fits(search.conditioned, search.accuracy.gap or 0.0) and _cross(search, log):
+    if rough and not is_small_lp(search, search.accuracy.gap or 0.0) and _cross(search, log):
         return search.pool().tolist()
     return _exact_ends(search, log, sums if sums and sums.pivots() else None)
 
@@ -89,7 +89,9 @@ def _recalled(search: Search, k: int) -> int | Status | None:
         return None
     least = (rows[:, -1] / rows[:, k]).max()
     top = least + SAME_POINT_IN_NOISES * evidence.noise[k] + 4 * np.spacing(abs(least))
-    return evidence.best(search.weights.anchor, among=search.known & (evidence.points[:, k] <= top))
+    return evidence.best(
+        search.weights.tie_break_weight, among=search.known & (evidence.points[:, k] <= top)
+    )
 
 
 def _rough_ends(search: Search, log: bool) -> None:

@@ -14,16 +14,18 @@ from mcdm_wsm.errors import InfeasibleError, LimitReached
 from mcdm_wsm.frontier.evidence import Evidence
 from mcdm_wsm.frontier.record import APPROXIMATE, INFEASIBLE, OPTIMAL, UNBOUNDED, Record
 from mcdm_wsm.modelling import auxiliary
+from mcdm_wsm.numerics.conditioning import condition, dropped_entries
+from mcdm_wsm.numerics.outcome import Evaluator
+from mcdm_wsm.numerics.scaling import cost_sizes
 from mcdm_wsm.program import Bools, Floats, Ints, Program
 from mcdm_wsm.runtime.executor import workers_for
 from mcdm_wsm.runtime.limits import Limits
 from mcdm_wsm.runtime.supervisor import supervised
-from mcdm_wsm.scalariser import Evaluator, Result, Scalariser, Subproblem, cost_sizes
-from mcdm_wsm.scalariser.conditioning import condition, dropped_entries
-from mcdm_wsm.search import retries
+from mcdm_wsm.scalariser import Result, Scalariser, Subproblem, chain
 from mcdm_wsm.search.accuracy import Accuracy
 from mcdm_wsm.search.earlier import Rows, rows_of
 from mcdm_wsm.search.logbook import Logbook
+from mcdm_wsm.search.unbounded import after_unbounded
 from mcdm_wsm.search.view import View
 from mcdm_wsm.search.weights import Weights
 from mcdm_wsm.solvers import EXACT, Backend, Status, Stopping
@@ -33,7 +35,7 @@ Item = TypeVar("Item")
 T = TypeVar("T")
 
 Found = int | Status | None
-"""A plan's number in the evidence; why there is none; or None if no plan beats `known`."""
+"""A plan's number in the evidence; why there is none; or None if no plan beats the `cutoff`."""
 
 
 @runtime_checkable
@@ -81,7 +83,8 @@ class Search:
         self.accuracy = Accuracy(None if loosened else gap, self.integer, not loosened, projecting)
         sizes = cost_sizes(self.conditioned)
         self.sizes = np.where(sizes > 0, sizes, 1.0)
-        self.workers = workers_for(self.conditioned, backend, limits, jobs, scheduler)
+        self.chain = chain.current()
+        self.workers = workers_for(self.conditioned, backend, self.chain, limits, jobs, scheduler)
         self.weights = Weights(weight_bounds, self.sizes)
         self.evidence = Evidence(program, trusted=not loosened)
         self.view = View(self.evidence, proven=self.accuracy.optimal)
@@ -111,7 +114,7 @@ class Search:
         self.view.add(np.flatnonzero(shown))
         if len(start.rays):
             self.weights.rays = start.rays
-            self.weights.anchor = domain(start.rays, self.sizes).middle / self.sizes
+            self.weights.tie_break_weight = domain(start.rays, self.sizes).middle / self.sizes
 
     def perform(self, work: Callable[[], T]) -> T | None:
         """Do some work and free the workers. None if a limit is reached; Ctrl-C raises."""
@@ -249,16 +252,19 @@ class Search:
         """The subproblem with the run's tie-break, and what the best point at hand tells of it."""
         if task.extension is not None:
             return task
-        anchor = None if self.accuracy.projecting else self.weights.anchor
-        changes: dict[str, Any] = {"anchor": anchor}
+        tie_break_weight = None if self.accuracy.projecting else self.weights.tie_break_weight
+        changes: dict[str, Any] = {"tie_break_weight": tie_break_weight}
         changes["until"] = task.until or self.stopping(task.weight)
         evidence = self.evidence
-        free = self.integer and task.held is None
-        if free and (best := evidence.best(task.weight, task.bounds)) is not None:
+        best = None
+        if self.integer or task.bounds is not None:
+            best = evidence.best(task.weight, task.bounds)
+        changes["feasible"] = best is not None or (task.bounds is None and len(evidence) > 0)
+        if self.integer and task.held is None and best is not None:
             changes["start"] = evidence.outcomes[best].solution(self.program.n)
         if task.bounds is not None and not self.accuracy.approximate:
             best = evidence.best(task.weight, task.bounds, self.known)
-            changes["known"] = math.inf if best is None else task.weight @ evidence.points[best]
+            changes["cutoff"] = math.inf if best is None else task.weight @ evidence.points[best]
         return replace(task, **changes)
 
     def _recalled(self, task: Subproblem) -> Found:
@@ -280,20 +286,22 @@ class Search:
         evidence = self.evidence
         if task.extension is None:
             result = self._confirmed(task, result)
-            floor = math.inf if result.status is Status.INFEASIBLE else result.floor
+            floor = math.inf if result.status is Status.INFEASIBLE else result.dual_bound
             if floor > -math.inf:
                 bounds = () if task.bounds is None else task.bounds
                 evidence.bound(np.concatenate([task.weight, [floor], bounds]))
         result = self._optimise_auxiliary(result)
-        found, met = None, result.met
+        found, solution_pool = None, result.solution_pool
         if result.status is Status.LIMIT:
-            met = [*filter(None, [result.best]), *met]
+            solution_pool = [*filter(None, [result.best]), *solution_pool]
         elif result.best is not None:
             found = evidence.admit(result.best, result.proven)
         if self.accuracy.approximate:
-            self.view.add(np.array([*evidence.meet(met), *[found] * (found is not None)], int))
+            self.view.add(
+                np.array([*evidence.meet(solution_pool), *[found] * (found is not None)], int)
+            )
         if result.status is Status.LIMIT:
-            evidence.meet(met)
+            evidence.meet(solution_pool)
             raise LimitReached(result.limit)
         if result.status is not Status.OPTIMAL:
             return result.status
@@ -307,20 +315,24 @@ class Search:
         if not auxiliary.in_objectives(program):
             return result
         evaluate = Evaluator(program)
-        met = [evaluate(auxiliary.optimise(program, p.solution(program.n))) for p in result.met]
+        solution_pool = [
+            evaluate(auxiliary.optimise(program, p.solution(program.n)))
+            for p in result.solution_pool
+        ]
         best = result.best
         if best is not None and not result.proven:
             best = evaluate(auxiliary.optimise(program, best.solution(program.n)))
-        return replace(result, best=best, met=met)
+        return replace(result, best=best, solution_pool=solution_pool)
 
     def _confirmed(self, task: Subproblem, result: Result) -> Result:
         """The result, or that of a second try if it has no optimum where it should."""
         if result.status is Status.UNBOUNDED and not self.accuracy.projecting:
-            result = retries.after_unbounded(self.call, self.weights, self.sizes, task)
+            result = after_unbounded(self.call, self.weights, self.sizes, task)
         if result.status is not Status.INFEASIBLE:
             return result
-        if (best := self.evidence.best(task.weight, task.bounds)) is not None:
-            return retries.after_infeasible(self.call, self.evidence.points[best], self.sizes, task)
+        if self.evidence.best(task.weight, task.bounds) is not None:
+            # Another worker has found a plan within these bounds in the meantime.
+            return self.call(Scalariser.solve, replace(task, feasible=True))
         if task.bounds is not None:
             return result
         capped = np.array(self.program.objective_names)[np.isfinite(self.caps)]

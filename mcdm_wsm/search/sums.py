@@ -15,7 +15,7 @@ from mcdm_wsm.errors import LimitReached
 from mcdm_wsm.kernels import jit, loops
 from mcdm_wsm.program import Bools, Floats, Ints
 from mcdm_wsm.scalariser import Scalariser, Subproblem
-from mcdm_wsm.scalariser.pivots import MOST_ANSWERS, Findings, Pivots
+from mcdm_wsm.scalariser.chain import MOST_ANSWERS, Findings, ParametricSimplex
 from mcdm_wsm.search.route import pick_route
 from mcdm_wsm.search.search import Search
 from mcdm_wsm.weightspace import Frame, bounded_weights
@@ -32,17 +32,17 @@ class WeightedSums:
 
     def __init__(self, search: Search, gap: float = 0.0) -> None:
         self._search, self._gap = search, gap
-        self._idle: list[Pivots] = []
+        self._idle: list[ParametricSimplex] = []
         self._asked = False
 
-    def pivots(self) -> Pivots | None:
+    def pivots(self) -> ParametricSimplex | None:
         """The compiled simplex method, made on the first call; None if the solver must serve."""
         search, program = self._search, self._search.conditioned
         if not self._asked:
             self._asked = True
-            compiled, search.logbook.route = pick_route(search, weighted_sums=True, gap=self._gap)
-            if compiled:
-                self._idle.append(Pivots(program))
+            simplex, search.logbook.route = pick_route(search, weighted_sums=True, gap=self._gap)
+            if simplex is not None:
+                self._idle.append(simplex(program))
         return self._idle[-1] if self.pivoting else None
 
     @property
@@ -71,20 +71,24 @@ class WeightedSums:
 
     def run(
         self,
-        pivots: Pivots,
+        pivots: ParametricSimplex,
         loop: Callable[..., int],
         work: float = math.inf,
         solves: float = math.inf,
         frame: Frame | None = None,
     ) -> Findings:
-        """On a worker: ``loop(anchor, lp, log, until)`` for a while, within the run's limits.
+        """On a worker: ``loop(tie_break_weight, lp, log, until)``, within the run's limits.
 
         With a `frame`, the loop logs its weights and floors in that.
         """
         limits, weights = self._search.limits, self._search.weights
         left = math.inf if limits.max_solves is None else limits.max_solves - limits.solves
-        anchor = weights.anchor if len(weights.rays) else pivots.anchor
-        findings = pivots.run(partial(loop, anchor), work, min(solves, left), limits.check, frame)
+        tie_break_weight = (
+            weights.tie_break_weight if len(weights.rays) else pivots.tie_break_weight
+        )
+        findings = pivots.run(
+            partial(loop, tie_break_weight), work, min(solves, left), limits.check, frame
+        )
         if not left and findings.status == jit.PAUSED:
             raise LimitReached("solve_limit")
         return findings
@@ -103,11 +107,11 @@ class WeightedSums:
             self._idle.append(deepcopy(self._idle[0]))
         free = self._idle.copy()
 
-        def propose() -> tuple[Pivots, Ints] | None:
+        def propose() -> tuple[ParametricSimplex, Ints] | None:
             wanted = free and stretches and self.pivoting
             return (free.pop(), stretches.popleft()) if wanted else None
 
-        def advance(_: Scalariser, piece: tuple[Pivots, Ints]) -> Findings:
+        def advance(_: Scalariser, piece: tuple[ParametricSimplex, Ints]) -> Findings:
             loop = partial(jit.run, loops.solve_weights, weights[piece[1][:MOST_ANSWERS]])
             return self.run(piece[0], loop)
 
@@ -134,7 +138,7 @@ class WeightedSums:
             if len(places):
                 stretches.appendleft(places)
 
-    def _find_rays(self, pivots: Pivots) -> None:
+    def _find_rays(self, pivots: ParametricSimplex) -> None:
         search = self._search
 
         def ray(scalariser: Scalariser, weight: Floats) -> Floats | None:
@@ -149,8 +153,8 @@ class WeightedSums:
             search.limits.charge()
             return findings.ray
 
-        found = bounded_weights(partial(search.call, ray), 1 / pivots.anchor)
-        search.weights.rays, search.weights.anchor = found
+        found = bounded_weights(partial(search.call, ray), 1 / pivots.tie_break_weight)
+        search.weights.rays, search.weights.tie_break_weight = found
 
     def _ask_solver(self, weights: Floats, places: Ints) -> Iterator[Answers]:
         search, falling = self._search, list[int]()

@@ -14,8 +14,9 @@ import numpy as np
 from mcdm_wsm.errors import LimitReached, SolverError
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.frontier.room import LITTLE_ROOM, rooms_at
+from mcdm_wsm.numerics.outcome import Evaluator, Outcome
 from mcdm_wsm.program import Floats
-from mcdm_wsm.scalariser import Evaluator, Outcome, Subproblem
+from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search.passes import in_passes
 from mcdm_wsm.search.search import Method, Search
 from mcdm_wsm.solvers import Stopping
@@ -127,6 +128,6 @@ class WasteRemoval:
             yield Subproblem(
                 1 / spans,
                 plan.point + plan.noise,
-                until=Stopping(_GAP, seconds, patience=_NODES),
+                until=Stopping(_GAP, seconds, soft_node_limit=_NODES),
                 start=start,
             )

@@ -24,7 +24,7 @@ class Weights:
         self.bounds = bounds
         self.divisors = np.ones(len(sizes))
         self.rays = np.empty((0, len(sizes)))
-        self.anchor = 1 / sizes
+        self.tie_break_weight = 1 / sizes
         """A positive weight with a finite optimum, as far as is known."""
 
     @property

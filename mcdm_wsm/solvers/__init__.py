@@ -14,35 +14,45 @@ from mcdm_wsm.solvers.gurobi_options import HARMLESS
 from mcdm_wsm.solvers.highs import Highs
 from mcdm_wsm.solvers.interface import (
     EXACT,
-    OUT_OF_NODES,
+    INFEASIBLE,
+    NODE_LIMIT,
+    Adapter,
     Answer,
     Backend,
     Budget,
     Capability,
     Options,
+    Root,
     Solver,
     Status,
     Stopping,
+    Wrapper,
+    optimum,
 )
 from mcdm_wsm.solvers.pyomo import adapter_for
 
 __all__ = [
     "EXACT",
-    "OUT_OF_NODES",
+    "INFEASIBLE",
+    "NODE_LIMIT",
+    "Adapter",
     "Answer",
     "Backend",
     "Budget",
     "Capability",
     "Options",
+    "Root",
     "Solver",
     "Status",
     "Stopping",
+    "Wrapper",
     "available",
     "backend",
     "for_saved",
+    "optimum",
 ]
 
-_OWN_ADAPTERS: dict[str, type[Solver]] = {"highs": Highs, "gurobi": Gurobi}
+_OWN_ADAPTERS: dict[str, type[Adapter]] = {"highs": Highs, "gurobi": Gurobi}
 
 # The solvers that a message on a missing one looks for.
 _CANDIDATES = ("highs", "gurobi", "cplex", "xpress", "mosek", "scip", "cbc", "glpk")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
@@ -32,18 +31,17 @@ def too_large(name: str, detail: str) -> Unavailable:
 
 
 def shared(backend: Backend, make: Callable[[], T]) -> T:
-    """One object for all live models of a `Backend`, for as long as any of them holds it.
+    """One object for all live models of a session, for as long as any of them holds it.
 
-    The executor gives each scalariser a `Backend` of its own, so one thread at a time uses it.
+    The executor gives each scalariser a session of its own, so one thread at a time uses it.
     """
-    found = _shared.get(id(backend))
+    found = _shared.get(id(backend.session))
     if found is None:
-        found = _shared[id(backend)] = make()
+        found = _shared[id(backend.session)] = make()
     return found
 
 
-def stopped(limit: str, costs: Floats, met: Sequence[Floats], bound: float) -> Answer:
+def stopped(limit: str, costs: Floats, solutions: Sequence[Floats], bound: float) -> Answer:
     """The answer of a solve that a limit ended, with the best of its feasible solutions."""
-    x = min(met, key=costs.dot, default=None)
-    value = math.inf if x is None else float(costs @ x)
-    return Answer(Status.LIMIT, x, value, min(bound, value), met, limit)
+    answer = Answer(Status.LIMIT, bound=bound, solution_pool=solutions, limit=limit)
+    return answer.with_best(costs, solutions)

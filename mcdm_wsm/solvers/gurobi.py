@@ -19,13 +19,15 @@ from mcdm_wsm.solvers import gurobi_options as settings
 from mcdm_wsm.solvers.common import Unavailable, shared, stopped, too_large
 from mcdm_wsm.solvers.interface import (
     EXACT,
-    OUT_OF_NODES,
+    INFEASIBLE,
+    NODE_LIMIT,
+    Adapter,
     Answer,
     Backend,
     Budget,
     Capability,
     Options,
-    Solver,
+    Root,
     Status,
     Stopping,
 )
@@ -48,7 +50,7 @@ _INFINITE = 1e100
 _PAUSE = 0.05
 
 
-class Gurobi(Solver):
+class Gurobi(Adapter):
     """The user's parameters override ours.
 
     A row of Gurobi's has one side. One that has two gets a second row for its lower side, since
@@ -58,9 +60,9 @@ class Gurobi(Solver):
     capabilities = Capability.DUALS
 
     def __init__(
-        self, program: Program, backend: Backend, budget: Budget, *, integer: bool, steady: bool
+        self, program: Program, backend: Backend, budget: Budget, *, integer: bool, costs_only: bool
     ) -> None:
-        super().__init__(program, backend, budget, integer=integer, steady=steady)
+        super().__init__(program, backend, budget, integer=integer, costs_only=costs_only)
         self._environment = shared(backend, _Environment)
         self._A = program.A.tocsr()
         self._costs = np.zeros(program.n)
@@ -68,8 +70,7 @@ class Gurobi(Solver):
         """For each row, the position of its second row, or -1."""
         with _reported():
             self.model = model = self._environment.model()
-            self._configure(settings.COMMON)
-            self._configure(settings.MIP if integer else {})
+            self._configure(settings.at_start(backend, integer))
             for name, value in backend.options.items():
                 model.setParam(name, value)
             if backend.tee or backend.options.get("LogFile"):
@@ -122,8 +123,8 @@ class Gurobi(Solver):
         return True
 
     @classmethod
-    def takes_bets(cls, backend: Backend) -> bool:
-        return not backend.plain and "NodeLimit" not in backend.options
+    def limits_nodes(cls, backend: Backend) -> bool:
+        return backend.tuned and "NodeLimit" not in backend.options
 
     def set_costs(self, costs: Floats) -> None:
         self._x.Obj = self._costs = costs
@@ -150,42 +151,42 @@ class Gurobi(Solver):
         return duals[: len(self._second)] + duals[self._second], self._x.RC
 
     def solve(
-        self, start: Floats | None = None, until: Stopping = EXACT, integrality: float = 1e-6
+        self, start: Floats | None = None, until: Stopping = EXACT, root: Root | None = None
     ) -> Answer:
         with _reported():
             if self.integer:
-                self._prepare_search(start, until, integrality)
+                self._prepare_search(start, until)
             status = self._optimise(until.seconds if self.integer else math.inf)
-            if status not in _ENDS:
-                status = self._carefully()
+            self._check_end(status)
             if status in (_UNBOUNDED, _INFEASIBLE_OR_UNBOUNDED):
                 return self._without_costs()
             return self._answer(status, until)
 
-    def _prepare_search(self, start: Floats | None, until: Stopping, integrality: float) -> None:
-        tolerance = max(integrality, settings.TIGHTEST)
-        self._configure({"MIPGapAbs": until.gap, "IntFeasTol": tolerance})
-        patience = (start is not None and until.patience) or _INFINITE
-        nodes = patience if until.nodes is None else until.nodes
-        self._configure({"FeasibilityTol": tolerance, "NodeLimit": nodes})
-        # Without this, Gurobi would call an unchanged model solved, whatever its tolerances now.
+    def _prepare_search(self, start: Floats | None, until: Stopping) -> None:
+        nodes = until.node_limit
+        if nodes is None and start is not None:
+            nodes = until.soft_node_limit
+        self._configure({"MIPGapAbs": until.gap, "NodeLimit": nodes or _INFINITE})
+        # Without this, Gurobi would call an unchanged model solved, whatever its gap now.
         self.model.reset()
         self._x.Start = _library().GRB.UNDEFINED if start is None else start
 
     def _answer(self, status: int, until: Stopping) -> Answer:
         model = self.model
         if status == _INFEASIBLE:
-            return Answer(Status.INFEASIBLE, bound=math.inf)
-        met, bound = (self._pool(), self._bound()) if model.IsMIP else ([], -math.inf)
-        enough = until.patience and until.nodes is None and self.takes_bets(self.backend)
-        if status in _LIMITS and not (enough and status == _NODE_LIMIT and model.SolCount):
-            spent = status == _NODE_LIMIT and until.nodes is not None
-            limit = self.budget.expired() or (OUT_OF_NODES if spent else _LIMITS[status])
-            return stopped(limit, self._costs, met, bound)
-        self.pivots, value = int(model.IterCount), model.ObjVal
-        self.nodes = int(model.NodeCount) if model.IsMIP else 0
+            return INFEASIBLE
+        pool, bound = [], -math.inf
+        if model.IsMIP:
+            pool, bound = self._pool(), self._bound()
+            self.effort.count(int(model.IterCount), int(model.NodeCount))
+        ours = status == _NODE_LIMIT and "NodeLimit" not in self.backend.options
+        if ours and until.node_limit is not None:
+            return stopped(self.budget.expired() or NODE_LIMIT, self._costs, pool, bound)
+        if status in _LIMITS and not (ours and model.SolCount):
+            return stopped(self.budget.expired() or _LIMITS[status], self._costs, pool, bound)
+        value = model.ObjVal
         bound = min(bound, value) if model.IsMIP and not until.exact else value
-        return Answer(Status.OPTIMAL, self._x.X, value, bound, met)
+        return Answer(Status.OPTIMAL, self._x.X, value, bound, pool)
 
     def _pool(self) -> list[Floats]:
         """The solutions that branch and bound has kept, with the best one last."""
@@ -207,29 +208,23 @@ class Gurobi(Solver):
         self._x.Obj = 0.0
         self.model.reset()
         status = self._optimise()
-        status = status if status in _ENDS else self._carefully()
         self._x.Obj = self._costs
+        self._check_end(status)
         if status in _LIMITS:
             return stopped(self.budget.expired() or _LIMITS[status], self._costs, [], -math.inf)
         if status == _OPTIMAL:
             return Answer(Status.UNBOUNDED)
-        return Answer(Status.INFEASIBLE, bound=math.inf)
+        return INFEASIBLE
 
-    def _carefully(self) -> int:
-        """Solve once more from nothing, with all the care that Gurobi can take."""
-        before = {name: self.model.getParamInfo(name)[2] for name in settings.CAREFUL}
-        self._configure(settings.CAREFUL)
-        self.model.reset()
-        status = self._optimise()
-        self._configure(before)
+    def _check_end(self, status: int) -> None:
+        """Raise unless a solve has ended with an answer or at a limit."""
         if status not in _ENDS:
+            self.model.reset()
             names = _library().GRB.Status
             name = next((each for each in dir(names) if getattr(names, each) == status), status)
             raise SolverError(
-                f"Gurobi ended with the status {name}, also when started afresh; "
-                "check the scaling of the model"
+                f"Gurobi ended with the status {name}; check the scaling of the model"
             )
-        return status
 
     def _optimise(self, seconds: float = math.inf) -> int:
         """Gurobi's status. After `seconds`, any incumbent counts as optimal."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcdm_wsm.solvers.interface import Options
+from mcdm_wsm.solvers.interface import Backend, Options
 
 # The costs are scaled for a dual tolerance of 1e-7, a tenth of Gurobi's default.
 COMMON: Options = {"Threads": 1, "OptimalityTol": 1e-7, "FeasibilityTol": 1e-7}
@@ -10,7 +10,7 @@ COMMON: Options = {"Threads": 1, "OptimalityTol": 1e-7, "FeasibilityTol": 1e-7}
 # The default gap of 1e-4 returns dominated points.
 MIP: Options = {"MIPGap": 0.0}
 
-# For a second attempt, after numerical trouble.
+# For a retry without presolve, after numerical trouble.
 CAREFUL: Options = {"NumericFocus": 3, "Presolve": 0, "Method": 1}
 
 # Gurobi takes no tolerance below this.
@@ -50,6 +50,19 @@ HARMLESS = frozenset(
 )
 
 
+def at_start(backend: Backend, integer: bool) -> Options:
+    """Our parameters for a new live model."""
+    options = dict(COMMON)
+    if integer:
+        tolerance = max(backend.integrality, TIGHTEST)
+        options |= {**MIP, "IntFeasTol": tolerance, "FeasibilityTol": tolerance}
+    if not backend.presolve:
+        options |= CAREFUL
+    if backend.interior_point:
+        options["Method"] = 2
+    return options
+
+
 def refusal(name: str) -> str | None:
     """Why a parameter cannot be used, if it cannot."""
     return _LICENCE if name.lower().startswith(_CONNECTION) else REFUSED.get(name)
@@ -59,4 +72,6 @@ def loosening(options: Options, integer: bool) -> list[str]:
     """The names of those parameters under which Gurobi does not prove an optimum."""
     limits = _LOOSE_MIP if integer else _LOOSE_LP
     names = [name for name, limit in limits.items() if options.get(name, 0) > limit]
-    return names + ["Crossover"] * (options.get("Crossover") == 0)
+    if options.get("Crossover") == 0:
+        names.append("Crossover")
+    return names

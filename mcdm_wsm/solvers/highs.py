@@ -4,9 +4,6 @@ from __future__ import annotations
 
 import difflib
 import math
-import time
-from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -16,20 +13,23 @@ import numpy as np
 from mcdm_wsm.errors import InputError, SolverError
 from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.solvers import highs_options as settings
-from mcdm_wsm.solvers.bets import Bet
+from mcdm_wsm.solvers.common import stopped
 from mcdm_wsm.solvers.highs_watch import Watch
 from mcdm_wsm.solvers.interface import (
     EXACT,
-    OUT_OF_NODES,
+    INFEASIBLE,
+    NODE_LIMIT,
+    Adapter,
     Answer,
     Backend,
     Budget,
     Capability,
     Options,
-    Solver,
+    Root,
     Status,
     Stopping,
 )
+from mcdm_wsm.solvers.work_budget import WorkBudget
 
 _STATUS = highspy.HighsModelStatus
 _LIMITS = {
@@ -38,7 +38,6 @@ _LIMITS = {
     _STATUS.kIterationLimit: "solve_limit",
     _STATUS.kSolutionLimit: "solve_limit",
 }
-_ENDS = {_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnbounded, *_LIMITS}
 
 # A warm solve goes unwatched for this many pivots times nonzeros: about a tenth of a second.
 _UNWATCHED_WORK = 20_000_000
@@ -47,31 +46,20 @@ _NO_ITERATION_LIMIT = 2**31 - 1
 # A pivot of the primal simplex takes about this many times as long as one of the dual.
 _PRIMAL_PRICE = 1.5
 
-# A search without heuristics gets this many nodes times nonzeros, within these counts of nodes. It
-# may take more if the last search with them did, and its nodes cost this part of those.
-_LEAN_WORK, _LEAN_NODES, _LEAN_PRICE = 1_000_000, (20, 300), 0.25
 
-# A search to a gap needs no best plan, so it is stuck less often. It gets this many times as many.
-_ROUGH_PATIENCE = 2.5
-
-# Searches of fewer pivots than this do not repay strong branching or restarts.
-_SHORT_SEARCH = 5000
-
-
-class Highs(Solver):
+class Highs(Adapter):
     """The user's options override ours."""
 
-    capabilities = Capability.DUALS | Capability.BASIS | Capability.COLUMNS
+    capabilities = (
+        Capability.DUALS | Capability.BASIS | Capability.COLUMNS | Capability.HEURISTICS_OFF
+    )
 
     def __init__(
-        self, program: Program, backend: Backend, budget: Budget, *, integer: bool, steady: bool
+        self, program: Program, backend: Backend, budget: Budget, *, integer: bool, costs_only: bool
     ) -> None:
-        super().__init__(program, backend, budget, integer=integer, steady=steady)
+        super().__init__(program, backend, budget, integer=integer, costs_only=costs_only)
         self.highs = highspy.Highs()
-        self._configure(settings.COMMON)
-        self._configure(settings.MIP if integer else {} if backend.plain else settings.LP)
-        if backend.tee:
-            self._configure({"output_flag": True, "log_to_console": False})
+        self._configure(settings.at_start(backend, integer))
         for name, value in backend.options.items():
             self.highs.setOptionValue(name, value)
         A = program.A
@@ -83,22 +71,18 @@ class Highs(Solver):
         )
         if status == highspy.HighsStatus.kError:
             raise SolverError("HiGHS refused the model; check the sizes of its numbers")
-        self._defaults = self._values(settings.lean(0, short=True))
-        self._patience = max(10, _UNWATCHED_WORK // (A.nnz + program.n + program.m))
-        self._warm = False
-        primal = steady and program.m < settings.MANY_ROWS
-        self._warm_options = settings.WARM_PRIMAL if primal else {}
-        if program.m >= settings.MANY_ROWS:
-            self._warm_options = settings.WARM_DUAL
-        self._starts = Bet(self._patience, _PRIMAL_PRICE if primal else 1.0)
-        nodes = int(np.clip(_LEAN_WORK / (A.nnz + 1), *_LEAN_NODES))
-        self._lean = Bet(nodes, _LEAN_PRICE, forgiven=1)
-        self._rough_nodes = int(_ROUGH_PATIENCE * nodes)
-        self._last_pivots = 0
         self._positions = np.arange(program.n, dtype=np.int32)
         self._costs = np.zeros(program.n)
         self._watch = Watch(budget, program.n)
         self._solution: Any = None
+        self._search_defaults = {
+            name: self.highs.getOptionValue(name)[1] for name in settings.TRIAL_OPTIONS
+        }
+        self._has_basis = False
+        self._unwatched_pivots = max(10, _UNWATCHED_WORK // (A.nnz + program.n + program.m))
+        self._warm_options = settings.warm(program.m, costs_only)
+        price = _PRIMAL_PRICE if self._warm_options is settings.WARM_PRIMAL else 1.0
+        self._warm_starts = WorkBudget(self._unwatched_pivots, price)
 
     @classmethod
     def checked(cls, backend: Backend) -> dict[str, Any]:
@@ -138,9 +122,9 @@ class Highs(Solver):
         return ".".join(map(str, parts))
 
     @classmethod
-    def takes_bets(cls, backend: Backend) -> bool:
+    def limits_nodes(cls, backend: Backend) -> bool:
         # The user's own limits on the search must bind, and end it in the same status as ours.
-        return not (backend.plain or any(name.startswith("mip_max_") for name in backend.options))
+        return backend.tuned and not any(name.startswith("mip_max_") for name in backend.options)
 
     def set_costs(self, costs: Floats) -> None:
         self._costs = costs
@@ -177,185 +161,146 @@ class Highs(Solver):
         return basic if status == highspy.HighsStatus.kOk else None
 
     def solve(
-        self, start: Floats | None = None, until: Stopping = EXACT, integrality: float = 1e-6
+        self, start: Floats | None = None, until: Stopping = EXACT, root: Root | None = None
     ) -> Answer:
-        if "time_limit" in self.backend.options and not self.integer:
-            # HiGHS's clock adds up the time of all LPs on one instance.
-            seconds = self.highs.getRunTime() + self.backend.options["time_limit"]
-            self.highs.setOptionValue("time_limit", seconds)
-        status = self._search(start, until, integrality) if self.integer else self._settled()
-        if (
-            status == _STATUS.kTimeLimit
-            and self.integer
-            and "time_limit" not in self.backend.options
-        ):
-            if until.nodes is not None and not self._watch.met:
-                return Answer(Status.LIMIT, limit=self.budget.expired() or OUT_OF_NODES)
-            if not self._watch.met:
-                return self.solve(start, replace(until, seconds=3 * until.seconds), integrality)
-            status = _STATUS.kOptimal
+        status = self._solve_mip(start, until) if self.integer else self._solve_lp()
+        if status == _STATUS.kUnboundedOrInfeasible:
+            status = self._unbounded_or_infeasible()
+        if status == _STATUS.kOptimal or self._is_candidate(status):
+            return self._optimum(until)
         if status == _STATUS.kInfeasible:
-            return Answer(Status.INFEASIBLE, bound=math.inf)
+            return INFEASIBLE
         if status == _STATUS.kUnbounded:
             return Answer(Status.UNBOUNDED)
-        met = list(self._watch.met)
         if status in _LIMITS:
-            # HiGHS may still be running, so only what its callbacks told us can be read.
-            spent = until.nodes is not None and status == _STATUS.kSolutionLimit
-            limit = self.budget.expired() or (OUT_OF_NODES if spent else _LIMITS[status])
-            x = min(met, key=self._costs.dot, default=None)
-            value = math.inf if x is None else float(self._costs @ x)
-            return Answer(Status.LIMIT, x, value, min(self._watch.bound, value), met, limit)
+            return self._at_limit(status, until)
+        self._forget_basis()
+        raise SolverError(
+            f"HiGHS ended with the status {self.highs.modelStatusToString(status)!r}; "
+            "check the scaling of the model"
+        )
+
+    def _optimum(self, until: Stopping) -> Answer:
         self._solution = self.highs.getSolution()
         bound = value = self.highs.getObjectiveValue()
         if self.integer and not until.exact:
             bound = min(max(self.highs.getInfoValue("mip_dual_bound")[1], self._watch.bound), value)
-        return Answer(Status.OPTIMAL, _vector(self._solution.col_value), value, bound, met)
+        x = _vector(self._solution.col_value)
+        return Answer(Status.OPTIMAL, x, value, bound, list(self._watch.solution_pool))
 
-    def _search(self, start: Floats | None, until: Stopping, integrality: float) -> Any:
-        """Branch and bound: from a start without heuristics, and if that drags on, with them."""
-        self._configure({"mip_abs_gap": until.gap, "mip_feasibility_tolerance": integrality})
-        self._configure({"time_limit": until.seconds})
+    def _at_limit(self, status: Any, until: Stopping) -> Answer:
+        """HiGHS may still be running, so only what its callbacks told us can be read."""
+        limit = _LIMITS[status]
+        if until.node_limit is not None and (
+            status == _STATUS.kSolutionLimit or self._is_our_time_limit(status)
+        ):
+            limit = NODE_LIMIT
+        limit = self.budget.expired() or limit
+        return stopped(limit, self._costs, list(self._watch.solution_pool), self._watch.bound)
+
+    def _solve_mip(self, start: Floats | None, until: Stopping) -> Any:
+        """Branch and bound. Our own limits on time and nodes end it only with an incumbent."""
+        if start is None or not self.limits_nodes(self.backend):
+            until = replace(until, soft_node_limit=None)
+        self._configure({**self._search_defaults, **settings.for_search(until)})
         self._watch.clear()
-        if until.nodes is not None:
-            return self._search_from(start, settings.lean(until.nodes, short=True))
-        started = start is not None and self.takes_bets(self.backend)
-        if start is not None and started and not until.patience and self._lean.is_due():
-            began, short = time.perf_counter(), self._last_pivots < _SHORT_SEARCH
-            nodes = max(self._lean.allowance, self._rough_nodes if until.gap else 0)
-            status = self._search_from(start, settings.lean(nodes, short=short))
-            lost = status == _STATUS.kSolutionLimit
-            # An exact search needs the best plan. Without heuristics it keeps missing that.
-            self._lean.ended(not lost, forgivable=bool(until.gap))
-            if not lost:
-                self._last_pivots = self.pivots
-                return status
-            start = min([start, *self._watch.met], key=self._costs.dot)
-            self._configure({"time_limit": max(until.seconds - time.perf_counter() + began, 0.0)})
-        limit = {"mip_max_nodes": until.patience} if started and until.patience else {}
-        status = self._search_from(start, limit)
-        self._lean.plain_took(self.nodes)
-        self._last_pivots = self.pivots
-        enough = limit and status == _STATUS.kSolutionLimit and self._watch.met
-        return _STATUS.kOptimal if enough else status
-
-    def _search_from(self, start: Floats | None, options: Options) -> Any:
-        self._configure({**self._defaults, **options})
         self.highs.clearSolver()
         if start is not None:
             self.highs.setSolution(len(start), self._positions, start)
-        if (status := self._settled()) != _STATUS.kInterrupt:
+        if (status := self._watched(_NO_ITERATION_LIMIT)) != _STATUS.kInterrupt:
             info = self.highs.getInfo()
-            self.pivots, self.nodes = max(info.simplex_iteration_count, 0), info.mip_node_count
-        return status
-
-    def _settled(self) -> Any:
-        """Solve until the status is one of `_ENDS`."""
-        status = self._attempt()
-        if status not in _ENDS:
-            self._watch.clear()
-            status = self._afresh({})
-        if status == _STATUS.kUnboundedOrInfeasible:
-            status = self._without_costs()
-            return _STATUS.kUnbounded if status == _STATUS.kOptimal else status
-        if status not in _ENDS:
-            status = self._afresh({"presolve": "off"})
-        if status not in _ENDS and not self.integer:
-            status = self._by_interior_point()
-        if status in _ENDS:
-            return status
-        # With costs far apart in size HiGHS can fail to see infeasibility, which it sees without.
-        with suppress(SolverError):
-            if (plain := self._without_costs()) != _STATUS.kOptimal:
-                return plain
-        if self._has_candidate():
+            self.effort.count(max(info.simplex_iteration_count, 0), info.mip_node_count)
+        out_of_time = self._is_our_time_limit(status)
+        out_of_nodes = status == _STATUS.kSolutionLimit and until.soft_node_limit is not None
+        if (out_of_time or out_of_nodes) and self._watch.solution_pool:
             return _STATUS.kOptimal
-        raise SolverError(
-            f"HiGHS ended with the status {self.highs.modelStatusToString(status)!r}, "
-            "also when started afresh; check the scaling of the model"
-        )
-
-    def _by_interior_point(self) -> Any:
-        """Where rounding keeps this method from its tolerance, it would never end by itself."""
-        status = self._afresh(settings.INTERIOR_POINT)
-        if status != _STATUS.kIterationLimit or "ipm_iteration_limit" in self.backend.options:
-            return status
-        self._configure({"solver": "choose"})
-        return _STATUS.kUnknown
-
-    def _has_candidate(self) -> bool:
-        """Whether HiGHS has a solution with duals that only misses its absolute tolerances.
-
-        That happens where numbers are large. The caller checks each optimum by its duals anyway.
-        """
-        if self.integer or not self.backend.plain or self._afresh({}) != _STATUS.kUnknown:
-            return False
-        return bool((solution := self.highs.getSolution()).value_valid and solution.dual_valid)
-
-    def _without_costs(self) -> Any:
-        """Optimal if there is any solution, infeasible if there is none, or a limit."""
-        costs = self._costs
-        self.set_costs(np.zeros_like(costs))
-        status = self._afresh({})
-        self._watch.bound = -math.inf
-        if status in _LIMITS:
-            self._costs = costs
-            return status
-        self.set_costs(costs)
-        if status not in (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
-            raise SolverError("HiGHS could not decide whether the problem is feasible")
-        return status if status == _STATUS.kOptimal else _STATUS.kInfeasible
-
-    def _afresh(self, options: Options) -> Any:
-        """Solve from nothing, with the dual simplex, which copes best with a cold start.
-
-        The scaling stays: once it changes on a live model, HiGHS calls wrong answers optimal.
-        """
-        before = self._values(options)
-        options = {**settings.COLD, **options}
-        self.highs.clearSolver()
-        self._warm = False
-        self._configure(options)
-        status = self._attempt()
-        if status not in _LIMITS:
-            self._configure(before)
+        if out_of_time and until.node_limit is None:
+            return self._solve_mip(start, replace(until, seconds=3 * max(until.seconds, 1e-3)))
         return status
 
-    def _attempt(self) -> Any:
+    def _is_our_time_limit(self, status: Any) -> bool:
+        return status == _STATUS.kTimeLimit and "time_limit" not in self.backend.options
+
+    def _solve_lp(self) -> Any:
         """Solve from the last basis while that takes fewer pivots, and else from scratch."""
-        if self._warm and self._starts.is_due():
-            self.highs.run()
-            status = self.highs.getModelStatus()
-            if status == _STATUS.kIterationLimit and self._starts.allowance > self._patience:
-                status = self._watched(self._starts.allowance - self._patience)
-            if (
-                status != _STATUS.kIterationLimit
-                or "simplex_iteration_limit" in self.backend.options
-            ):
-                self._starts.ended(True)
+        if "time_limit" in self.backend.options:
+            # HiGHS's clock adds up the time of all LPs on one instance.
+            seconds = self.highs.getRunTime() + self.backend.options["time_limit"]
+            self.highs.setOptionValue("time_limit", seconds)
+        if self._has_basis and self._warm_starts.is_due():
+            status = self._from_basis()
+            users_limit = "simplex_iteration_limit" in self.backend.options
+            won = status != _STATUS.kIterationLimit or users_limit
+            self._warm_starts.record(won)
+            if won:
                 return status
-            self._starts.ended(False)
-        if self._warm:
-            self.highs.clearSolver()
-            self._configure(settings.COLD)
+        return self._from_scratch()
+
+    def _from_basis(self) -> Any:
+        """Most warm starts are too short to be worth a thread, so the first pivots have none."""
+        self.highs.run()
+        status = self.highs.getModelStatus()
+        pivots_left = self._warm_starts.allowance - self._unwatched_pivots
+        if status == _STATUS.kIterationLimit and pivots_left > 0:
+            return self._watched(pivots_left)
+        return status
+
+    def _from_scratch(self) -> Any:
+        self._forget_basis()
         status = self._watched(_NO_ITERATION_LIMIT)
-        if self.integer or status in _LIMITS:
+        if status == _STATUS.kIterationLimit and self.backend.interior_point:
+            users_limit = any(name.endswith("iteration_limit") for name in self.backend.options)
+            return status if users_limit else _STATUS.kUnknown
+        if status in _LIMITS:
             return status
         # Only the simplex method can be held to a count of pivots.
-        self._warm = self.highs.getOptionValue("solver")[1] in ("choose", "simplex")
-        if self._warm:
-            self._starts.plain_took(self.highs.getInfoValue("simplex_iteration_count")[1])
+        self._has_basis = self.highs.getOptionValue("solver")[1] in ("choose", "simplex")
+        if self._has_basis:
+            self._warm_starts.record_plain(self.highs.getInfoValue("simplex_iteration_count")[1])
             self._configure(self._warm_options)
         elif status == _STATUS.kOptimal and (basis := self.highs.getBasis()).valid:
             # Unless the simplex solver gets a crossover's basis, `getBasicVariables` may crash.
             self.highs.setBasis(basis)
         return status
 
+    def _forget_basis(self) -> None:
+        """The scaling stays: once it changes on a live model, HiGHS calls wrong answers optimal."""
+        if self._has_basis:
+            self.highs.clearSolver()
+            self._configure(settings.COLD)
+        self._has_basis = False
+
+    def _unbounded_or_infeasible(self) -> Any:
+        """Presolve may not tell the two apart. A solve without costs does."""
+        costs = self._costs
+        self.set_costs(np.zeros_like(costs))
+        status = self._solve_mip(None, EXACT) if self.integer else self._from_scratch()
+        self._watch.bound = -math.inf
+        if status in _LIMITS:
+            self._costs = costs
+            return status
+        self.set_costs(costs)
+        if status == _STATUS.kOptimal:
+            return _STATUS.kUnbounded
+        if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
+            return _STATUS.kInfeasible
+        raise SolverError("HiGHS could not decide whether the problem is feasible")
+
+    def _is_candidate(self, status: Any) -> bool:
+        """Whether a retry has a solution with duals that only misses HiGHS's absolute tolerances.
+
+        That happens where numbers are large. The caller checks each optimum by its duals anyway.
+        """
+        if status != _STATUS.kUnknown or self.integer or self.backend.tuned:
+            return False
+        solution = self.highs.getSolution()
+        return bool(solution.value_valid and solution.dual_valid)
+
     def _watched(self, pivots: int) -> Any:
         self._configure({"simplex_iteration_limit": pivots})
         status = self._watch.run(self.highs, self.integer, self.backend.tee)
         if status != _STATUS.kInterrupt and not self.integer:
-            self._configure({"simplex_iteration_limit": self._patience})
+            self._configure({"simplex_iteration_limit": self._unwatched_pivots})
         return status
 
     def _configure(self, options: Options) -> None:
@@ -363,9 +308,6 @@ class Highs(Solver):
         for name, value in options.items():
             if name not in self.backend.options:
                 self.highs.setOptionValue(name, value)
-
-    def _values(self, names: Iterable[str]) -> Options:
-        return {name: self.highs.getOptionValue(name)[1] for name in names}
 
 
 def _vector(values: list[float]) -> Floats:

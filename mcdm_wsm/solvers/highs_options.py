@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from mcdm_wsm.solvers.interface import Options
+from mcdm_wsm.solvers.interface import Backend, Options, Stopping
 
 COMMON: Options = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
 
 # HiGHS keeps one factorisation through thousands of short solves, and its errors add up until
-# they split the corners at which several points tie. This renews it when they reach 1e-12.
+# they split the vertices at which several points tie. This renews it when they reach 1e-12.
 STEADY_LP: Options = {"rebuild_refactor_solution_error_tolerance": 1e-12}
 
 # Scaling by each row's and column's largest entry. Tiny entries can mislead the default
@@ -74,10 +74,42 @@ REFUSED = {
     "user_objective_scale": "the costs are scaled for every weight already",
 }
 
+TRIAL_OPTIONS = (*STARTED_MIP, *SHORT_MIP, "mip_max_nodes")
+"""What `for_search` may set for one search, and must be set back for the next."""
 
-def lean(nodes: int, *, short: bool) -> Options:
-    """The options of a search without heuristics, of at most so many nodes."""
-    return {**STARTED_MIP, **(SHORT_MIP if short else LONG_MIP), "mip_max_nodes": nodes}
+
+def at_start(backend: Backend, integer: bool) -> Options:
+    """Our options for a new live model."""
+    options = dict(COMMON)
+    if integer:
+        options |= {**MIP, "mip_feasibility_tolerance": backend.integrality}
+    elif backend.interior_point:
+        options |= INTERIOR_POINT
+    elif backend.tuned:
+        options |= LP
+    if not backend.presolve:
+        options["presolve"] = "off"
+    if backend.tee:
+        options |= {"output_flag": True, "log_to_console": False}
+    return options
+
+
+def warm(rows: int, costs_only: bool) -> Options:
+    """The options of an LP's solves from the last basis."""
+    if rows >= MANY_ROWS:
+        return WARM_DUAL
+    return WARM_PRIMAL if costs_only else {}
+
+
+def for_search(until: Stopping) -> Options:
+    """The options of one run of branch and bound."""
+    options: dict[str, Any] = {"mip_abs_gap": until.gap, "time_limit": until.seconds}
+    if until.node_limit is not None:
+        branching = LONG_MIP if until.strong_branching else SHORT_MIP
+        options |= {**STARTED_MIP, **branching, "mip_max_nodes": until.node_limit}
+    elif until.soft_node_limit is not None:
+        options["mip_max_nodes"] = until.soft_node_limit
+    return options
 
 
 def loosening(options: Options, integer: bool) -> list[str]:

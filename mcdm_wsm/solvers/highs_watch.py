@@ -22,7 +22,7 @@ _INTERRUPTS = (
 )
 
 # The latest solutions of a search are passed on, in at most this many numbers (32 MB).
-_MET_ENTRIES = 4_000_000
+_POOL_ENTRIES = 4_000_000
 
 
 class Watch:
@@ -30,19 +30,23 @@ class Watch:
 
     def __init__(self, budget: Budget, n: int) -> None:
         self._budget, self._abandoned = budget, False
-        self.met: deque[Floats] = deque(maxlen=max(1, min(200, _MET_ENTRIES // n)))
+        self.solution_pool: deque[Floats] = deque(maxlen=max(1, min(200, _POOL_ENTRIES // n)))
         self.bound = -math.inf
 
     def clear(self) -> None:
         """Forget the last subproblem."""
-        self.met.clear()
+        self.solution_pool.clear()
         self.bound = -math.inf
 
     def run(self, highs: Any, integer: bool, tee: bool) -> Any:
         """HiGHS's status. If it is an interrupt, HiGHS may still be running."""
-        kinds = [*_INTERRUPTS, *[_CALLBACK.kCallbackMipSolution] * integer]
+        kinds = list(_INTERRUPTS)
+        if integer:
+            kinds.append(_CALLBACK.kCallbackMipSolution)
         highs.setCallback(self._callback, None)
-        for kind in (*kinds, *[_CALLBACK.kCallbackLogging] * tee):
+        if tee:
+            highs.startCallback(_CALLBACK.kCallbackLogging)
+        for kind in kinds:
             highs.startCallback(kind)
         thread = threading.Thread(target=highs.run, name="mcdm-wsm HiGHS", daemon=True)
         thread.start()
@@ -62,7 +66,7 @@ class Watch:
         elif kind == _CALLBACK.kCallbackMipSolution:
             # With free integer variables, HiGHS also reports solutions that are not finite.
             if np.isfinite(solution := np.array(state.mip_solution)).all():
-                self.met.append(solution)
+                self.solution_pool.append(solution)
         elif reply is not None:
             if kind == _CALLBACK.kCallbackMipInterrupt:
                 self.bound = max(self.bound, state.mip_dual_bound)

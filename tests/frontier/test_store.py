@@ -11,7 +11,7 @@ from scipy import sparse
 
 from mcdm_wsm.frontier import outcomes
 from mcdm_wsm.frontier.store import Store
-from mcdm_wsm.scalariser import Outcome
+from mcdm_wsm.numerics.outcome import Outcome
 
 
 def filled(points, noise=0.0, parts=None):

@@ -15,13 +15,16 @@ from oracles import (
 )
 
 import mcdm_wsm as mw
+from mcdm_wsm.accelerate import parametric_simplex
 from mcdm_wsm.kernels import jit, loops, simplex
 from mcdm_wsm.methods.extreme import pivoting
-from mcdm_wsm.scalariser import Scalariser, pivots
+from mcdm_wsm.scalariser import Scalariser
 from mcdm_wsm.weightspace import polytope
 
 pytestmark = pytest.mark.usefixtures("both_forms")
 seeds, objectives = st.integers(0, 10**6), st.integers(2, 4)
+
+pytestmark = pytest.mark.usefixtures("accelerated")
 
 
 @pytest.fixture
@@ -35,7 +38,7 @@ def answer(lp, weight):
     """The findings for one weight."""
 
     def loop(*arguments):
-        return jit.run(loops.solve_weights, weight[None], lp.anchor, *arguments)
+        return jit.run(loops.solve_weights, weight[None], lp.tie_break_weight, *arguments)
 
     return lp.run(loop, np.inf, np.inf, lambda: None)
 
@@ -59,7 +62,7 @@ def small(family, p=3, size=6):
 @given(seeds, objectives, st.booleans())
 def test_each_answer_is_a_feasible_optimum_or_a_ray(seed, p, open_ended):
     problem = random_lp(seed, p, open_ended=open_ended)
-    program, lp = problem.program, pivots.Pivots(problem.program)
+    program, lp = problem.program, parametric_simplex.ParametricSimplex(problem.program)
     for weight in np.random.default_rng(seed).dirichlet(np.ones(p), 5):
         findings, wanted = answer(lp, weight), plain_optimum(problem, weight)
         if wanted == -np.inf:
@@ -139,14 +142,14 @@ def test_a_tableau_that_drifts_changes_no_front(monkeypatch, part):
 @pytest.mark.parametrize("method", ["extreme", "uniform:d=9"])
 @pytest.mark.parametrize("patience", [1, 3])
 def test_what_the_pivots_give_up_goes_to_the_solver(monkeypatch, solver_calls, method, patience):
-    problem, create = small("packing", size=10), pivots.Pivots.__init__
+    problem, create = small("packing", size=10), parametric_simplex.ParametricSimplex.__init__
     wanted = mw.solve(problem, method)
 
     def impatient(self, program):
         create(self, program)
         self._lp.counts[simplex.PATIENCE] = patience - 1
 
-    monkeypatch.setattr(pivots.Pivots, "__init__", impatient)
+    monkeypatch.setattr(parametric_simplex.ParametricSimplex, "__init__", impatient)
     front = mw.solve(problem, method)
     assert solver_calls and front.gap == wanted.gap
     assert_same_points(front.points, wanted.points)
@@ -157,8 +160,8 @@ def test_pauses_and_lack_of_room_change_no_front(monkeypatch, method):
     problem = small("packing", 4, 8)
     wanted = mw.solve(problem, method)
     monkeypatch.setattr(jit, "work", lambda: 30_000)
-    monkeypatch.setattr(pivots, "_LOG_ENTRIES", 30)
-    monkeypatch.setattr(pivots, "MOST_ANSWERS", 7)
+    monkeypatch.setattr(parametric_simplex, "_LOG_ENTRIES", 30)
+    monkeypatch.setattr(parametric_simplex, "MOST_ANSWERS", 7)
     monkeypatch.setattr(polytope, "_FIRST_SIZE", 6)
     monkeypatch.setattr(polytope, "_LEAST_LISTS", 1)
     assert_same_points(mw.solve(problem, method).points, wanted.points, 1e-12)

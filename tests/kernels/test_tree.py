@@ -8,12 +8,14 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from small_integer import Listed, as_set, market_split
 
 import mcdm_wsm as mw
+from mcdm_wsm.accelerate.branch_and_bound import Start, TreeSearch
 from mcdm_wsm.kernels import jit
+from mcdm_wsm.numerics.propagation import implied_bounds
+from mcdm_wsm.numerics.scaling import sized
 from mcdm_wsm.runtime.limits import Limits
-from mcdm_wsm.scalariser.linear import Linear
-from mcdm_wsm.scalariser.magnitudes import sized
-from mcdm_wsm.scalariser.propagation import implied_bounds
-from mcdm_wsm.scalariser.tree import Start, Tree
+from mcdm_wsm.scalariser.chain import EMPTY
+from mcdm_wsm.scalariser.lp import LP
+from mcdm_wsm.scalariser.setup import Setup
 from mcdm_wsm.solvers import Stopping, backend
 
 SEEDS = st.integers(0, 10**6)
@@ -21,12 +23,12 @@ SEEDS = st.integers(0, 10**6)
 
 def search(program, best=np.inf, gap=0.0, work=1e9, basis=None):
     program, costs = sized(program), program.C[0]
-    relaxation = Linear(program, backend({}, None), Limits(), steady=False)
+    relaxation = LP(Setup(program, backend(), Limits(), EMPTY))
     x = relaxation.minimise(costs).x
     basis = relaxation.basis() if basis is None else basis
     if x is None or basis is None:
         reject()
-    tree = Tree(program, implied_bounds(program), Limits())
+    tree = TreeSearch(program, implied_bounds(program), Limits())
     return tree.search(costs, program.row_upper, Start(x, basis, best), Stopping(gap), work)
 
 

@@ -1,3 +1,4 @@
+import chains
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,7 +8,6 @@ from small_integer import Listed, as_set, nondominated
 from support import expected, reference
 
 import mcdm_wsm as mw
-from mcdm_wsm.scalariser import integer
 
 SEEDS = st.integers(0, 10**6)
 # The spread of the costs, their common part, and the size of the rows.
@@ -55,8 +55,7 @@ def test_front_is_that_of_enumeration(seed, p, sizes):
 @given(SEEDS, st.integers(2, 3), SIZES)
 def test_highs_alone_finds_the_same_front(seed, p, sizes):
     listed = Listed(seed, p, *sizes)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(integer, "_FEW_ROWS", -1)
+    with chains.using(chains.solver_only()):
         front = mw.solve(listed.problem(), "complete")
     assert listed.exact_points(front) == as_set(listed.front)
     assert_verified(front)

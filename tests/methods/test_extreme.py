@@ -1,3 +1,4 @@
+import chains
 import numpy as np
 import pytest
 from hypothesis import given
@@ -16,7 +17,6 @@ from oracles import (
 from small_integer import Listed, as_set
 
 import mcdm_wsm as mw
-from mcdm_wsm.scalariser import pivots
 from mcdm_wsm.weightspace import Subdivision
 from mcdm_wsm.weightspace.polytope import Polytope
 
@@ -148,10 +148,10 @@ def test_a_cap_on_a_maximised_objective_is_its_least_value():
 
 
 @pytest.mark.parametrize("family", ["packing", "assignment", "transport"])
-def test_the_walk_finds_what_halving_finds(family, monkeypatch):
+def test_the_walk_finds_what_halving_finds(family, monkeypatch, use_chain):
     problem = mw.generate(family, objectives=2, size=40, integer=False, seed=3)
     walked = mw.solve(problem)
-    monkeypatch.setattr(pivots, "_MOST_ROWS", -1)
+    use_chain(chains.tuned("compiled simplex", most_rows=-1))
     halved = mw.solve(problem, max_solves=2000)
     assert len(walked) > 20
     assert_same_points(walked.points, halved.points)
@@ -185,7 +185,7 @@ def test_a_gap_needs_far_fewer_solves_than_the_whole_front():
     assert 0 < rough.certify() <= 0.01
 
 
-def test_inexact_points_widen_the_tolerance_and_lose_no_vertex(monkeypatch):
+def test_inexact_points_widen_the_tolerance_and_lose_no_vertex(monkeypatch, use_chain):
     problem = mw.generate("packing", objectives=4, rows=8, size=16, integer=False)
     exact, add, random = mw.solve(problem), Subdivision.extend, np.random.default_rng(0)
     ties = set()
@@ -195,7 +195,7 @@ def test_inexact_points_widen_the_tolerance_and_lose_no_vertex(monkeypatch):
         add(cells, points + cells.frame.scale * random.normal(size=points.shape) * 3e-12, *rest)
 
     monkeypatch.setattr(Subdivision, "extend", blurred)
-    monkeypatch.setattr(pivots, "_MOST_ROWS", -1)
+    use_chain(chains.tuned("compiled simplex", most_rows=-1))
     front = mw.solve(problem)
     assert len(ties) > 1 and front.gap == 0
     assert_same_points(front.points, exact.points)

@@ -8,8 +8,8 @@ import pytest
 from net import cases
 
 import mcdm_wsm as mw
+from mcdm_wsm.numerics.checks import Checks
 from mcdm_wsm.scalariser import Scalariser
-from mcdm_wsm.scalariser.checks import Checks
 
 
 def test_duals_that_are_mere_rounding_prove_a_floor_but_no_higher_one():

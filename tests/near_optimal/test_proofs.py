@@ -155,7 +155,7 @@ def test_a_bound_that_a_plan_refutes_proves_nothing(monkeypatch):
 
     def lying(self, task):
         result = solve(self, task)
-        return replace(result, floor=result.floor + 1e4) if task.tag == 0 else result
+        return replace(result, dual_bound=result.dual_bound + 1e4) if task.tag == 0 else result
 
     monkeypatch.setattr(Scalariser, "solve", lying)
     space = random_case(4, True).run()
@@ -167,7 +167,7 @@ def test_a_false_optimum_that_a_later_plan_beats_proves_nothing(monkeypatch):
 
     def lying(self, task):
         result, worse = solve(self, task), self.evaluate(np.roll([1.0] * 3 + [0] * 9, 1))
-        return result if self.program.p > 1 else replace(result, best=worse, floor=306.0)
+        return result if self.program.p > 1 else replace(result, best=worse, dual_bound=306.0)
 
     monkeypatch.setattr(Scalariser, "solve", lying)
     space = mw.alternatives(sites(12), "x*", objective="f1", slack=0)
@@ -196,7 +196,9 @@ def test_an_optimum_that_is_not_proven_says_so_and_a_checkpoint_mends_it(monkeyp
         result = solve(self, task)
         if self.program.p > 1:
             return result
-        return replace(result, best=self.evaluate(np.roll([1.0] * 3 + [0] * 9, 1)), floor=290.0)
+        return replace(
+            result, best=self.evaluate(np.roll([1.0] * 3 + [0] * 9, 1)), dual_bound=290.0
+        )
 
     options = {"objective": "f1", "slack": 0, "abs_slack": 1, "checkpoint": tmp_path}
     with monkeypatch.context() as patch:

@@ -5,7 +5,10 @@ import sys
 import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import product
+
+import chains
 
 from mcdm_wsm.kernels import jit
 from net import cases, runs
@@ -30,8 +33,9 @@ def failures(job):
             yield None
 
 
-def listed(job):
-    return job[0].__name__, list(failures(job))
+def listed(chain, job):
+    with chains.using(chain):
+        return job[0].__name__, list(failures(job))
 
 
 def jobs(given):
@@ -57,11 +61,13 @@ def main():
     parser.add_argument("--per-model", type=int, default=4, help="runs per public model and seed")
     parser.add_argument("--seconds", type=float, default=3, help="the limit of each of those")
     parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--empty-chain", action="store_true", help="use no accelerator")
     given, ran, failed = parser.parse_args(), Counter(), Counter()
     if set(given.parts) - {"tiny"} and not cases.public_names(*given.parts):
         parser.error(f"{cases.PUBLIC} does not name the folder of the public models")
+    chain = chains.EMPTY if given.empty_chain else chains.FULL
     with ProcessPoolExecutor(given.jobs) as pool:
-        for kind, results in pool.map(listed, jobs(given)):
+        for kind, results in pool.map(partial(listed, chain), jobs(given)):
             ran[kind] += len(results)
             for failure in filter(None, results):
                 failed[kind] += 1

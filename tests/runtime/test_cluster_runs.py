@@ -134,7 +134,7 @@ def test_a_killed_worker_costs_only_its_subproblem(address, tmp_path):
         if weight[0] == 3 and not os.path.exists(marker):
             open(marker, "w").close()
             psutil.Process().kill()
-        return scalariser.solve(mw.scalariser.Subproblem(np.array(weight))).floor
+        return scalariser.solve(mw.scalariser.Subproblem(np.array(weight))).dual_bound
 
     class Sums:
         name, random = "sums", False

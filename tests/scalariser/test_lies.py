@@ -9,7 +9,7 @@ from net import claims, runs, truth
 import mcdm_wsm as mw
 from mcdm_wsm.kernels import jit, loops
 from mcdm_wsm.kernels.simplex import ENDLESS
-from mcdm_wsm.scalariser.integer import Integer
+from mcdm_wsm.scalariser.mip import MIP
 from mcdm_wsm.solvers import Answer, Status
 from mcdm_wsm.solvers.highs import Highs
 
@@ -56,7 +56,7 @@ def make_solver_lie(monkeypatch, lie, *, always):
 
     def lying(self, *arguments, **named):
         answer = solve(self, *arguments, **named)
-        if answer.x is None or (self.backend.plain and not always):
+        if answer.x is None or not (self.backend.tuned or always):
             return answer
         told.append(always or len(told) % 2 == 0)
         return lie(answer) if told[-1] else answer
@@ -110,7 +110,9 @@ def high_floors(lp, log):
 @pytest.mark.parametrize("first", [0, 1], ids=["at once", "after the first call"])
 @pytest.mark.parametrize("method", ["extreme", "gap", "random:n=300"])
 @pytest.mark.parametrize("lie", [wrong_ray, too_much, too_little, high_floors])
-def test_the_solver_takes_over_from_a_kernel_that_lies(monkeypatch, lie, method, first):
+def test_the_solver_takes_over_from_a_kernel_that_lies(
+    monkeypatch, accelerated, lie, method, first
+):
     run, calls = jit.run, []
 
     def lying(kernel, *arguments):
@@ -132,7 +134,7 @@ def test_the_solver_takes_over_from_a_kernel_that_lies(monkeypatch, lie, method,
 @pytest.mark.parametrize("last", [(31, 89), (-1e9, 0)], ids=["plain", "penalty"])
 def test_a_plan_that_beats_a_bound_of_branch_and_bound_voids_all_proofs(monkeypatch, last):
     """Nothing certifies such a bound, but a later plan can refute it."""
-    minimise, lies = Integer.minimise, [True]
+    minimise, lies = MIP.minimise, [True]
 
     def lying(self, costs, *arguments):
         if lies and lies.pop():
@@ -140,7 +142,7 @@ def test_a_plan_that_beats_a_bound_of_branch_and_bound_voids_all_proofs(monkeypa
         return minimise(self, costs, *arguments)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Integer, "minimise", lying)
+        patch.setattr(MIP, "minimise", lying)
         front = mw.solve(problem(True, last), mw.FixedWeights([[1, 2], [2, 1], [1, 1]]))
     assert not front.proven.any() and "nothing is proven" in repr(front)
     assert_true(front)

@@ -8,7 +8,7 @@ from net import cases, claims, truth
 from oracles import assert_same_points, dominated, plain_optimum, sample_weights
 
 import mcdm_wsm as mw
-from mcdm_wsm.scalariser.magnitudes import sized
+from mcdm_wsm.numerics.scaling import sized
 
 SOLVERS = pytest.mark.parametrize("solver", [None, "highs"])
 
@@ -136,13 +136,14 @@ def test_the_solvers_time_limit_holds_for_each_solve(monkeypatch):
     """HiGHS adds up the time of all LPs on one instance, so each limit must lie that far ahead."""
     from mcdm_wsm.solvers.highs import Highs
 
-    left, settle = [], Highs._settled
+    left, solve = [], Highs.solve
 
-    def watched(self):
-        left.append(self.highs.getOptionValue("time_limit")[1] - self.highs.getRunTime())
-        return settle(self)
+    def watched(self, *arguments):
+        before, answer = self.highs.getRunTime(), solve(self, *arguments)
+        left.append(self.highs.getOptionValue("time_limit")[1] - before)
+        return answer
 
-    monkeypatch.setattr(Highs, "_settled", watched)
+    monkeypatch.setattr(Highs, "solve", watched)
     problem = mw.generate("packing", size=40, objectives=3)
     front = mw.solve(problem, "random:n=100", solver="highs", solver_options={"time_limit": 5})
     assert front.status == "done" and len(left) > 50

@@ -2,6 +2,7 @@
 
 import json
 
+import chains
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -14,9 +15,8 @@ from small_integer import Listed
 import mcdm_wsm as mw
 from mcdm_wsm.errors import LimitReached, SolverError
 from mcdm_wsm.runtime.limits import Limits
-from mcdm_wsm.scalariser import Scalariser, integer
+from mcdm_wsm.scalariser import Scalariser
 from mcdm_wsm.search import waste
-from mcdm_wsm.solvers.bets import Bet
 
 METHODS = ["extreme", "spread", "spread:n=4", "uniform:d=4", "epsilon:d=3", "reference"]
 
@@ -50,9 +50,8 @@ def test_no_listed_plan_beats_a_featured_one(seed, p, method, gap):
 @pytest.fixture(scope="module")
 def wasteful():
     problem = mw.generate("commitment", objectives=3, size=5, hours=8)
-    with pytest.MonkeyPatch.context() as patch:
-        # Our own branch and bound would solve so small a model exactly.
-        patch.setattr(integer, "_TREE_ROWS", -1)
+    # Our own branch and bound would solve so small a model exactly.
+    with chains.using(chains.solver_only()):
         front = mw.solve(problem, gap=0.2, polish=False)
         assert plain_waste(problem, front) > 0.02
         yield problem, front
@@ -140,11 +139,11 @@ def test_on_the_command_line(wasteful, cli, tmp_path):
 
 
 @pytest.mark.parametrize("solver", ["highs", "gurobi"])
-def test_a_solve_that_runs_out_of_nodes_leaves_its_room_showing(monkeypatch, solver):
+def test_a_solve_that_runs_out_of_nodes_leaves_its_room_showing(monkeypatch, use_chain, solver):
     needs(solver)
     monkeypatch.setattr(waste, "_NODES", 1)
     monkeypatch.setattr(waste, "_ROUNDS", 1)
-    monkeypatch.setattr(Bet, "allowed", False)
+    use_chain(chains.EMPTY)
     # Sums of random numbers must be met closely, so the root of a search settles nothing.
     random = np.random.default_rng(0)
     sizes = random.integers(0, 100, (3, 22))

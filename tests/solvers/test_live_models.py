@@ -1,5 +1,7 @@
 """A live model that has had trouble goes on to give the answers of a fresh one."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from named_solvers import needs
@@ -33,10 +35,9 @@ def test_after_infeasible_solves(solver):
     assert_plain_answers(live, program, np.random.default_rng(0), 15)
 
 
-def test_after_gurobis_careful_second_attempt():
-    program, random = random_lp(3, 2).program, np.random.default_rng(0)
-    live = solvers.backend(None, needs("gurobi")).open(program, Limits())
-    for _ in range(5):
-        assert_plain_answers(live, program, random, 5)
-        live._carefully()
-    assert live.model.Params.NumericFocus == 0
+@pytest.mark.parametrize("name", ["highs", "gurobi"])
+@pytest.mark.parametrize("setting", [{"presolve": False}, {"interior_point": True}], ids=str)
+def test_with_the_settings_of_a_retry(name, setting):
+    program = random_lp(3, 2).program
+    backend = replace(solvers.backend(None, needs(name)).untuned(), **setting)
+    assert_plain_answers(backend.open(program, Limits()), program, np.random.default_rng(0), 15)

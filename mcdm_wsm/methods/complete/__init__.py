@@ -15,8 +15,8 @@ import numpy as np
 from mcdm_wsm import options
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.methods.complete import discrete, mixed
+from mcdm_wsm.numerics.steps import objective_steps
 from mcdm_wsm.program import Bools
-from mcdm_wsm.scalariser.steps import objective_steps
 from mcdm_wsm.search import Search, bounded
 from mcdm_wsm.search.payoff import payoff_table
 from mcdm_wsm.solvers import Status, Stopping
@@ -81,7 +81,7 @@ class Complete:
 def _has_trade_off(search: Search) -> bool:
     """Whether rough solves show that no plan is best in all objectives at once."""
     payoff_table(search, rough=True)
-    best, weight = search.evidence.points.min(axis=0), search.weights.anchor
+    best, weight = search.evidence.points.min(axis=0), search.weights.tie_break_weight
     bounds = best + BOUND_ROOM_IN_NOISES * search.evidence.noise
     any_plan = Stopping(weight @ (np.abs(best) + search.spans()))
     return search.solve(weight, bounds=bounds, until=any_plan) is Status.INFEASIBLE

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from mcdm_wsm.methods.complete.slices import Plane, Slice, height, position
+from mcdm_wsm.numerics.outcome import Outcome
 from mcdm_wsm.program import Bools, Floats, Ints
-from mcdm_wsm.scalariser import Outcome
-from mcdm_wsm.scalariser.slices import Plane, Slice, height, position
 
 # The front lies between the positions -1 and 1. The polylines go on to here, as rays.
 _REACH = 2.0

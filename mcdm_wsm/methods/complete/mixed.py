@@ -21,12 +21,12 @@ from mcdm_wsm.errors import LimitReached, SolverError
 from mcdm_wsm.frontier.evidence import Claim
 from mcdm_wsm.frontier.record import Segments
 from mcdm_wsm.methods.complete.bound_sets import LowerBound, UpperBound
+from mcdm_wsm.methods.complete.gain import Gain, Stretch, largest_gain
 from mcdm_wsm.methods.complete.proven import ProvenFront, staircase
+from mcdm_wsm.methods.complete.slices import Plane, Seed, position, slice_through
 from mcdm_wsm.methods.extreme import Extreme
+from mcdm_wsm.numerics.outcome import Evaluator
 from mcdm_wsm.program import Floats, Ints
-from mcdm_wsm.scalariser import Evaluator
-from mcdm_wsm.scalariser.gain import Gain, Stretch, largest_gain
-from mcdm_wsm.scalariser.slices import Plane, Seed, position, slice_through
 from mcdm_wsm.search import Search, bounded
 from mcdm_wsm.tolerances import SEGMENT_GAIN
 

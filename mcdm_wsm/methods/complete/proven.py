@@ -8,9 +8,9 @@ from mcdm_wsm.frontier.evidence import Claim
 from mcdm_wsm.frontier.record import Segments
 from mcdm_wsm.frontier.store import Store
 from mcdm_wsm.methods.complete.bound_sets import UpperBound
+from mcdm_wsm.methods.complete.slices import position
+from mcdm_wsm.numerics.outcome import Outcome
 from mcdm_wsm.program import Bools, Floats, Ints
-from mcdm_wsm.scalariser import Outcome
-from mcdm_wsm.scalariser.slices import position
 from mcdm_wsm.search import Search
 
 # An integer solve may miss the corner of a slice by this part of the ranges, within its tolerances.

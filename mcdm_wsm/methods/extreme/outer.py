@@ -68,7 +68,7 @@ class Outer(Sandwich):
         frame = self.cells.frame
         weight = corner.weight / frame.scale
         known = corner.value - frame.gain / 2 + weight.dot(frame.origin)
-        return Subproblem(weight, known=known, tag=corner)
+        return Subproblem(weight, cutoff=known, tag=corner)
 
     def existing(self, corners: Iterable[Corner]) -> list[int]:
         """The numbers of those corners that no cut has removed."""

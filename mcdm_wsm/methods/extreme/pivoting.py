@@ -20,7 +20,7 @@ from mcdm_wsm.methods.extreme.outer import Outer
 from mcdm_wsm.methods.extreme.solving import DEPTH_FIRST_SHARE, next_round
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Scalariser
-from mcdm_wsm.scalariser.pivots import REFUSED, Findings, Pivots
+from mcdm_wsm.scalariser.chain import REFUSED, Findings, ParametricSimplex
 from mcdm_wsm.search.sums import WeightedSums
 
 # Most small LPs are done within this much work, about a quarter of a second, in any order.
@@ -39,7 +39,7 @@ _BOXES_PER_JOB = 4
 class Box:
     """An outer approximation, with a basis and a stack of corners of its own."""
 
-    def __init__(self, outer: Outer, sums: WeightedSums, pivots: Pivots) -> None:
+    def __init__(self, outer: Outer, sums: WeightedSums, pivots: ParametricSimplex) -> None:
         self.outer, self.sums, self.pivots = outer, sums, pivots
         self._last = outer.cells.polytope.middle
 
@@ -120,7 +120,7 @@ class Box:
         )
 
 
-def refine(outers: list[Outer], sums: WeightedSums, pivots: Pivots, gap: float) -> None:
+def refine(outers: list[Outer], sums: WeightedSums, pivots: ParametricSimplex, gap: float) -> None:
     """Prove a gap, or with 0 settle all corners, unless the pivots give out.
 
     Depth first is quickest, since the last basis is near, but leaves a run that is cut short

@@ -16,8 +16,8 @@ from mcdm_wsm.frontier.evidence import Claim
 from mcdm_wsm.methods.extreme.outer import Corner, Outer
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Subproblem
-from mcdm_wsm.scalariser.pivots import fits
 from mcdm_wsm.search import Found
+from mcdm_wsm.search.route import is_small_lp
 from mcdm_wsm.solvers import Stopping
 from mcdm_wsm.tolerances import LEAST_SLACK
 
@@ -41,7 +41,7 @@ _RESCALE = 1e3
 _PART_OF_TARGET = 0.7
 
 # A plan this near to the relaxation's bound needs no search, which costs more than further weights.
-_PASSABLE_PART = 0.85
+_ROOT_GAP_PART = 0.85
 
 # While the gap is wide, a solve uses this part of it. No more than the second number counts.
 _PART_OF_PRESENT, _WIDEST = 0.1, 0.2
@@ -106,7 +106,7 @@ class _Agenda:
         self._outer, self._target, self._end = outer, target, search.limits.solves + budget
         counted = (search.limits.max_solves or math.inf) <= _FEW_SOLVES
         # With two objectives, which weights a gap needs does not depend on their order.
-        cheap = target and search.program.p > 2 and fits(search.conditioned)
+        cheap = target and search.program.p > 2 and is_small_lp(search)
         warm = not (search.integer or counted or cheap or search.accuracy.projecting)
         self._warm, self._deep, self._stack = warm or budget < math.inf, False, list[Corner]()
         self._last = outer.cells.frame.place_proofs(search.evidence.proofs.rows[-1:])[0].sum(0)
@@ -194,11 +194,11 @@ class _RoughSolves:
             slack = max(slack, _PART_OF_PRESENT * min(gap, _WIDEST))
         slack *= task.weight.dot(spans) * (slack > LEAST_SLACK)
         slack *= slack < _PART_OF_TARGET * self._reached.get(key, math.inf)
-        passable = _PASSABLE_PART * self._target * task.weight.dot(spans)
-        passable *= key not in self._reached
+        root_gap = _ROOT_GAP_PART * self._target * task.weight.dot(spans)
+        root_gap *= key not in self._reached
         seconds = _PART_OF_TIME * limits.remaining
         self._due[key] = slack, limits.seconds + seconds
-        return replace(task, known=math.inf, until=Stopping(slack, seconds, passable))
+        return replace(task, cutoff=math.inf, until=Stopping(slack, seconds, root_gap))
 
     def examine(self, task: Subproblem, found: Found) -> None:
         """Take in its answer, and all else that the solve has met."""

@@ -22,7 +22,7 @@ from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search import Search
 from mcdm_wsm.search.achievement import Achievement
 from mcdm_wsm.solvers import EXACT
-from mcdm_wsm.solvers.bets import Bet
+from mcdm_wsm.solvers.work_budget import WorkBudget
 
 # Each sweep aims at this part of the last coverage, between the widest and the finest one.
 _SHRINK, _WIDEST, _FINEST = 0.75, 0.3, 1e-3
@@ -59,7 +59,7 @@ class Sweeps:
         self._search, self._achievement, self._measure = search, achievement, measure
         # A cheap means that keeps failing on this model is tried less and less often.
         means = [self._slices] * (not search.program.integer.all()) + [self._crossover]
-        self._bets = {pose: Bet(0) for pose in means}
+        self._budgets = {pose: WorkBudget(0) for pose in means}
         self._aim, self._spans = _WIDEST / _SHRINK, search.spans()
 
     def run(self, target: float) -> None:
@@ -102,10 +102,10 @@ class Sweeps:
 
     def _try_cheaply(self, zones: list[_Zone]) -> None:
         since = len(self._search.evidence)
-        for pose, bet in self._bets.items():
-            due = [zone for zone in zones if not self._is_split(zone, since) and bet.is_due()]
+        for pose, budget in self._budgets.items():
+            due = [zone for zone in zones if not self._is_split(zone, since) and budget.is_due()]
             if self._solve(pose(zone, since) for zone in due):
-                bet.ended(any(self._is_split(zone, since) for zone in due))
+                budget.record(any(self._is_split(zone, since) for zone in due))
 
     def _slices(self, zone: _Zone, since: int) -> Iterator[Subproblem]:
         """An LP for the integers of each plan around the zone, until one reaches well into it."""

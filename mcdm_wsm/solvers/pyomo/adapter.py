@@ -17,15 +17,17 @@ from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.solvers.common import Unavailable, shared, stopped, too_large
 from mcdm_wsm.solvers.interface import (
     EXACT,
+    INFEASIBLE,
+    Adapter,
     Answer,
     Backend,
     Budget,
     Capability,
-    Solver,
+    Root,
     Status,
     Stopping,
 )
-from mcdm_wsm.solvers.pyomo.dialects import Wish, dialect_of
+from mcdm_wsm.solvers.pyomo.dialects import SolveOptions, dialect_of
 from mcdm_wsm.solvers.pyomo.process import Failure, Lease, Process
 
 # Pyomo's termination conditions.
@@ -48,13 +50,13 @@ _FEASIBLE = 1e-5
 _LICENCE = re.compile(r"licen[cs]e|size limit|community edition|promotional", re.IGNORECASE)
 
 
-class ThroughPyomo(Solver):
+class ThroughPyomo(Adapter):
     """The user's options override ours. Changes travel to Pyomo with the next solve."""
 
     def __init__(
-        self, program: Program, backend: Backend, budget: Budget, *, integer: bool, steady: bool
+        self, program: Program, backend: Backend, budget: Budget, *, integer: bool, costs_only: bool
     ) -> None:
-        super().__init__(program, backend, budget, integer=integer, steady=steady)
+        super().__init__(program, backend, budget, integer=integer, costs_only=costs_only)
         self._dialect = dialect_of(backend.name)
         self._A, self._whole = program.A.tocsr(), program.integer & integer
         self._costs = np.zeros(program.n)
@@ -112,40 +114,41 @@ class ThroughPyomo(Solver):
         return duals, self._costs - duals @ self._A
 
     def solve(
-        self, start: Floats | None = None, until: Stopping = EXACT, integrality: float = 1e-6
+        self, start: Floats | None = None, until: Stopping = EXACT, root: Root | None = None
     ) -> Answer:
         lower, upper = self._rows.now[:, self._empty]
         if (lower > _EMPTY_ROW).any() or (upper < -_EMPTY_ROW).any():
-            return Answer(Status.INFEASIBLE, bound=math.inf)
+            return INFEASIBLE
         if not (integer := bool(self._whole.any())):
             start, until = None, EXACT
         costs, dialect = self._costs, self._dialect
-        wish = Wish(integer, float(until.seconds), float(until.gap), integrality, self.backend.tee)
-        wish = dialect.first(wish, None if start is None else float(costs @ start))
+        seconds, gap, backend = float(until.seconds), float(until.gap), self.backend
+        asked = SolveOptions(integer, seconds, gap, backend.integrality, backend.tee)
+        asked = dialect.first(asked, None if start is None else float(costs @ start))
         known = [] if start is None else [start]
         while True:
-            brief = wish.seconds < self.budget.remaining and not self._user_limits_time(wish)
-            condition, x, bound, log = self._call(costs, start, wish)
+            brief = asked.seconds < self.budget.remaining and not self._user_limits_time(asked)
+            condition, x, bound, log = self._call(costs, start, asked)
             if condition in _OPTIMAL and x is not None:
                 value = float(costs @ x)
-                bound = min(dialect.bound(bound, log, wish, value), value) if integer else value
-                if (closer := dialect.again(wish, value, bound)) is None:
+                bound = min(dialect.bound(bound, log, asked, value), value) if integer else value
+                if (closer := dialect.again(asked, value, bound)) is None:
                     return Answer(Status.OPTIMAL, x, value, value if until == EXACT else bound)
-                wish, known = closer, [*known, x]
+                asked, known = closer, [*known, x]
                 continue
             if (limit := self.budget.expired() or _LIMITS.get(condition)) is None:
-                return self._without_optimum(condition, wish)
+                return self._without_optimum(condition, asked)
             # At a limit, some solvers hand in a point of the relaxation.
             known += [x] if x is not None and integer and self._is_feasible(x) else []
-            bound = dialect.bound(bound, log, wish, None) if integer else -math.inf
+            bound = dialect.bound(bound, log, asked, None) if integer else -math.inf
             answer = stopped(limit, costs, known, bound)
             if condition != "maxTimeLimit" or not brief or self.budget.expired():
                 return answer
             if known:
                 return replace(answer, status=Status.OPTIMAL)
-            wish = replace(wish, seconds=3 * max(wish.seconds, 1.0))
+            asked = replace(asked, seconds=3 * max(asked.seconds, 1.0))
 
-    def _without_optimum(self, condition: str, wish: Wish) -> Answer:
+    def _without_optimum(self, condition: str, asked: SolveOptions) -> Answer:
         """Infeasible or unbounded. Solvers and their interfaces often confuse the two."""
         name = self.backend.name
         if condition not in _NO_OPTIMUM:
@@ -155,34 +158,34 @@ class ThroughPyomo(Solver):
             )
         plain = condition
         if condition != "infeasible" or not self._dialect.proves:
-            wish = replace(wish, gap=0.0, seconds=math.inf, offset=0.0)
-            plain = self._call(np.zeros_like(self._costs), None, wish)[0]
+            asked = replace(asked, gap=0.0, seconds=math.inf, offset=0.0)
+            plain = self._call(np.zeros_like(self._costs), None, asked)[0]
         if limit := self.budget.expired() or _LIMITS.get(plain):
             return stopped(limit, self._costs, [], -math.inf)
         if plain in _NO_OPTIMUM:
-            return Answer(Status.INFEASIBLE, bound=math.inf)
+            return INFEASIBLE
         if plain not in _OPTIMAL:
             raise SolverError(f"{name} could not decide whether the problem is feasible")
         return Answer(Status.UNBOUNDED)
 
     def _call(
-        self, costs: Floats, start: Floats | None, wish: Wish
+        self, costs: Floats, start: Floats | None, asked: SolveOptions
     ) -> tuple[str, Floats | None, float, str]:
         """One run of the solver: its condition, its solution, Pyomo's bound and the log."""
         backend, budget, dialect = self.backend, self.budget, self._dialect
         if budget.expired():
             return "userInterrupt", None, -math.inf, ""
-        seconds = max(min(wish.seconds, budget.remaining), 1e-3)
-        options = dialect.options(replace(wish, seconds=seconds))
-        left_out = () if wish.integer else dialect.integer_only
+        seconds = max(min(asked.seconds, budget.remaining), 1e-3)
+        options = dialect.options(replace(asked, seconds=seconds))
+        left_out = () if asked.integer else dialect.integer_only
         options |= {k: v for k, v in backend.options.items() if k not in left_out}
         request = (
-            *("solve", self._key, costs.tolist(), -wish.offset),
+            *("solve", self._key, costs.tolist(), -asked.offset),
             *(self._columns.changes(), self._rows.changes()),
             None if start is None else start.tolist(),
             options,
             backend.tee or dialect.reads_log,
-            dialect.duals and not wish.integer,
+            dialect.duals and not asked.integer,
         )
         try:
             reply = self._process.call(*request, budget=budget, tee=backend.tee)
@@ -200,9 +203,9 @@ class ThroughPyomo(Solver):
             x = np.where(np.isnan(values), np.clip(0.0, *self._columns.now), values)
         return dialect.condition(condition, log), x, bound, log
 
-    def _user_limits_time(self, wish: Wish) -> bool:
+    def _user_limits_time(self, asked: SolveOptions) -> bool:
         """Whether an option that would hold our time limit is the user's."""
-        one, two = (self._dialect.options(replace(wish, seconds=each)) for each in (1.0, 2.0))
+        one, two = (self._dialect.options(replace(asked, seconds=each)) for each in (1.0, 2.0))
         return any(one[name] != two[name] for name in one if name in self.backend.options)
 
     def _is_feasible(self, x: Floats) -> bool:
@@ -220,7 +223,7 @@ class WithDuals(ThroughPyomo):
     capabilities = Capability.DUALS
 
 
-def adapter_for(name: str) -> type[Solver]:
+def adapter_for(name: str) -> type[Adapter]:
     """The class of the live models of one of Pyomo's solvers."""
     return WithDuals if dialect_of(name).duals else ThroughPyomo
 

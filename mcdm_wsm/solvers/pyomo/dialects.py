@@ -37,7 +37,7 @@ _NUMBER = r"(-?\d[\d.]*(?:e[-+]?\d+)?)"
 
 
 @dataclass(frozen=True)
-class Wish:
+class SolveOptions:
     """How one solve is to run."""
 
     integer: bool
@@ -73,11 +73,11 @@ class Dialect:
         """The spelling of an option that the tables here use."""
         return name
 
-    def first(self, wish: Wish, start: float | None) -> Wish:
+    def first(self, asked: SolveOptions, start: float | None) -> SolveOptions:
         """How to solve at first, given the value of a feasible solution if one is known."""
-        return wish
+        return asked
 
-    def options(self, wish: Wish) -> dict[str, Any]:
+    def options(self, asked: SolveOptions) -> dict[str, Any]:
         """Our options for one solve."""
         return {}
 
@@ -85,12 +85,12 @@ class Dialect:
         """Pyomo's termination condition, corrected where the solver or its log tells more."""
         return _OWN_LIMITS.get(reported, reported)
 
-    def bound(self, reported: float, log: str, wish: Wish, optimum: float | None) -> float:
+    def bound(self, reported: float, log: str, asked: SolveOptions, optimum: float | None) -> float:
         """The bound that a search has proven. `optimum` is its value, unless a limit ended it."""
-        promised = -math.inf if optimum is None else optimum - wish.gap
+        promised = -math.inf if optimum is None else optimum - asked.gap
         return max(reported, promised) if self.proves else -math.inf
 
-    def again(self, wish: Wish, optimum: float, bound: float) -> Wish | None:
+    def again(self, asked: SolveOptions, optimum: float, bound: float) -> SolveOptions | None:
         """How to solve once more, if the bound of a finished search is not as close as wished."""
         return None
 
@@ -118,15 +118,17 @@ class Glpk(Dialect):
     loose_mip: ClassVar = {"mipgap": 0}
     refused = ("max", "nomip", "check", "objbnd", "minisat")
 
-    def first(self, wish: Wish, start: float | None) -> Wish:
-        if not wish.gap:
-            return replace(wish, offset=start or 0.0)
-        return replace(wish, size=abs(start) if start else wish.gap / _FIRST_GAP)
+    def first(self, asked: SolveOptions, start: float | None) -> SolveOptions:
+        if not asked.gap:
+            return replace(asked, offset=start or 0.0)
+        return replace(asked, size=abs(start) if start else asked.gap / _FIRST_GAP)
 
-    def options(self, wish: Wish) -> dict[str, Any]:
-        options: dict[str, Any] = {"mipgap": min(wish.gap / wish.size, 1.0)} if wish.integer else {}
-        if wish.seconds < 1e6:
-            options["tmlim"] = max(math.floor(wish.seconds), 1)
+    def options(self, asked: SolveOptions) -> dict[str, Any]:
+        options: dict[str, Any] = (
+            {"mipgap": min(asked.gap / asked.size, 1.0)} if asked.integer else {}
+        )
+        if asked.seconds < 1e6:
+            options["tmlim"] = max(math.floor(asked.seconds), 1)
         return options
 
     def condition(self, reported: str, log: str) -> str:
@@ -141,20 +143,22 @@ class Glpk(Dialect):
                 return condition
         return "optimal" if re.search("OPTIMAL (LP )?SOLUTION FOUND", log) else "error"
 
-    def bound(self, reported: float, log: str, wish: Wish, optimum: float | None) -> float:
+    def bound(self, reported: float, log: str, asked: SolveOptions, optimum: float | None) -> float:
         if optimum is not None and "GAP TOLERANCE REACHED" not in log:
-            return optimum - _GLPK_PRUNING * (1 + abs(optimum - wish.offset))
+            return optimum - _GLPK_PRUNING * (1 + abs(optimum - asked.offset))
         # The lines of progress show the bound to ten digits.
         shown = [float(text) for text in re.findall(rf"^\+.*>= +{_NUMBER}", log, re.M)]
-        return wish.offset + shown[-1] - _GLPK_PRUNING * abs(shown[-1]) if shown else -math.inf
+        return asked.offset + shown[-1] - _GLPK_PRUNING * abs(shown[-1]) if shown else -math.inf
 
-    def again(self, wish: Wish, optimum: float, bound: float) -> Wish | None:
-        if optimum - bound <= max(wish.gap, _NO_GAIN):
+    def again(self, asked: SolveOptions, optimum: float, bound: float) -> SolveOptions | None:
+        if optimum - bound <= max(asked.gap, _NO_GAIN):
             return None
-        if wish.gap:
-            return replace(wish, size=1.1 * abs(optimum)) if abs(optimum) > wish.size else None
+        if asked.gap:
+            return replace(asked, size=1.1 * abs(optimum)) if abs(optimum) > asked.size else None
         # With an optimum near 0, what it prunes is below every gain that counts.
-        return replace(wish, offset=optimum) if optimum < wish.offset or not wish.offset else None
+        return (
+            replace(asked, offset=optimum) if optimum < asked.offset or not asked.offset else None
+        )
 
 
 class Cbc(Dialect):
@@ -195,14 +199,14 @@ class Cbc(Dialect):
                 return whole
         return name
 
-    def options(self, wish: Wish) -> dict[str, Any]:
+    def options(self, asked: SolveOptions) -> dict[str, Any]:
         # It uses one thread unless it is told otherwise.
         options: dict[str, Any] = {}
-        if wish.seconds < math.inf:
-            options |= {"timeMode": "elapsed", "seconds": wish.seconds}
-        if wish.integer:
-            options |= {"ratioGap": 0, "allowableGap": wish.gap}
-            options["integerTolerance"] = max(wish.integrality / 10, _TIGHTEST)
+        if asked.seconds < math.inf:
+            options |= {"timeMode": "elapsed", "seconds": asked.seconds}
+        if asked.integer:
+            options |= {"ratioGap": 0, "allowableGap": asked.gap}
+            options["integerTolerance"] = max(asked.integrality / 10, _TIGHTEST)
         return options
 
     def condition(self, reported: str, log: str) -> str:
@@ -222,10 +226,10 @@ class Cbc(Dialect):
         used = map(float, re.findall(rf"seconds\): +{_NUMBER}", log))
         return 2 * (max(used, default=math.inf) + 0.01) >= float(limit[1])
 
-    def bound(self, reported: float, log: str, wish: Wish, optimum: float | None) -> float:
+    def bound(self, reported: float, log: str, asked: SolveOptions, optimum: float | None) -> float:
         # This line has three decimals.
         shown = re.search(rf"^Lower bound: +{_NUMBER}", log, re.M)
-        return super().bound(float(shown[1]) - 1e-3 if shown else -math.inf, log, wish, optimum)
+        return super().bound(float(shown[1]) - 1e-3 if shown else -math.inf, log, asked, optimum)
 
     def complaint(self, log: str) -> str | None:
         pattern = r"^(No match for|Short match|Multiple matches|.* was provided for|.*illegal).*"
@@ -261,15 +265,15 @@ class Cplex(Dialect):
     def canonical(self, name: str) -> str:
         return "mip_tolerances_mipgap" if name == "mipgap" else re.sub(r"[. ]", "_", name)
 
-    def options(self, wish: Wish) -> dict[str, Any]:
-        tolerance = max(wish.integrality / 10, _TIGHTEST)
+    def options(self, asked: SolveOptions) -> dict[str, Any]:
+        tolerance = max(asked.integrality / 10, _TIGHTEST)
         return {
             "threads": 1,
-            "timelimit": min(wish.seconds, 1e75),
+            "timelimit": min(asked.seconds, 1e75),
             "simplex_tolerances_optimality": 1e-7,
             "simplex_tolerances_feasibility": tolerance,
             "mip_tolerances_mipgap": 0,
-            "mip_tolerances_absmipgap": wish.gap,
+            "mip_tolerances_absmipgap": asked.gap,
             "mip_tolerances_integrality": tolerance,
         }
 
@@ -289,13 +293,13 @@ class Scip(Dialect):
     refused = ("limits/primal", "limits/dual", "limits/objectivestop")
     integer_only = ("limits/solutions", "limits/bestsol")
 
-    def options(self, wish: Wish) -> dict[str, Any]:
+    def options(self, asked: SolveOptions) -> dict[str, Any]:
         return {
-            "limits/time": min(wish.seconds, 1e20),
+            "limits/time": min(asked.seconds, 1e20),
             "limits/gap": 0.0,
-            "limits/absgap": wish.gap,
-            "numerics/feastol": max(wish.integrality / 10, _TIGHTEST),
-            "display/verblevel": 4 if wish.tee else 0,
+            "limits/absgap": asked.gap,
+            "numerics/feastol": max(asked.integrality / 10, _TIGHTEST),
+            "display/verblevel": 4 if asked.tee else 0,
         }
 
 

@@ -1,5 +1,6 @@
 """Each shortcut of the integer solves, against a plain solve or a list of all solutions."""
 
+import chains
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,12 +9,13 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from small_integer import Listed, as_set
 
 import mcdm_wsm as mw
+from mcdm_wsm.accelerate.enumeration import Moves
+from mcdm_wsm.numerics.propagation import implied_bounds
+from mcdm_wsm.numerics.steps import objective_steps
 from mcdm_wsm.runtime.limits import Limits
-from mcdm_wsm.scalariser import cores, enumeration, integer
-from mcdm_wsm.scalariser.digits import Digits
-from mcdm_wsm.scalariser.propagation import implied_bounds
-from mcdm_wsm.scalariser.steps import objective_steps
 from mcdm_wsm.search.request import Request
+from mcdm_wsm.solvers import backend
+from mcdm_wsm.solvers.digits import open_integer
 
 SEEDS = st.integers(0, 10**6)
 
@@ -24,7 +26,7 @@ def test_enumeration_proves_only_optima_whatever_the_duals(seed, work):
     listed = Listed(seed, 2, 20)
     program = listed.problem().program
     duals = np.random.default_rng(seed).normal(size=program.m)
-    search = enumeration.Enumeration(program, program.C[0], duals, implied_bounds(program), 1e-6)
+    search = Moves(program, program.C[0], duals, implied_bounds(program), 1e-6)
     x, proven = search.search(np.inf, 1e-6, work, Limits())
     assert proven or work < 2**20
     assert x is None or tuple(x) in as_set(listed.solutions)
@@ -44,12 +46,18 @@ def test_held_integers_give_the_best_plan_that_has_them_and_prove_nothing(seed, 
 
 
 @pytest.mark.parametrize("rows", [1, 12])
-@pytest.mark.parametrize(("few_rows", "tree_rows"), [(-1, -1), (-1, 400), (40, 400)])
-def test_weighted_sums_match_plain_solves(rows, few_rows, tree_rows, monkeypatch):
-    monkeypatch.setattr(integer, "_TREE_ROWS", tree_rows)
-    monkeypatch.setattr(integer, "_FEW_ROWS", few_rows)
-    monkeypatch.setattr(cores, "_CORE_WIDTH", 0)
-    monkeypatch.setattr(cores, "_LEAST_CORE", 8)
+@pytest.mark.parametrize(
+    "chain",
+    [
+        chains.EMPTY,
+        *map(chains.only, ["enumeration", "branch and bound", "fixing", "no heuristics"]),
+        chains.only("core", columns_per_row=0, least_columns=8),
+        chains.tuned("core", columns_per_row=0, least_columns=8),
+    ],
+    ids=lambda chain: "+".join(each.name for each in chain.accelerators),
+)
+def test_weighted_sums_match_plain_solves(rows, chain, use_chain):
+    use_chain(chain)
     random = np.random.default_rng(rows)
     C, A = random.integers(20, 100, (2, 50)), random.integers(0, 30, (rows, 50))
     problem = mw.Problem.from_arrays(C, A, row_lower=45, upper=2, integer=True)
@@ -65,12 +73,12 @@ def test_weighted_sums_match_plain_solves(rows, few_rows, tree_rows, monkeypatch
         assert front.points.loc[int(point)] @ weight == pytest.approx(plain.fun)
 
 
-@pytest.mark.parametrize("tree_rows", [-1, 400])
-def test_branch_and_bound_agrees_with_enumeration(monkeypatch, tree_rows):
+@pytest.mark.parametrize("dropped", [["enumeration"], chains.OWN_SEARCHES])
+def test_branch_and_bound_agrees_with_enumeration(use_chain, dropped):
     problem = mw.generate("knapsack", size=30, seed=1)
+    use_chain(chains.only("enumeration"))
     enumerated = mw.solve(problem, "complete")
-    monkeypatch.setattr(integer, "_FEW_ROWS", -1)
-    monkeypatch.setattr(integer, "_TREE_ROWS", tree_rows)
+    use_chain(chains.without(*dropped))
     assert mw.solve(problem, "complete", jobs=2).points.equals(enumerated.points)
 
 
@@ -79,10 +87,12 @@ def test_digits_admit_exactly_the_solutions_of_the_row(seed, shift):
     random = np.random.default_rng(seed)
     row, x = random.integers(-(10**10), 10**10, 8), random.integers(0, 3, 8)
     program = mw.Problem.from_arrays(np.eye(2, 8), row / 4, integer=True).program
-    digits = Digits(program, {0: 0.25})
-    rows, sides = digits.bound_row(0, (row @ x + shift + 0.5) / 4)
-    assert np.abs(digits.program.A.data).max() <= 2**13
-    assert ((digits.program.A @ digits.carried(x))[rows] <= sides).all() == (shift >= 0)
+    solver = open_integer(program, backend(), Limits(), {0: 0.25})
+    solver.set_row_bounds(np.arange(1), np.array([-np.inf]), np.array([row @ x + shift + 0.5]) / 4)
+    solver.set_all_bounds(x * 1.0, x * 1.0)
+    assert np.abs(solver.inner.program.A.data).max() <= 2**13
+    answer = solver.solve(x * 1.0 if shift >= 0 else None)
+    assert (answer.x is not None) == (shift >= 0)
 
 
 def test_implied_bounds_follow_chains_of_rows():

@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mcdm_wsm.numerics.outcome import Outcome
 from mcdm_wsm.program import Floats
-from mcdm_wsm.scalariser.outcome import Outcome
-from mcdm_wsm.scalariser.polishing import Polisher
-from mcdm_wsm.scalariser.weighted import Scalariser
+from mcdm_wsm.scalariser import Scalariser
+from mcdm_wsm.scalariser.fixed_integers import FixedIntegerLP
+from mcdm_wsm.scalariser.recovery import with_retries
+from mcdm_wsm.scalariser.setup import Setup
 
 Slice = list[Outcome]
 """The corners of a convex chain of plans with the same integers, best first objective first."""
@@ -85,8 +87,8 @@ class Slicer:
     def __init__(self, scalariser: Scalariser, seed: Seed) -> None:
         plane, ceiling = seed.plane, seed.ceiling
         self._scalariser, self._plane = scalariser, plane
-        self._program = program = scalariser.program
-        self._lp = Polisher(program, scalariser.backend, scalariser.budget)
+        self._program = scalariser.program
+        self._lp = FixedIntegerLP(scalariser.setup)
         self._positions, self._heights = position(ceiling), height(ceiling)
 
     def through(self, x: Floats) -> Slice:
@@ -124,7 +126,13 @@ class Slicer:
         if self._scalariser.budget.expired():
             return None
         costs = self._scalariser.lp_costs(weight / self._plane.spans)
-        best = self._lp.polished(x, costs, self._program.row_upper)
+
+        def attempt(setup: Setup) -> Floats | None:
+            if setup is not self._scalariser.setup:
+                self._lp = FixedIntegerLP(setup)
+            return self._lp.minimise(x, costs, self._program.row_upper)
+
+        best = with_retries(attempt, self._scalariser.setup)
         if best is None or not self._scalariser.checks.is_plan(best):
             return None
         plan = self._scalariser.evaluate(best)

@@ -12,10 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from mcdm_wsm.numerics.propagation import implied_bounds
 from mcdm_wsm.program import Floats, Program
-from mcdm_wsm.scalariser.propagation import implied_bounds
-from mcdm_wsm.solvers import Backend, Budget, Solver
-from mcdm_wsm.solvers.scaled import Scaled
 
 # No variable is scaled while all lie in the first range. Otherwise all are brought into the second.
 _USUAL_VALUES = (2.0**-8, 2.0**22)
@@ -28,12 +26,16 @@ _SCALED_TERMS = (1.0, 2.0**20)
 # No row is scaled up until an entry exceeds this, since solvers refuse those near 1e15.
 _LARGEST_ENTRY = 2.0**44
 
-# A penalty has this many times an objective's median cost, and its square times the median term.
+# A penalty has this many times an objective's median cost, and the square of that times the
+# median term.
 _PENALTY = 2.0**8
 
-# A penalty's unit shrinks, by at most the second factor, until it costs the first times the median.
-# Else a solver's tolerance on that variable would outweigh all the other costs.
-_VISIBLE_COSTS, _MOST_SHRUNK = 2.0**18, 2.0**24
+# Rescale a penalty until it costs at most this many times the median. Otherwise a solver's
+# tolerance on that variable would outweigh all the other costs.
+_VISIBLE_COSTS = 2.0**18
+
+# Shrink the unit of a penalty by at most this factor.
+_MOST_SHRUNK = 2.0**24
 
 # A variable that its rows hold below this part of their terms is held at 0, and is not a small one.
 _ZERO = 1e-10
@@ -94,14 +96,13 @@ def largest_terms(A: sparse.csc_array, sizes: Floats) -> Floats:
     return terms
 
 
-def open_scaled(
-    program: Program, backend: Backend, budget: Budget, *, integer: bool, steady: bool = False
-) -> Solver:
-    """A live model that takes and gives the program's units, and solves in its scales."""
-    columns, rows = scales_of(program), row_scales(program)
-    if (columns == 1).all() and (rows == 1).all():
-        return backend.open(program, budget, integer=integer, steady=steady)
-    return Scaled(program, backend, budget, columns, rows, integer=integer, steady=steady)
+def cost_sizes(program: Program) -> Floats:
+    """Each objective's largest cost on a variable that can move; 0 for a constant objective.
+
+    Each variable counts in the scale that it has for the solver.
+    """
+    costs = np.abs(program.C) * scales_of(program)
+    return costs[:, program.lower < program.upper].max(axis=1, initial=0.0)
 
 
 def _excess(sizes: Floats, limits: tuple[float, float]) -> Floats:

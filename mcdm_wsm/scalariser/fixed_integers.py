@@ -6,19 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcdm_wsm.program import Floats, Program
-from mcdm_wsm.scalariser.linear import Linear
-from mcdm_wsm.solvers import Backend, Budget, Status
+from mcdm_wsm.program import Floats
+from mcdm_wsm.scalariser.lp import LP
+from mcdm_wsm.scalariser.setup import Setup
+from mcdm_wsm.solvers import Status
 
 
-class Polisher:
+class FixedIntegerLP:
     """An LP whose row bounds take in the integers.
 
     As fixed columns, a big M would stay in the matrix and swamp the other terms of its row.
     """
 
-    def __init__(self, program: Program, backend: Backend, budget: Budget) -> None:
-        self._program, whole = program, program.integer
+    def __init__(self, setup: Setup) -> None:
+        self._program = program = setup.program
+        whole = program.integer
         A = program.A.copy()
         A.data[np.repeat(whole, np.diff(A.indptr))] = 0.0
         A.eliminate_zeros()
@@ -33,9 +35,9 @@ class Polisher:
             lower=np.where(whole, 0.0, program.lower),
             upper=np.where(whole, 0.0, program.upper),
         )
-        self._lp = Linear(continuous, backend, budget, steady=False)
+        self._lp = LP(replace(setup, program=continuous))
 
-    def polished(
+    def minimise(
         self, x: Floats, costs: Floats, row_upper: Floats, ties: Floats | None = None
     ) -> Floats | None:
         """The best solution with the integers of x, or None if the LP gives no optimum.

@@ -1,15 +1,14 @@
-"""A shortcut that may lose, with a budget of counted work after which the plain way takes over.
+"""The budget of a shortcut that may lose: counted work, after which the plain way takes over.
 
 A warm start near the last weight takes a small part of the pivots, but far from it, on a degenerate
 model, ten times as many. Branch and bound from a good plan is about twice as fast without its
-heuristics, but may then never find a better one. Our own searches, RENS, cores and sifting
-are bets too.
+heuristics, but may then never find a better one. Work is counted and not timed, so runs repeat.
 """
 
 from __future__ import annotations
 
 
-class Bet:
+class WorkBudget:
     """The shortcut may work as much as the plain way last did, and `least` in any case.
 
     One unit of its work takes `price` times as long as one of the plain way's. Where a loss costs
@@ -17,29 +16,27 @@ class Bet:
     been tried, it may work `first` in all.
     """
 
-    allowed = True
-    """The benchmarks and tests switch all bets off, to compare with the plain way."""
-
     def __init__(self, least: int, price: float = 1.0, forgiven: int = 0, first: int = 0) -> None:
         self._price, self._least, self._forgiven = price, least, forgiven
-        self.allowance, self._compared = max(least, first), False
+        self.allowance = max(least, first)
         """The work after which the shortcut is given up."""
+        self._compared = False
         self._pause = self._losses = 0
 
     def is_due(self) -> bool:
         """Whether to try the shortcut now."""
         self._pause = max(self._pause - 1, -1)
-        return self.allowed and self._pause < 0
+        return self._pause < 0
 
-    def ended(self, won: bool, work: int = 0, *, forgivable: bool = True) -> None:
-        """After each further loss in a row, twice as many solves go the plain way."""
+    def record(self, won: bool, work: int = 0, *, forgivable: bool = True) -> None:
+        """Take in a try. After each further loss in a row, the pause is twice as long."""
         if not self._compared:
             self.allowance = max(self._least, self.allowance - work)
         self._losses = 0 if won else self._losses + 1
-        counted = self._losses - self._forgiven * forgivable
+        counted = self._losses - (self._forgiven if forgivable else 0)
         self._pause = 2 ** (counted - 1) if counted > 0 else 0
 
-    def plain_took(self, work: float) -> None:
+    def record_plain(self, work: float) -> None:
         """Take in the work of a solve that went the plain way."""
         allowance = max(self._least, int(work / self._price))
         if allowance > 1.5 * self.allowance:

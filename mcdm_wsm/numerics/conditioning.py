@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from mcdm_wsm.errors import InfeasibleError
+from mcdm_wsm.numerics.scaling import Sized, largest_terms, row_scales, scales_of, sized
 from mcdm_wsm.program import Floats, Program
-from mcdm_wsm.scalariser.magnitudes import Sized, largest_terms, row_scales, scales_of, sized
 from mcdm_wsm.tolerances import WHOLE
 
 # Rows are scaled by powers of two, which is exact, until their largest entry lies in these ranges.
@@ -82,18 +82,11 @@ def objective_row_factors(program: Program) -> Floats:
 def with_objective_rows(program: Program, bounds: Floats) -> Program:
     """The program with ``C x <= bounds`` as its last p rows."""
     factors = objective_row_factors(program)
-    rows = sparse.csc_array(program.C * factors[:, None])
-    return replace(
-        program,
-        A=sparse.csc_array(sparse.vstack([program.A, rows], format="csc")),
-        row_lower=np.append(program.row_lower, np.full(program.p, -np.inf)),
-        row_upper=np.append(program.row_upper, bounds * factors),
-        row_names=None,
-    )
+    return program.with_rows(program.C * factors[:, None], upper=bounds * factors)
 
 
-def directions(program: Program) -> Program:
-    """The directions in which the feasible set goes on for ever, cut to a box."""
+def recession_cone(program: Program) -> Program:
+    """The recession cone, cut to a box."""
     scales = scales_of(program)
     reach = _RAY_LENGTH * scales
     return replace(

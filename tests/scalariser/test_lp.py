@@ -2,28 +2,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import assert_same_points, minimised, plain_optimum, random_lp
+from oracles import assert_same_points, plain_optimum, random_lp
 
 import mcdm_wsm as mw
 from mcdm_wsm.runtime.limits import Limits
-from mcdm_wsm.scalariser import Scalariser, Subproblem, sifting
+from mcdm_wsm.scalariser import Scalariser, Subproblem
 from mcdm_wsm.solvers import Status, backend, highs
-
-
-@pytest.mark.parametrize("method", ["extreme", "uniform:d=12"])
-@pytest.mark.parametrize(("family", "p"), [("transport", 2), ("assignment", 3)])
-def test_a_working_set_changes_no_answer(monkeypatch, method, family, p):
-    problem = mw.generate(family, objectives=p, size=22, integer=False)
-    monkeypatch.setattr(sifting, "_LEAST_COLUMNS", 10**9)
-    plain = mw.solve(problem, method)
-    monkeypatch.setattr(sifting, "_LEAST_COLUMNS", 0)
-    monkeypatch.setattr(sifting, "_LEAST_WIDTH", 1)
-    assert sifting.is_wide(problem.program)
-    narrow = mw.solve(problem, method, solver="highs")
-    weights = plain.samples.filter(regex="^w_").to_numpy()
-    sums = [(weights @ minimised(front).T).min(axis=1) for front in (plain, narrow)]
-    assert sums[0] == pytest.approx(sums[1], rel=1e-10)
-    assert method != "extreme" or len(plain) == len(narrow)
 
 
 @pytest.mark.parametrize("many_rows", [0, 10**9])

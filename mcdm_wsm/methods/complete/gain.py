@@ -12,11 +12,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from mcdm_wsm.methods.complete.slices import Seed, Slice, Slicer
 from mcdm_wsm.program import Floats, Ints, Program
-from mcdm_wsm.scalariser.magnitudes import open_scaled
-from mcdm_wsm.scalariser.slices import Seed, Slice, Slicer
-from mcdm_wsm.scalariser.weighted import Scalariser
+from mcdm_wsm.scalariser import Scalariser
+from mcdm_wsm.scalariser.recovery import with_retries
+from mcdm_wsm.scalariser.setup import Setup
 from mcdm_wsm.solvers import Answer, Status
+from mcdm_wsm.solvers.scaled import open_scaled
 
 # A range is this many units in the solver, whose tolerances of 1e-6 are then 1e-9 of it.
 _RANGE = 1e3
@@ -26,7 +28,7 @@ _RANGE = 1e3
 _NO_STEP = 1e-12
 
 # Of the other plans that branch and bound meets, so many of the last get their slices too.
-_MET = 4
+_POOLED = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +60,15 @@ def largest_gain(scalariser: Scalariser, stretch: Stretch) -> Gain:
     """Solve the subproblem of a stretch, and trace the slices of the plans that gain."""
     program, budget, seed = scalariser.program, scalariser.budget, stretch.seed
     budget.charge()
-    extended = _with_stretch(program, stretch)
-    solver = open_scaled(extended, scalariser.backend, budget, integer=True)
-    solver.set_costs(extended.C[0])
-    answer = solver.solve(seed.plan.solution(extended.n), integrality=stretch.integrality)
+
+    def attempt(setup: Setup) -> Answer:
+        extended = _with_stretch(setup.program, stretch)
+        backend = replace(setup.backend, integrality=stretch.integrality)
+        solver = open_scaled(extended, backend, budget, integer=True)
+        solver.set_costs(extended.C[0])
+        return solver.solve(seed.plan.solution(extended.n))
+
+    answer = with_retries(attempt, scalariser.setup)
     slices, slicer = [], None
     for x in _gaining(program, answer, seed.plane.tie):
         slicer = slicer or Slicer(scalariser, seed)
@@ -78,8 +85,10 @@ def largest_gain(scalariser: Scalariser, stretch: Stretch) -> Gain:
 def _gaining(program: Program, answer: Answer, tie: float) -> list[Floats]:
     """The best few solutions that gain, rounded, each with integers of its own."""
     plans: dict[bytes, Floats] = {}
-    for x in sorted((x for x in (answer.x, *answer.met) if x is not None), key=lambda x: -x[-1]):
-        if x[-1] > tie * _RANGE and len(plans) <= _MET:
+    for x in sorted(
+        (x for x in (answer.x, *answer.solution_pool) if x is not None), key=lambda x: -x[-1]
+    ):
+        if x[-1] > tie * _RANGE and len(plans) <= _POOLED:
             own = np.where(program.integer, np.round(x[: program.n]), x[: program.n]) + 0.0
             plans.setdefault(own[program.integer].tobytes(), own)
     return list(plans.values())
@@ -102,28 +111,17 @@ def _with_stretch(program: Program, stretch: Stretch) -> Program:
     )
     scale = _RANGE / plane.spans
     along = np.hstack([-_RANGE * steps.T, np.zeros((2, bends)), np.ones((2, 1))])
-    A = sparse.block_array(
-        [
-            [program.A, None],
-            [sparse.csr_array(program.C * scale[:, None]), sparse.csr_array(along)],
-            [None, order],
-        ],
-        format="csc",
+    rows = sparse.block_array(
+        [[sparse.csr_array(program.C * scale[:, None]), sparse.csr_array(along)], [None, order]]
     )
     first = _RANGE * stretch.corners[0] + scale * plane.ideal
-    return replace(
-        program,
-        C=-np.eye(1, A.shape[1], A.shape[1] - 1),
-        A=sparse.csc_array(
-            (A.data, A.indices.astype(np.int32), A.indptr.astype(np.int32)), shape=A.shape
-        ),
-        row_lower=np.append(program.row_lower, np.full(2 + order.shape[0], -np.inf)),
-        row_upper=np.concatenate([program.row_upper, first, np.zeros(order.shape[0])]),
-        lower=np.concatenate([program.lower, np.zeros(count + bends), [-1.0]]),
-        upper=np.concatenate([program.upper, np.ones(count + bends), [np.inf]]),
-        integer=np.concatenate([program.integer, [False] * count + [True] * bends + [False]]),
-        row_names=None,
+    extended = (
+        program.with_columns(count, upper=1.0)
+        .with_columns(bends, upper=1.0, integer=True)
+        .with_columns(1, lower=-1.0)
+        .with_rows(rows, upper=np.append(first, np.zeros(order.shape[0])))
     )
+    return replace(extended, C=-np.eye(1, extended.n, extended.n - 1))
 
 
 def _differences(plus: Ints, minus: Ints, columns: int) -> sparse.coo_array:

@@ -13,24 +13,17 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from scipy import sparse
 
-from mcdm_wsm.errors import LimitReached
+from mcdm_wsm.accelerate.base import Accelerator
 from mcdm_wsm.kernels import jit, loops
 from mcdm_wsm.kernels.simplex import ENDLESS, NO_BLOCK, PATIENCE, PIVOTS, WORK, Simplex
 from mcdm_wsm.kernels.standard_form import StandardForm
+from mcdm_wsm.numerics.checks import Checks
+from mcdm_wsm.numerics.outcome import Evaluator
 from mcdm_wsm.program import Bools, Floats, Ints, Program
-from mcdm_wsm.scalariser.checks import Checks
-from mcdm_wsm.scalariser.outcome import Evaluator
-from mcdm_wsm.solvers import Budget
-
-# A pivot costs up to the square of the rows, and always the columns. Beyond these sizes a sparse
-# solver is quicker.
-_MOST_ROWS, _MOST_COLUMNS = 1000, 40_000
+from mcdm_wsm.solvers import Backend
 
 # With only so few solves, most pivots go to the first. The solver's presolve then wins sooner.
-_FEW_SOLVES, _MOST_ROWS_FOR_FEW = 50, 420
-
-# Up to this many rows times variables, a solve takes milliseconds even if it is not compiled.
-_TINY = 400
+_FEW_SOLVES = 50
 
 # One call answers at most this many weights, with this many nonzeros in its solutions.
 MOST_ANSWERS, _LOG_ENTRIES = 1 << 15, 1 << 19
@@ -46,27 +39,6 @@ _PART_OF_RANGES, _NOISES = 1e-8, 1e3
 
 REFUSED = -1
 """The status of a call whose answers failed their checks. Its findings are empty."""
-
-
-def fits(program: Program, gap: float = 0.0) -> bool:
-    """Whether a program is an LP that is small enough for `Pivots`, on the way to a gap."""
-    # On a curved front, a gap takes about 1 / sqrt(gap) steps in each dimension.
-    few = min(gap, 1.0) ** ((program.p - 1) / 2) * _FEW_SOLVES > 1
-    rows = _MOST_ROWS_FOR_FEW if few else _MOST_ROWS
-    return program.m <= rows and program.n <= _MOST_COLUMNS and not program.integer.any()
-
-
-def is_tiny(program: Program) -> bool:
-    """Whether `Pivots` can begin on an LP before the kernels are compiled."""
-    return (program.m + program.p) * (program.m + program.n) <= _TINY
-
-
-def compiled_in_time(budget: Budget) -> bool:
-    """Whether the compiled kernels are at hand, after waiting for them as far as a run can."""
-    try:
-        return jit.ready_in_time(budget.remaining, budget.check)
-    except LimitReached:
-        return False
 
 
 class Placing(Protocol):
@@ -96,8 +68,27 @@ class Findings(NamedTuple):
     """A direction in which the weighted sum that failed, or its tie-break, falls for ever."""
 
 
-class Pivots:
+class ParametricSimplex(Accelerator):
     """An LP with its last basis. The costs leave out fixed variables, whose sum is `constants`."""
+
+    name = "compiled simplex"
+
+    most_rows = 1000
+    most_columns = 40_000
+    """A pivot costs up to the square of the rows, and always the columns."""
+    most_rows_for_few_solves = 420
+
+    @classmethod
+    def accepts(cls, program: Program, backend: Backend) -> bool:
+        return cls.fits(program)
+
+    @classmethod
+    def fits(cls, program: Program, gap: float = 0.0) -> bool:
+        """Whether a program is an LP that is small enough, on the way to a gap."""
+        # On a curved front, a gap takes about 1 / sqrt(gap) steps in each dimension.
+        few = min(gap, 1.0) ** ((program.p - 1) / 2) * _FEW_SOLVES > 1
+        rows = cls.most_rows_for_few_solves if few else cls.most_rows
+        return program.m <= rows and program.n <= cls.most_columns and not program.integer.any()
 
     def __init__(self, program: Program) -> None:
         fixed = program.lower == program.upper
@@ -126,7 +117,7 @@ class Pivots:
         return int(self._lp.counts[WORK])
 
     @property
-    def anchor(self) -> Floats:
+    def tie_break_weight(self) -> Floats:
         """The weight under which the objectives' costs are of one size, after scaling."""
         return 1 / np.where(self._lp.sizes > 0, self._lp.sizes, 1.0)
 

@@ -1,6 +1,6 @@
 """Implicit enumeration around the optimum of the relaxation, for pure integer programs.
 
-Given the relaxation's duals, a solution costs a floor plus a price for each move of a variable
+By the relaxation's duals, a solution costs the dual bound plus a price for each move of a variable
 from its cheaper bound. One that beats the incumbent can afford few moves. Their sets are searched
 depth first, and a branch ends once a row cannot be met or a Lagrangian bound reaches the incumbent.
 With few rows this ends in less time than HiGHS takes to set up its search, and it needs no
@@ -9,13 +9,18 @@ integrality tolerance.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
+from mcdm_wsm.accelerate.base import SearchAccelerator, compiled_in_time, unsettled
 from mcdm_wsm.kernels import enumeration as kernel
 from mcdm_wsm.kernels import jit
+from mcdm_wsm.numerics.propagation import implied_bounds
 from mcdm_wsm.program import Floats, Ints, Program
-from mcdm_wsm.scalariser.pivots import compiled_in_time
-from mcdm_wsm.solvers import Budget
+from mcdm_wsm.solvers import Answer, Backend, Budget, Root, Solver, Stopping, optimum
+from mcdm_wsm.solvers.work_budget import WorkBudget
+from mcdm_wsm.tolerances import FEASIBLE, NO_GAIN
 
 # The rounding of a bound, as a part of the terms that make it up.
 _ROUNDING = 1e-15
@@ -23,13 +28,61 @@ _ROUNDING = 1e-15
 # Bounds come from the duals times these. More of them prune more, but not enough to pay.
 _DUAL_FACTORS = (1.0, 0.0, 0.8, 1.25, 5.0)
 
-# A unit of work is this many numbers computed in the kernel. Setting out takes the second in units.
+# The kernel computes so many numbers in one unit of `Effort.total`.
 _NUMBERS_IN_A_UNIT = 3
-_FIRST_WORK = 50_000
+
+# The rows are kept in dense form, in at most this many numbers.
+_DENSE_ENTRIES = 1_000_000
 
 
-class Enumeration:
-    """One subproblem. `lower` and `upper` are finite. Its bounds hold whatever the duals are.
+class Enumeration(SearchAccelerator):
+    """For exact solves, and for any whose relaxation has defeated the simplex method."""
+
+    name = "enumeration"
+
+    most_rows = 40
+    least_work = 20_000_000
+    """It may work this much in any case."""
+    price = 0.5
+    """Or twice as much as the last search that it handed on."""
+
+    @classmethod
+    def accepts(cls, program: Program, backend: Backend) -> bool:
+        return (
+            backend.kind.limits_nodes(backend)
+            and not backend.named
+            and bool(program.integer.any())
+            and not program.mixed
+            and program.m <= cls.most_rows
+            and program.m * program.n <= _DENSE_ENTRIES
+            and bool(np.isfinite(implied_bounds(program)).all())
+        )
+
+    def __init__(self, inner: Solver) -> None:
+        super().__init__(inner)
+        self._box, self._dense = implied_bounds(self.program), self.program.A.toarray()
+        self._work = WorkBudget(self.least_work, self.price, forgiven=2)
+
+    def search(self, root: Root, start: Floats | None, until: Stopping) -> Answer:
+        if (until.gap and root.x is not None) or not self._work.is_due():
+            return unsettled(start)
+        program = replace(self.program, row_upper=root.row_upper)
+        duals = np.zeros(program.m) if root.duals is None else root.duals
+        moves = Moves(program, root.costs, duals, self._box, FEASIBLE, self._dense)
+        cutoff = root.ceiling if start is None else float(root.costs @ start) - NO_GAIN
+        found, proven = moves.search(cutoff, NO_GAIN, self._work.allowance, self.budget)
+        if found is not None and (found := root.repair(found)) is None:
+            proven = False
+        self._work.record(proven)
+        best = start if found is None else found
+        return optimum(root.costs, best) if proven else unsettled(best)
+
+    def record_plain(self, work: float) -> None:
+        self._work.record_plain(work)
+
+
+class Moves:
+    """One subproblem, within finite bounds. Its own bounds hold whatever the duals are.
 
     `dense` is the program's matrix, if the caller keeps it in that form.
     """
@@ -57,7 +110,6 @@ class Enumeration:
         doubt = _ROUNDING * np.append(multipliers @ sizes + np.abs(costs) @ extent, sizes)
         self._origin = self._rows @ self._base - np.append(multipliers @ h, h + tolerance) - doubt
         self._costs = costs
-        self.work = 0
 
     def search(
         self, cutoff: float, gain: float, budget: float, limits: Budget
@@ -65,14 +117,14 @@ class Enumeration:
         """The best solution met below `cutoff`, and whether none can be better by `gain`."""
         columns, strides = self._moves(cutoff - self._origin[0])
         changes = np.ascontiguousarray((self._rows[:, columns] * strides).T)
-        hopes = np.zeros((len(changes) + 1, len(self._rows)))
-        hopes[:-1] = np.cumsum(np.minimum(changes[::-1], 0.0), axis=0)[::-1]
+        best_cases = np.zeros((len(changes) + 1, len(self._rows)))
+        best_cases[:-1] = np.cumsum(np.minimum(changes[::-1], 0.0), axis=0)[::-1]
         tree = kernel.Tree(
             changes,
-            hopes,
+            best_cases,
             limits=np.where(np.arange(len(self._rows)) < self._count, float(cutoff), 0.0),
-            sums=np.tile(self._origin, (len(hopes), 1)),
-            moves=np.full(len(hopes), -1, dtype=np.int64),
+            sums=np.tile(self._origin, (len(best_cases), 1)),
+            moves=np.full(len(best_cases), -1, dtype=np.int64),
             best=np.zeros(len(changes), dtype=bool),
             counts=np.zeros(3, dtype=np.int64),
         )
@@ -84,7 +136,6 @@ class Enumeration:
             until = int(min(done + jit.work(), np.ceil(end)))
             status = jit.run(kernel.explore, tree, self._count, float(gain), until)
             done = int(tree.counts[kernel.WORK])
-        self.work = _FIRST_WORK + done // _NUMBERS_IN_A_UNIT
         x = self._base.copy()
         np.add.at(x, columns[tree.best], strides[tree.best])
         better = tree.counts[kernel.FOUND] and self._costs @ x < cutoff

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import chains
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,15 +10,15 @@ from hypothesis import strategies as st
 from oracles import minimised, plain_optimum, sample_weights
 
 import mcdm_wsm as mw
-from mcdm_wsm.scalariser import presolve
-from mcdm_wsm.scalariser.magnitudes import sized
+from mcdm_wsm.numerics.scaling import sized
+
+ALWAYS = chains.only("presolve", least_rows=0, most_left=1.0)
+[presolve] = ALWAYS.accelerators
 
 
 @pytest.fixture(autouse=True, scope="module")
 def _always():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(presolve, "_LEAST_ROWS", 0)
-        patch.setattr(presolve, "_MOST_LEFT", 1.0)
+    with chains.using(ALWAYS):
         yield
 
 
@@ -82,10 +83,10 @@ def test_rows_that_contradict_each_other_stay_infeasible(A):
 
 
 @pytest.mark.parametrize("method", ["epsilon:d=3", "elastic:d=2"])
-def test_bounds_on_the_objectives_of_a_reduced_energy_model(monkeypatch, method):
+def test_bounds_on_the_objectives_of_a_reduced_energy_model(use_chain, method):
     problem = mw.generate("capacity", size=24)
     reduced = mw.solve(problem, method, solver="highs").points.to_numpy()
-    monkeypatch.setattr(presolve, "_LEAST_ROWS", np.inf)
+    use_chain(chains.EMPTY)
     assert reduced == pytest.approx(mw.solve(problem, method, solver="highs").points, rel=1e-6)
 
 

@@ -12,13 +12,11 @@ from typing import cast
 import numpy as np
 from scipy import sparse
 
+from mcdm_wsm.accelerate.base import Accelerator
+from mcdm_wsm.numerics.conditioning import condition, row_factors, row_sizes
+from mcdm_wsm.numerics.scaling import Sized, magnitudes_of, scales_of
 from mcdm_wsm.program import Bools, Floats, Ints, Program
-from mcdm_wsm.scalariser.conditioning import condition, row_factors, row_sizes
-from mcdm_wsm.scalariser.magnitudes import Sized, magnitudes_of, scales_of
-
-# With fewer rows, a solve is too quick to gain. Nor does it gain if more than this part is left.
-_LEAST_ROWS = 10_000
-_MOST_LEFT = 0.85
+from mcdm_wsm.solvers import Backend
 
 # Later rounds find next to nothing.
 _ROUNDS = 8
@@ -28,6 +26,26 @@ _SAFE_PIVOT = 1e-3
 
 # A sum that is this small a part of its terms is the rounding of a 0.
 _CANCELLED = 1e-13
+
+
+class Presolve(Accelerator):
+    """It changes the program and not the solver, since a tie-break bounds eliminated variables."""
+
+    name = "presolve"
+
+    least_rows = 10_000
+    """With fewer, a solve is too quick to gain."""
+    most_left = 0.85
+    """Nor does it gain if more than this part of the rows and columns is left."""
+
+    @classmethod
+    def accepts(cls, program: Program, backend: Backend) -> bool:
+        return program.m >= cls.least_rows and not program.integer.any()
+
+    @classmethod
+    def reduce(cls, program: Program) -> Reduction | None:
+        """The smaller program, or None if it hardly shrinks."""
+        return _reduce(program, cls.most_left)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,13 +96,8 @@ class _Step:
         return duals
 
 
-def reduce(program: Program) -> Reduction | None:
-    """Drop fixed variables and rows that only bound, and eliminate variables by short equations.
-
-    None if the program is small, has integers or hardly shrinks.
-    """
-    if program.m < _LEAST_ROWS or program.integer.any():
-        return None
+def _reduce(program: Program, most_left: float) -> Reduction | None:
+    """Drop fixed variables and rows that only bound, and eliminate variables by short equations."""
     smaller, basis, origin = program, sparse.eye_array(program.n, format="csr"), np.zeros(program.n)
     steps, own = list[_Step](), np.arange(program.n)
     for _ in range(_ROUNDS):
@@ -95,20 +108,13 @@ def reduce(program: Program) -> Reduction | None:
         steps += [bounding, step]
         if smaller.m + smaller.n == size:
             break
-    if smaller.m + smaller.n > _MOST_LEFT * (program.m + program.n):
+    if smaller.m + smaller.n > most_left * (program.m + program.n):
         return None
     # One variable that is fixed at 1 carries the constants.
     basis = sparse.hstack([basis, sparse.csr_array(origin[:, None])], format="csr")
-    costs, A = program.C @ basis, smaller.A.copy()
-    A.resize(smaller.m, smaller.n + 1)
-    smaller = replace(
-        smaller,
-        C=np.where(np.abs(costs) > _CANCELLED * (np.abs(program.C) @ abs(basis)), costs, 0.0),
-        A=A,
-        lower=np.append(smaller.lower, 1.0),
-        upper=np.append(smaller.upper, 1.0),
-        integer=np.zeros(smaller.n + 1, dtype=bool),
-    )
+    costs = program.C @ basis
+    costs = np.where(np.abs(costs) > _CANCELLED * (np.abs(program.C) @ abs(basis)), costs, 0.0)
+    smaller = replace(smaller.with_columns(1, lower=1.0, upper=1.0), C=costs)
     # Substituted costs can push a variable to a far bound, which would mislead new estimates.
     conditioned = replace(
         cast(Sized, condition(smaller, np.full(program.p, np.inf))),

@@ -9,22 +9,38 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from mcdm_wsm.accelerate.base import SearchAccelerator, compiled_in_time, is_tiny, unsettled
 from mcdm_wsm.kernels import jit, tableau
 from mcdm_wsm.kernels import tree as kernel
 from mcdm_wsm.kernels.dual import Relaxation
 from mcdm_wsm.kernels.nodes import OPEN, ROOT, Nodes
 from mcdm_wsm.kernels.standard_form import power_of_two
+from mcdm_wsm.numerics.checks import attains
+from mcdm_wsm.numerics.propagation import implied_bounds
+from mcdm_wsm.numerics.scaling import largest_terms, magnitudes_of, row_scales, scales_of
 from mcdm_wsm.program import Floats, Ints, Program
-from mcdm_wsm.scalariser.branching import NO_GAIN
-from mcdm_wsm.scalariser.linear import DUAL_TOLERANCE
-from mcdm_wsm.scalariser.magnitudes import largest_terms, magnitudes_of, row_scales, scales_of
-from mcdm_wsm.scalariser.pivots import compiled_in_time, is_tiny
-from mcdm_wsm.solvers import Budget, Stopping
-from mcdm_wsm.tolerances import FEASIBLE
+from mcdm_wsm.solvers import (
+    INFEASIBLE,
+    Answer,
+    Backend,
+    Budget,
+    Capability,
+    Root,
+    Solver,
+    Status,
+    Stopping,
+)
+from mcdm_wsm.solvers.work_budget import WorkBudget
+from mcdm_wsm.tolerances import DUAL_TOLERANCE, FEASIBLE, NO_GAIN
+
+# So many of the kernel's units of work make one of `Effort.total`.
+_KERNEL_UNITS = 5
 
 # The room for changes of bounds stops doubling at this many, and so takes less than 100 MB.
 _MOST_CHANGES = 1 << 20
@@ -40,10 +56,76 @@ _DOUBLINGS, _FIRST_WORK = 3, 3e7
 
 # A search is given up once the doublings that are left could not end it, even if each gained this
 # many times what the last one did.
-_HOPE = 1.5
+_OPTIMISM = 1.5
 
 # Of the time that a subproblem has, this part is left to the solver.
 _SOLVERS_TIME = 0.7
+
+
+class BranchAndBound(SearchAccelerator):
+    """It starts from the basis of the relaxation."""
+
+    name = "branch and bound"
+
+    most_rows = 400
+    """Its inverse of the basis is dense."""
+    first_work = 120_000_000
+    """It may work for about 0.06 s in all before the solver has had a turn."""
+    least_work = 20_000_000
+    """From then on each search gets 0.01 s."""
+    price = 0.65 / _KERNEL_UNITS
+    """Or half as much again as the solver has taken in the mean."""
+
+    @classmethod
+    def accepts(cls, program: Program, backend: Backend) -> bool:
+        return (
+            backend.kind.limits_nodes(backend)
+            and backend.can(Capability.BASIS)
+            and not backend.named
+            and bool(program.integer.any())
+            and program.m <= cls.most_rows
+        )
+
+    def __init__(self, inner: Solver) -> None:
+        super().__init__(inner)
+        self._work = WorkBudget(self.least_work, self.price, forgiven=1, first=self.first_work)
+        self._plain_searches, self._plain_work = 0, 0.0
+
+    def search(self, root: Root, start: Floats | None, until: Stopping) -> Answer:
+        if root.x is None or not self._work.is_due() or (basis := root.basis()) is None:
+            return unsettled(start)
+        costs = root.costs
+        begin = Start(root.x, basis, math.inf if start is None else float(costs @ start))
+        plans, bound, work = self._tree.search(
+            costs, root.row_upper, begin, until, self._work.allowance
+        )
+        self.effort.total += work / _KERNEL_UNITS
+        found = root.repair(plans[0]) if plans else None
+        best = Answer(Status.OPTIMAL, solution_pool=plans[1:]).with_best(costs, [start, found])
+        answer = self._proven(best, bound, costs, until.gap)
+        self._work.record(answer is not None, work)
+        return answer or unsettled(best.x, best.solution_pool)
+
+    def record_plain(self, work: float) -> None:
+        self._plain_searches += 1
+        self._plain_work += work
+        self._work.record_plain(self._plain_work / self._plain_searches)
+
+    def _proven(
+        self, best: Answer, bound: float | None, costs: Floats, gap: float
+    ) -> Answer | None:
+        """The answer, if the search has ended and its checked solution is within the gap."""
+        if bound is None or best.x is None:
+            return INFEASIBLE if bound == math.inf else None
+        if attains(self.program, costs, best.x, bound + NO_GAIN):
+            return replace(best, bound=best.value)
+        if attains(self.program, costs, best.x, bound + gap):
+            return replace(best, bound=bound)
+        return None
+
+    @cached_property
+    def _tree(self) -> TreeSearch:
+        return TreeSearch(self.program, implied_bounds(self.program), self.budget)
 
 
 class Start(NamedTuple):
@@ -63,7 +145,7 @@ class Searched(NamedTuple):
     work: int
 
 
-class Tree:
+class TreeSearch:
     """The searches of one program. Its integers lie in `box`, which its rows may imply."""
 
     def __init__(self, program: Program, box: tuple[Floats, Floats], budget: Budget) -> None:
@@ -95,7 +177,7 @@ class Tree:
             status = self._explore(gap, work / 2**count, reserve)
         for doublings in range(count, 0, -1):
             before, left = left, self._left(gap)
-            hopeless = doublings < count and not left <= _HOPE * doublings * (before - left)
+            hopeless = doublings < count and not left <= _OPTIMISM * doublings * (before - left)
             if status != jit.PAUSED or hopeless:
                 break
             status = self._explore(gap, work / 2 ** (doublings - 1), reserve)

@@ -13,27 +13,34 @@ from scipy import sparse
 
 from mcdm_wsm.kernels import jit, residuals
 from mcdm_wsm.kernels.tableau import Lines, lines
+from mcdm_wsm.numerics.propagation import implied_bounds
+from mcdm_wsm.numerics.scaling import largest_terms, magnitudes_of, row_scales, scales_of
 from mcdm_wsm.program import Bools, Floats, Program
-from mcdm_wsm.scalariser.magnitudes import largest_terms, magnitudes_of, row_scales, scales_of
-from mcdm_wsm.scalariser.propagation import implied_bounds
 from mcdm_wsm.tolerances import (
     CANCELLED,
+    COST_ROUNDING,
     DUAL_ROUNDING,
     FEASIBLE,
     FEASIBLE_PART,
+    MIP_COST_SIZE,
     RAY_ROUNDING,
+    REACH,
     SOLVED_ROUNDING,
     ZERO_COST,
 )
-
-# A variable without a bound is taken to move up to this many times its likely size.
-_REACH = 1e6
 
 # A matrix of up to this many cells is multiplied faster in dense form.
 _DENSE = 9_000
 
 # Many optima are checked in blocks of this many, which fit a processor's cache.
 _LANES = 128
+
+
+def attains(program: Program, costs: Floats, x: Floats, value: float) -> bool:
+    """Whether a solution of an integer program costs at most `value`, but for rounding."""
+    # Continuous variables use HiGHS's feasibility tolerance at its tightest setting too.
+    part = COST_ROUNDING * (100 if program.mixed else 1)
+    return bool(costs @ x <= value + part * (np.abs(costs) @ np.abs(x) + MIP_COST_SIZE))
 
 
 class Checks:
@@ -51,7 +58,7 @@ class Checks:
         self._slack = FEASIBLE * np.minimum(units, 1.0) + CANCELLED * units
         self._parts = np.where(program.integer, SOLVED_ROUNDING, FEASIBLE_PART)
         sizes = np.maximum(magnitudes_of(program), scales)
-        self._reach = _REACH * np.append(sizes, largest_terms(program.A, sizes))
+        self._reach = REACH * np.append(sizes, largest_terms(program.A, sizes))
         self._row_units = np.maximum(largest_terms(program.A, scales), 1e-100)
 
     def holds(self, x: Floats) -> bool:
@@ -113,8 +120,8 @@ class Checks:
         room = np.where(room > self._room(x), np.minimum(room, self._reach + np.abs(values)), 0.0)
         return np.abs(prices) * room
 
-    def unproven(self, weights: Floats, duals: Floats, floors: Floats) -> Bools:
-        """Which floors of weighted sums do not follow from their duals, one row each.
+    def unproven(self, weights: Floats, duals: Floats, dual_bounds: Floats) -> Bools:
+        """Which bounds on weighted sums do not follow from their duals, one row each.
 
         The Lagrangian bound over a box around all plans settles nearly all of them at once.
         """
@@ -123,7 +130,7 @@ class Checks:
         given = map(np.ascontiguousarray, (program.C, high - low, weights, duals))
         room = np.empty((program.p + program.m + 2, _LANES))
         jit.run(residuals.add_gains, self._columns, *given, room, bounds)
-        doubtful = ~(bounds >= floors)
+        doubtful = ~(bounds >= dual_bounds)
         for k in np.flatnonzero(doubtful):
             costs = weights[k] @ program.C
             # Any duals give a true bound. Rounding, or a wrong sign, only weakens it.
@@ -134,7 +141,7 @@ class Checks:
             )
             signed = duals[k] * np.isfinite(np.where(duals[k] > 0, self.low[n:], self.high[n:]))
             tries = duals[k], *(signed * (sizes > least) for least in (0, DUAL_ROUNDING, ZERO_COST))
-            doubtful[k] = not any(self._bound(costs, each) >= floors[k] for each in tries)
+            doubtful[k] = not any(self._bound(costs, each) >= dual_bounds[k] for each in tries)
         return doubtful
 
     def _bound(self, costs: Floats, duals: Floats) -> float:
