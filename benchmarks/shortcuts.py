@@ -25,9 +25,9 @@ from real_models import cases, measures
 
 import mcdm_wsm as mw
 from mcdm_wsm.kernels import jit
+from mcdm_wsm.methods.common import payoff
 from mcdm_wsm.runtime.limits import Limits
 from mcdm_wsm.scalariser import chain
-from mcdm_wsm.search import payoff
 from mcdm_wsm.solvers.highs import Highs
 
 Switch = Callable[[], AbstractContextManager[Any]]

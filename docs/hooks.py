@@ -56,4 +56,7 @@ def _help(*command):
 
 def _directive(name):
     merge = name.rpartition(".")[2] not in MADE_FOR_YOU and name not in RESULTS
-    return f"::: {name}\n    options:\n      merge_init_into_class: {str(merge).lower()}"
+    inherits = name.rpartition(".")[2] in ("Front", "Alternatives")
+    settings = {"merge_init_into_class": merge, "inherited_members": inherits}
+    lines = (f"      {key}: {str(value).lower()}" for key, value in settings.items())
+    return "\n".join([f"::: {name}", "    options:", *lines])

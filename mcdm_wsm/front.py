@@ -8,12 +8,16 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from mcdm_wsm import options
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier import saved, tables
-from mcdm_wsm.frontier.record import KINDS, Record, Stats
+from mcdm_wsm.frontier.evidence import KINDS
+from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats
 from mcdm_wsm.report import summary
+from mcdm_wsm.result import RunResult
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,6 +27,7 @@ if TYPE_CHECKING:
     from mcdm_wsm.decision.candidates import Candidates
     from mcdm_wsm.decision.explain import Explainer, Explanation
     from mcdm_wsm.decision.plan import Plan
+    from mcdm_wsm.search.plan_solver import PlanSolver
 
 
 # A picture leaves out the kinds of the points if proving them, or the run, takes longer than this.
@@ -31,7 +36,7 @@ _PICTURE_SECONDS = 10.0
 _PICTURE_POINTS = 2000
 
 
-class Front:
+class Front(RunResult):
     """The nondominated points that a run found, with their weights, solutions and proofs.
 
     Its length is N. Beyond 20 points it prints as its shortlist.
@@ -42,11 +47,11 @@ class Front:
             is internal.
     """
 
-    def __init__(self, record: Record) -> None:
-        self.record = record
+    _LAYOUT, _NOUN, _EMPTY = saved.FRONT, "point", "the front has no points"
 
-    def __len__(self) -> int:
-        return len(self.record.points)
+    def __init__(self, record: Record) -> None:
+        super().__init__(record)
+        self._solver: tuple[tuple[str | None, bytes], PlanSolver] | None = None
 
     def __repr__(self) -> str:
         return summary.text(self.record)
@@ -83,16 +88,6 @@ class Front:
         its weights is unbounded.
         """
         return tables.rays_table(self.record)
-
-    @property
-    def stats(self) -> Stats:
-        """N, D, N/D, weights, solves, seconds and why the method ended."""
-        return self.record.stats
-
-    @property
-    def status(self) -> str:
-        """``done``, ``time_limit``, ``solve_limit`` or ``interrupted``."""
-        return self.record.status
 
     @property
     def ideal(self) -> pd.Series:
@@ -148,7 +143,7 @@ class Front:
 
     def with_incumbents(self) -> Front:
         """A front that also holds the further plans that the run met, proven or not."""
-        from mcdm_wsm.frontier.evidence import with_incumbents
+        from mcdm_wsm.frontier.evidence_store import with_incumbents
 
         return Front(with_incumbents(self.record))
 
@@ -162,9 +157,12 @@ class Front:
 
         if time_limit is not None:
             options.number("time_limit", time_limit, 0)
-        self.record = certify(self.record, time_limit)
-        for outdated in ("_explainer", "_candidates", "_room", "shares"):
-            self.__dict__.pop(outdated, None)
+        if not len(self):
+            raise InputError("the front has no points, so it has no gap")
+        if self.gap != 0 and (record := certify(self._solver_for(), time_limit)) is not None:
+            self.record = replace(record, evidence=record.evidence.with_kinds(self.record.kinds))
+            for outdated in ("_explainer", "_candidates", "_room", "_for_pictures", "shares"):
+                self.__dict__.pop(outdated, None)
         return self.gap
 
     def verify(
@@ -187,11 +185,9 @@ class Front:
             A result with ``ok``, and with ``checks``: one row per kind of claim. Its text names
             the failures, and says what was only sampled.
         """
-        from mcdm_wsm.audit import ChosenPlan, verify
-        from mcdm_wsm.decision.plan import question
+        from mcdm_wsm.audit import verify
 
-        given = [self.plan(each) if isinstance(each, int) else each for each in self._plans(plans)]
-        chosen = [ChosenPlan(plan, *question(plan)) for plan in given]
+        chosen = self._to_verify(plans)
         return verify(self.record, self.room.to_numpy(), chosen, time_limit, solver)
 
     @property
@@ -204,20 +200,22 @@ class Front:
         """
         import pandas as pd
 
-        return pd.Series(pd.Categorical.from_codes(self._classified().kinds, KINDS), name="kind")
+        self.record = self._with_kinds()
+        self.__dict__.pop("_for_pictures", None)
+        return pd.Series(pd.Categorical.from_codes(self.record.kinds, KINDS), name="kind")
 
     def plan(self, i: int) -> Plan:
         """Point i as a `Plan`, like those that `choose` returns."""
         from mcdm_wsm.decision.plan import of_row
 
-        return of_row(self.record, self._row(i))
+        return of_row(self.record, self._point(i))
 
     def solution(self, i: int | Plan) -> pd.Series:
         """The variables of point i, or of a plan, by name."""
-        plan = self._plan(i)
+        plan = self._row_or_plan(i)
         if not isinstance(plan, int) and plan.row is None:
             return plan.solution
-        row = self._row(plan)
+        row = self._point(plan)
         values = self.record.solutions[[row]].toarray()[0]
         return tables.solution_series(self.record.program, values, row)
 
@@ -309,6 +307,7 @@ class Front:
         """
         from mcdm_wsm.decision.choice import choose, solve_request
 
+        request = solve_request(solve, gap=gap, time_limit=time_limit, solver=solver)
         return choose(
             self._candidates,
             objective,
@@ -316,7 +315,7 @@ class Front:
             weights=weights,
             reference=reference,
             normalize=normalize,
-            solve=solve_request(solve, gap=gap, time_limit=time_limit, solver=solver),
+            solve=None if request is None else (request, self._solver_for),
         )
 
     def compare(self, *plans: int | Plan, sums: bool = True) -> pd.DataFrame:
@@ -333,9 +332,7 @@ class Front:
         """
         from mcdm_wsm.decision.comparison import compare
 
-        chosen = self._plans(plans[0] if len(plans) == 1 else plans)
-        if len(chosen) < 2:
-            raise InputError(f"found {len(chosen)} to compare; expected two or more rows or plans")
+        chosen = self._to_compare(plans)
         return compare(self.record, self._explainer.quantities, chosen, sums)
 
     def explain(self, i: int | Plan) -> Explanation:
@@ -344,7 +341,7 @@ class Front:
         A `Plan` that is one of the points may stand for its row. The regions are proven if `gap`
         is 0; otherwise a missing point could take part of one.
         """
-        return self._explainer.explain(self._row(i))
+        return self._explainer.explain(self._point(i))
 
     @cached_property
     def shares(self) -> pd.Series:
@@ -392,8 +389,8 @@ class Front:
         """
         from mcdm_wsm.report.plots import plot
 
-        marked = [] if highlight is None else self._plans(highlight)
-        return plot(self._pictured(), ax, view, x=x, y=y, color=color, highlight=marked)
+        marked = [] if highlight is None else self._rows_or_plans(highlight)
+        return plot(self._for_pictures, ax, view, x=x, y=y, color=color, highlight=marked)
 
     def report(
         self,
@@ -418,8 +415,8 @@ class Front:
         from mcdm_wsm.report.html import check_target, write_front
 
         check_target(path)
-        recommended = None if plan is None else self._plan(plan)
-        write_front(self._pictured(), path, recommended, title=title, notes=notes, labels=labels)
+        recommended = None if plan is None else self._row_or_plan(plan)
+        write_front(self._for_pictures, path, recommended, title=title, notes=notes, labels=labels)
 
     def to_excel(
         self,
@@ -436,17 +433,8 @@ class Front:
         """
         from mcdm_wsm.report.workbook import write_workbook
 
-        recommended = None if plan is None else self._plan(plan)
+        recommended = None if plan is None else self._row_or_plan(plan)
         write_workbook(self.record, path, recommended, title=title, notes=notes, labels=labels)
-
-    def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write the front to a folder that is new, empty or holds an earlier front."""
-        saved.save(self.record, folder)
-
-    @classmethod
-    def read(cls, folder: str | os.PathLike[str]) -> Front:
-        """The front that `save` wrote."""
-        return cls(saved.read(folder))
 
     @cached_property
     def _room(self) -> pd.DataFrame:
@@ -475,45 +463,45 @@ class Front:
     def _solutions(self) -> Floats:
         return self.record.solutions[:, : len(self._names)].toarray()
 
-    def _plan(self, plan: Any) -> int | Plan:
-        from mcdm_wsm.decision.plan import Plan
-
-        return self._own(plan) if isinstance(plan, Plan) else self._row(plan)
-
-    def _own(self, plan: Plan) -> Plan:
-        """The plan as one of this front. Every plan that a caller gives comes through here."""
+    def _judged(self, plan: Plan) -> Plan:
         from mcdm_wsm.decision.foreign import judge
-        from mcdm_wsm.decision.plan import is_from
 
-        return plan if is_from(plan, self.record) else judge(plan, self.record)
+        return judge(plan, self.record)
 
-    def _plans(self, given: Any) -> list[int | Plan]:
-        """Rows and plans, from one of them, from several, or from a part of `points`."""
-        given = given.index if hasattr(given, "columns") else given
-        several = isinstance(given, Iterable) and not isinstance(given, str)
-        return [self._plan(plan) for plan in (given if several else [given])]
+    def _point(self, given: int | Plan) -> int:
+        """The row of a point, for which a plan that is that point may stand."""
+        from mcdm_wsm.decision.plan import row_of
 
-    def _pictured(self) -> Record:
+        if not len(self):
+            raise InputError(self._EMPTY)
+        own = self._row_or_plan(given)
+        return own if isinstance(own, int) else row_of(own, self.record)
+
+    def _solver_for(self, name: str | None = None, caps: Floats | None = None) -> PlanSolver:
+        """What answers questions. It stays until one needs another solver, or wider caps."""
+        from mcdm_wsm.search.plan_solver import PlanSolver
+
+        caps = self.record.caps if caps is None else np.maximum(caps, self.record.caps)
+        key = name, caps.tobytes()
+        if self._solver is None or self._solver[0] != key:
+            self._solver = key, PlanSolver.of_front(self.record, name, caps)
+        return self._solver[1]
+
+    @cached_property
+    def _for_pictures(self) -> Record:
         """The record, with the kinds of its points where they are cheap to prove."""
         record = self.record
         slow = record.stats.seconds > _PICTURE_SECONDS and not (record.gap == 0 or record.complete)
         large = len(self) > _PICTURE_POINTS and record.program.p > 3
         if slow or large or not record.proven.all():
             return record
-        return self._classified(_PICTURE_SECONDS)
+        return self._with_kinds(_PICTURE_SECONDS)
 
-    def _classified(self, time_limit: float | None = None) -> Record:
-        if self.record.kinds is None:
-            from mcdm_wsm.methods.kinds import classify
+    def _with_kinds(self, time_limit: float | None = None) -> Record:
+        from mcdm_wsm.methods.kinds import classify
 
-            self.record = replace(self.record, kinds=classify(self.record, time_limit))
-        return self.record
-
-    def _row(self, i: int | Plan) -> int:
-        from mcdm_wsm.decision.plan import Plan, row_of
-
-        if not len(self):
-            raise InputError("the front has no points")
-        if isinstance(i, Plan):
-            return row_of(self._own(i), self.record)
-        return options.whole("the point's row", i, -len(self), len(self) - 1) % len(self)
+        record = self.record
+        if record.kinds is not None:
+            return record
+        kinds = classify(record, self._solver_for, time_limit)
+        return replace(record, evidence=record.evidence.with_kinds(kinds))

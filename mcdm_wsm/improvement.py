@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mcdm_wsm import modelling
+from mcdm_wsm import modelling, solvers
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.feasibility import feasible_solution
 from mcdm_wsm.decision.foreign import transfer
@@ -19,18 +19,14 @@ from mcdm_wsm.numerics.outcome import Evaluator, Outcome
 from mcdm_wsm.problem import as_program
 from mcdm_wsm.program import Floats, Program
 from mcdm_wsm.scalariser import Result, Scalariser, Subproblem
+from mcdm_wsm.search import Search
+from mcdm_wsm.search.plan_solver import PlanSolver
 from mcdm_wsm.search.request import Request
 from mcdm_wsm.solvers import Status
-from mcdm_wsm.tolerances import BOUND_ROOM_IN_NOISES
+from mcdm_wsm.tolerances import BOUND_ROOM_IN_NOISES, NO_IMPROVEMENT, NO_MOVE
 
 if TYPE_CHECKING:
     import pandas as pd
-
-# Continuous variables are this uncertain, as a part of their size; a gain within that is none.
-_NO_GAIN = 1e-9
-
-# Nor is it a gain if one of them, even at 0, moves within HiGHS's feasibility tolerance.
-_NO_MOVE = 1e-7
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,9 +100,9 @@ def improve(
     given = evaluate(plan)
     best = _best_below(program, given, request)
     doubt = 10 * BOUND_ROOM_IN_NOISES * (given.noise + best.noise)
-    doubt += _NO_GAIN * np.abs(program.C) @ np.where(program.integer, 0.0, np.abs(plan))
+    doubt += NO_IMPROVEMENT * np.abs(program.C) @ np.where(program.integer, 0.0, np.abs(plan))
     moving = ~program.integer & (program.lower < program.upper)
-    doubt += _NO_MOVE * np.abs(program.C[:, moving]).max(axis=1, initial=0.0)
+    doubt += NO_MOVE * np.abs(program.C[:, moving]).max(axis=1, initial=0.0)
     gains = np.where(given.point - best.point > doubt, given.point - best.point, 0.0)
     best = best if gains.any() else given
     objectives, shown = list(program.objective_names), program.shown
@@ -120,23 +116,23 @@ def improve(
 
 
 def _best_below(program: Program, given: Outcome, request: Request) -> Outcome:
-    search = request.search(program)
-    if not search.accuracy.trusted:
+    solver = PlanSolver(program, solvers.backend(request.solver_options))
+    if not solver.search.accuracy.trusted:
         raise InputError("improve proves its answer, so solver_options may not loosen the solver")
     bounds = given.point + BOUND_ROOM_IN_NOISES * given.noise
     # With continuous variables the plan may be feasible only within the tolerance, and so better
     # than all that the solver admits.
     start = given.solution(program.n) if program.integer.all() else None
-    task = Subproblem(search.weights.tie_break_weight, bounds, start=start)
 
-    def solve() -> Result:
+    def solve(search: Search) -> Result:
+        task = Subproblem(search.weights.tie_break_weight, bounds, start=start)
         if (result := search.call(Scalariser.solve, task)).status is Status.LIMIT:
             raise LimitReached(result.limit)
         return result
 
-    if (found := search.perform(solve)) is None:
+    if (found := solver.ask(solve, request.time_limit)) is None:
         raise SolverError(
-            f"the solve stopped at {limit_reached(search)} before the test was decided"
+            f"the solve stopped at {limit_reached(solver.search)} before the test was decided"
         )
     if found.status is Status.UNBOUNDED:
         raise UnboundedError(

@@ -9,6 +9,7 @@ from numbers import Real
 from typing import Any
 
 from mcdm_wsm import formats, generators, modelling
+from mcdm_wsm.decision import words
 from mcdm_wsm.formats import FilePath
 from mcdm_wsm.modelling import pyomo
 from mcdm_wsm.modelling.objectives import choices, counted, select
@@ -139,8 +140,8 @@ class Problem:
         count, whole = program.shown, program.integer[: program.shown].sum()
         integers = f" ({whole:,} integer)" if whole else ""
         return (
-            f"<Problem: {', '.join(goals)}; {count:,} variable{'s' * (count != 1)}"
-            f"{integers}, {program.m:,} constraint{'s' * (program.m != 1)}>"
+            f"<Problem: {', '.join(goals)}; {words.counted(count, 'variable')}"
+            f"{integers}, {words.counted(program.m, 'constraint')}>"
         )
 
 

@@ -203,7 +203,8 @@ def build(
 def check_count(p: int, advice: str = "") -> None:
     """Refuse too few objectives to solve for, or too many. `advice` ends the message."""
     if p < 2:
-        raise InputError(f"found {p} objective{'s' * (p != 1)}; expected at least two{advice}")
+        noun = "objective" if p == 1 else "objectives"
+        raise InputError(f"found {p} {noun}; expected at least two{advice}")
     if p > MOST_OBJECTIVES:
         raise InputError(f"found {p:,} objectives; expected at most {MOST_OBJECTIVES}{advice}")
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from contextlib import ExitStack
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,13 +15,11 @@ from mcdm_wsm.decision.featured import featured
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.front import Front
 from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.methods.common.run import MethodRun
 from mcdm_wsm.problem import as_program
 from mcdm_wsm.runtime.checkpoint import Checkpoint
-from mcdm_wsm.runtime.progress import progress_bar
-from mcdm_wsm.runtime.supervisor import supervised
 from mcdm_wsm.search import Search
 from mcdm_wsm.search.request import Request
-from mcdm_wsm.search.run import Run
 
 
 def solve(
@@ -119,13 +116,9 @@ def solve(
             earlier: Record | None = _checked(saved, search, f"the checkpoint {checkpoint}")
         else:
             earlier = None if start is None else _checked(_record(start), search, "start")
-        run = Run(search, chosen, methods.runner(chosen), request, folder, polished)
-        with naming_conflicts(search), progress_bar(run.state, progress) as show:
-            record, failure = supervised(partial(run.perform, earlier), search.limits, show)
-    if failure is not None:
-        failure.front = Front(record)
-        raise failure
-    return Front(record)
+        run = MethodRun(search, chosen, methods.runner(chosen), request, folder, earlier, polished)
+        with naming_conflicts(search):
+            return run.perform(Front, progress)
 
 
 def by_name(given: Any) -> Any:

@@ -78,6 +78,15 @@ LEAST_SLACK = 1e-5
 REFUTED = 1e-5
 """A plan refutes a solver's bound if it is better by this part of its size and of the ranges."""
 
+REFUTED_WHOLE = 1e-10
+"""Of the terms of its integer variables, which are exact, this part is enough."""
+
+SAME_ON_SEGMENT = 1e-9
+"""On a mixed-integer front, values within this part of the ranges are one to the solver."""
+
+NO_IMPROVEMENT, NO_MOVE = 1e-9, 1e-7
+"""`improve` sees no gain in this part of the continuous terms, or in so small a move of one."""
+
 SEGMENT_GAIN = 1e-7
 """A segment is proven if no plan gains more on it than this part of the ranges."""
 

@@ -82,8 +82,8 @@ def assert_verified(front, *, may_be_empty=False):
     # Of the samples, only the plain weighted sums that were solved exactly can be tried.
     del checks["samples"]
     if len(front) == 1:
-        # One point has no ranges, to which a coverage could refer.
-        del checks["coverage"]
+        # One point has no ranges, to which a gap or a coverage could refer.
+        del checks["gap"], checks["coverage"]
     untried = [kind for kind, row in checks.items() if row["claims"] != 0 and not row["tried"]]
     assert not untried, result.text
 

@@ -1,12 +1,13 @@
 """Records made by hand, for the parts that work without a solver."""
 
-from dataclasses import replace
-
 import numpy as np
+from falsify import changed
 from scipy import sparse
 
-from mcdm_wsm.frontier.record import Record, Samples, Segments, Stats
+from mcdm_wsm.frontier.evidence import Evidence, Segments
+from mcdm_wsm.frontier.record import Record, Samples, Stats
 from mcdm_wsm.program import build
+from mcdm_wsm.weightspace import WeightSet
 
 
 def record_of(points, *, sense="min", names=None, offset=0.0, integer=False, **changes):
@@ -27,27 +28,21 @@ def record_of(points, *, sense="min", names=None, offset=0.0, integer=False, **c
         program=program,
         method="extreme",
         options={"seed": 0},
-        points=program.from_user(points),
-        solutions=sparse.eye_array(count, program.n, format="csr"),
-        rays=np.empty((0, p)),
+        weights=WeightSet.everything(p),
+        evidence=Evidence.of_plans(
+            program.from_user(points), sparse.eye_array(count, program.n, format="csr")
+        ),
         samples=Samples(
             weights=np.full((count, p), np.nan),
             point=np.arange(count, dtype=np.int32),
             status=np.zeros(count, dtype=np.int8),
             solved=np.ones(count, dtype=bool),
         ),
-        divisors=np.ones(p),
-        weight_bounds=np.tile([0.0, 1.0], (p, 1)),
         caps=np.full(p, np.inf),
-        proofs=np.empty((0, p + 1)),
         stats=Stats(count, 2 * count, count, count, 0.25, "done"),
-        inherited=(0, 0),
         history=np.array([[count, 2 * count, count, 0.25]]),
-        status="done",
-        gap=0.0,
-        exact=True,
     )
-    return replace(record, **changes)
+    return changed(record, **{"gap": 0.0, "exact": True} | changes)
 
 
 def stepped():
@@ -68,7 +63,7 @@ def stepped():
     plans = np.array([[0, 0, 0, 0], [0, 0, 1, 0], [1, 0, 0, 0], [1, 0, 0, 1], [0, 1, 0, 0.0]])
     points, rows = plans @ program.C.T, [0, 2, 3, 4]
     closed = np.array([[True, False], [True, True]])
-    return replace(
+    return changed(
         record_of(points[rows]),
         program=program,
         method="complete",
@@ -89,4 +84,4 @@ def grouped(points, groups):
         integer=[False] * count + [True],
     )
     solutions = sparse.csr_array(sparse.hstack([sparse.eye_array(count), groups[:, None]]))
-    return replace(record_of(points, gap=None), program=program, solutions=solutions)
+    return changed(record_of(points, gap=None), program=program, solutions=solutions)

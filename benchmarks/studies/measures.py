@@ -8,7 +8,7 @@ from harness import tables
 
 import mcdm_wsm as mw
 from mcdm_wsm.batch.indicators import Reference
-from mcdm_wsm.weightspace import regions
+from mcdm_wsm.weightspace import WeightSet, regions
 
 
 def run(problem, method, *, incumbents=True, **options):
@@ -46,8 +46,8 @@ def gap(points, best):
     """
     p, ranges = points.shape[1], np.ptp(best, axis=0)
     ranges[ranges == 0] = 1
-    found = regions(points, np.empty((0, p)), np.tile([0.0, 1.0], (p, 1)), ranges)
-    weights = np.vstack([found.corners(i) for i in np.flatnonzero(found.extreme)]) / ranges
+    found = regions(points, WeightSet.everything(p, ranges))
+    weights = np.vstack([found.vertices(i) for i in np.flatnonzero(found.extreme)]) / ranges
     own, least = ((weights @ each.T).min(axis=1) for each in (points, best))
     return max(0.0, (own - least).max())
 

@@ -228,7 +228,7 @@ class TreeSearch:
     def _left(self, gap: float) -> float:
         """How far the lowest open node is from being ruled out."""
         nodes = self._tree.nodes
-        lowest = nodes.floors[nodes.heap[0]] if nodes.counts[OPEN] else -math.inf
+        lowest = nodes.dual_bounds[nodes.heap[0]] if nodes.counts[OPEN] else -math.inf
         return float(self._tree.levels[kernel.BEST]) - gap - float(lowest)
 
 

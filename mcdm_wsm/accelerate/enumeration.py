@@ -119,7 +119,7 @@ class Moves:
         changes = np.ascontiguousarray((self._rows[:, columns] * strides).T)
         best_cases = np.zeros((len(changes) + 1, len(self._rows)))
         best_cases[:-1] = np.cumsum(np.minimum(changes[::-1], 0.0), axis=0)[::-1]
-        tree = kernel.Tree(
+        tree = kernel.MoveSearch(
             changes,
             best_cases,
             limits=np.where(np.arange(len(self._rows)) < self._count, float(cutoff), 0.0),

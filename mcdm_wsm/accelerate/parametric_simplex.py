@@ -42,13 +42,13 @@ REFUSED = -1
 
 
 class Placing(Protocol):
-    """Coordinates in which a loop logs its weights and floors."""
+    """Coordinates in which a loop logs its weights and dual bounds."""
 
     @property
     def scale(self) -> Floats:
         """The size of each objective's range."""
 
-    def proofs(self, weights: Floats, floors: Floats) -> Floats:
+    def proofs(self, weights: Floats, dual_bounds: Floats) -> Floats:
         """The rows (v, t) that claim ``v @ C x >= t``."""
 
 
@@ -61,7 +61,7 @@ class Findings(NamedTuple):
     """The points of the solutions."""
     noise: Floats
     weights: Floats
-    floors: Floats
+    dual_bounds: Floats
     points: Ints
     solved: Bools
     ray: Floats | None
@@ -133,7 +133,7 @@ class ParametricSimplex(Accelerator):
 
         With the status `FAILED`, the weight that comes next needs the solver. The findings last
         until the next call. `check` is called during a long first phase, and may raise. With a
-        `frame` the loop logs floors in that, and otherwise each row names an optimal solution.
+        `frame` the loop logs dual bounds in that, and otherwise each row names an optimal solution.
         """
         lp, log, status, failed_at = self._lp, self._log, jit.FAILED, -1
         log.counts[:] = 0, 0, min(solves, MOST_ANSWERS)
@@ -156,11 +156,13 @@ class ParametricSimplex(Accelerator):
         columns, values = log.columns[: starts[-1]], log.values[: starts[-1]]
         values *= units[0] if units.min() == units.max() else units[columns]
         solutions = sparse.csr_array((values, columns, starts), shape=(count, len(units)))
-        weights, floors, points, solved = (
-            column[:rows] for column in (log.weights, log.floors, log.points, log.solved)
+        weights, dual_bounds, points, solved = (
+            column[:rows] for column in (log.weights, log.dual_bounds, log.points, log.solved)
         )
         images, noise = self._evaluate.each(solutions)
-        findings = Findings(status, solutions, images, noise, weights, floors, points, solved, ray)
+        findings = Findings(
+            status, solutions, images, noise, weights, dual_bounds, points, solved, ray
+        )
         if not rows or (self._checks.are_plans(solutions) and self._is_proven(findings, frame)):
             return findings
         self.give_up()
@@ -171,7 +173,7 @@ class ParametricSimplex(Accelerator):
         self._credit = 0.0
 
     def _is_proven(self, findings: Findings, frame: Placing | None) -> bool:
-        """Whether the duals in the log prove each weight's floor or optimum."""
+        """Whether the duals in the log prove each weight's dual bound or optimum."""
         weights, images, chosen = findings.weights, findings.images, slice(len(findings.weights))
         if len(images):
             own = np.ascontiguousarray(images.T)
@@ -182,14 +184,14 @@ class ParametricSimplex(Accelerator):
             )
         spans = np.maximum(self._high - self._low, 0.0)
         if frame is None:
-            floors = np.einsum("ij,ij->i", weights, images[findings.points])
+            dual_bounds = np.einsum("ij,ij->i", weights, images[findings.points])
             chosen = _outermost(weights, findings.points) if len(spans) == 2 else chosen
         else:
-            proofs = frame.proofs(weights, findings.floors)
-            weights, floors, spans = proofs[:, :-1], proofs[:, -1], frame.scale
-        floors = floors - weights @ (_PART_OF_RANGES * spans + _NOISES * self._noise)
+            proofs = frame.proofs(weights, findings.dual_bounds)
+            weights, dual_bounds, spans = proofs[:, :-1], proofs[:, -1], frame.scale
+        dual_bounds = dual_bounds - weights @ (_PART_OF_RANGES * spans + _NOISES * self._noise)
         duals = self._log.duals[chosen] / self._form.row_units
-        return not self._checks.unproven(weights[chosen], duals, floors[chosen]).any()
+        return not self._checks.unproven(weights[chosen], duals, dual_bounds[chosen]).any()
 
     def _ray(self) -> Floats | None:
         lp, moving = self._lp, self._lp.counts[ENDLESS]
@@ -228,7 +230,7 @@ def _empty_log(p: int, m: int, rows: int, entries: int) -> loops.Log:
         columns=np.empty(entries, dtype=np.int32),
         values=np.empty(entries),
         weights=np.empty((rows, p)),
-        floors=np.empty(rows),
+        dual_bounds=np.empty(rows),
         points=np.empty(rows, dtype=np.int32),
         solved=np.empty(rows, dtype=bool),
         duals=np.empty((rows, m)),

@@ -35,7 +35,7 @@ def option_claims(subject: Subject) -> Claims:
             trials.append(partial(_try_limits, f"The cap on {name!r}", [stated], [used], offset))
         if bounds is not None:
             stated, title = bounds.get(name, [0.0, 1.0]), f"The weight of {name!r}"
-            trials.append(partial(_try_limits, title, stated, record.weight_bounds[k].tolist(), 0))
+            trials.append(partial(_try_limits, title, stated, record.weights.bounds[k].tolist(), 0))
     return Claims("options", len(trials), trials)
 
 

@@ -122,9 +122,9 @@ def _plan_trials(subject: Subject, name: str, choice: ChosenPlan) -> list[Trial]
         trials.append(partial(_try, alike, objective, point[0] - room, f"The room of {name}"))
     gain = np.inf if plan.bound is None else abs(plan.values.iloc[0] - plan.bound)
     if plan.proven or gain < np.inf:
-        floor = point[0] if plan.proven else point[0] - gain
+        dual_bound = point[0] if plan.proven else point[0] - gain
         limited = subject.within(choice.low, choice.high)
-        trials.append(partial(_try, limited, objective, floor, f"The bound of {name}"))
+        trials.append(partial(_try, limited, objective, dual_bound, f"The bound of {name}"))
     return trials
 
 
@@ -137,8 +137,10 @@ def _constant_dimensions(subject: Subject) -> Claims:
     for k in columns[subject.sample(len(columns), _SAMPLE)]:
         claim = f"That {record.program.objective_names[k]!r} cannot vary"
         for direction in np.outer([1, -1], np.eye(record.program.p)[k]):
-            floor = (subject.points @ direction).min() - record.gap * np.ptp(subject.points[:, k])
-            trials.append(partial(_try, subject, direction, floor, claim))
+            dual_bound = (subject.points @ direction).min() - record.gap * np.ptp(
+                subject.points[:, k]
+            )
+            trials.append(partial(_try, subject, direction, dual_bound, claim))
     return Claims("gap", 2 * len(columns), trials)
 
 
@@ -154,9 +156,9 @@ def _gap(subject: Subject) -> Claims:
     points, spans = subject.points[:, columns], subject.spans[columns]
     normals = _facets(subject, (points - points.mean(axis=0)) / spans, max(record.gap, _LEAST_BOX))
     directions = (normals / spans) @ np.eye(record.program.p)[columns]
-    floors = (subject.points @ directions.T).min(axis=0) - record.gap
+    dual_bounds = (subject.points @ directions.T).min(axis=0) - record.gap
     claim = f"The gap of {record.gap:.3g}"
-    pairs = zip(directions, floors, strict=True)
+    pairs = zip(directions, dual_bounds, strict=True)
     return Claims("gap", None, [partial(_try, subject, *pair, claim) for pair in pairs])
 
 
@@ -183,14 +185,14 @@ def _facets(subject: Subject, points: Floats, box: float) -> Floats:
     return np.reshape([*found.values()], (-1, d))
 
 
-def _try(subject: Subject, direction: Floats, floor: float, claim: str) -> Verdict:
-    """The claim that ``direction @ y >= floor`` for all near-optimal plans."""
+def _try(subject: Subject, direction: Floats, dual_bound: float, claim: str) -> Verdict:
+    """The claim that ``direction @ y >= dual_bound`` for all near-optimal plans."""
     size = float(np.abs(direction) @ subject.spans)
 
     def breaks(x: Floats) -> Verdict:
         point = subject.C @ x
         room = np.abs(direction) @ (subject.tolerance(x) + subject.least_change)
-        if (gain := floor - float(direction @ point)) <= room:
+        if (gain := dual_bound - float(direction @ point)) <= room:
             return HELD
         return Verdict(
             gain / size,
@@ -201,6 +203,6 @@ def _try(subject: Subject, direction: Floats, floor: float, claim: str) -> Verdi
     costs = direction @ subject.C
     solved = subject.solver.minimise(subject.model, costs)
     if solved.status is Status.UNBOUNDED:
-        held = subject.model.with_rows(-costs[None], np.array([size - floor]))
+        held = subject.model.with_rows(-costs[None], np.array([size - dual_bound]))
         solved = subject.solver.minimise(held, costs)
     return subject.judge(solved, breaks)

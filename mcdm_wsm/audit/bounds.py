@@ -34,12 +34,12 @@ def proof_claims(subject: Subject) -> Claims:
     """One claim for each saved bound."""
     record, p = subject.record, len(subject.spans)
     rows = np.column_stack([record.proofs, np.full((len(record.proofs), p), np.inf)])
-    if record.bounded_proofs is not None:
-        rows = np.vstack([rows, record.bounded_proofs])
-    weights, floors, bounds = rows[:, :p], rows[:, p], rows[:, p + 1 :]
+    if record.evidence.bounded_proofs is not None:
+        rows = np.vstack([rows, record.evidence.bounded_proofs])
+    weights, dual_bounds, bounds = rows[:, :p], rows[:, p], rows[:, p + 1 :]
     trials = [
-        partial(try_floor, subject, weights[k], floors[k], bounds[k], f"Saved bound {k}")
-        for k in _suspects(subject, weights, floors, bounds)
+        partial(try_dual_bound, subject, weights[k], dual_bounds[k], bounds[k], f"Saved bound {k}")
+        for k in _suspects(subject, weights, dual_bounds, bounds)
     ]
     return Claims("bounds", len(rows), trials)
 
@@ -49,13 +49,15 @@ def sample_claims(subject: Subject) -> Claims:
     record, samples = subject.record, subject.record.samples
     weights, (bounds, stated) = samples.weights / record.divisors, _sample_bounds(record)
     optimal = np.flatnonzero(stated & (samples.status == OPTIMAL) & (samples.point >= 0))
-    floors = np.full(len(weights), np.inf)
-    floors[optimal] = (weights[optimal] * record.points[samples.point[optimal]]).sum(axis=1)
+    dual_bounds = np.full(len(weights), np.inf)
+    dual_bounds[optimal] = (weights[optimal] * record.points[samples.point[optimal]]).sum(axis=1)
     trials: list[Callable[[], Verdict]] = []
     for rows in (optimal, np.flatnonzero(stated & (samples.status == INFEASIBLE))):
-        for k in rows[_suspects(subject, weights[rows], floors[rows], bounds[rows])]:
+        for k in rows[_suspects(subject, weights[rows], dual_bounds[rows], bounds[rows])]:
             name = f"Sample {k}"
-            trials.append(partial(try_floor, subject, weights[k], floors[k], bounds[k], name))
+            trials.append(
+                partial(try_dual_bound, subject, weights[k], dual_bounds[k], bounds[k], name)
+            )
     rows = np.flatnonzero(stated & (samples.status == UNBOUNDED))
     for k in rows[subject.sample(len(rows), _SAMPLE)]:
         trials.append(partial(rays.try_unbounded, subject, weights[k], bounds[k], f"Sample {k}"))
@@ -70,32 +72,34 @@ def sample_claims(subject: Subject) -> Claims:
     return Claims("samples", int((~silent).sum()), trials)
 
 
-def try_floor(subject: Subject, weight: Floats, floor: float, bounds: Floats, name: str) -> Verdict:
-    """The claim that ``weight @ y >= floor`` for all points ``y <= bounds``."""
+def try_dual_bound(
+    subject: Subject, weight: Floats, dual_bound: float, bounds: Floats, name: str
+) -> Verdict:
+    """The claim that ``weight @ y >= dual_bound`` for all points ``y <= bounds``."""
 
     def breaks(x: Floats) -> Verdict:
         point = subject.C @ x
-        if weight @ (point + subject.tolerance(x)) >= floor:
+        if weight @ (point + subject.tolerance(x)) >= dual_bound:
             return HELD
         continuous = np.abs(subject.C) @ np.where(subject.model.integer, 0.0, np.abs(x))
         if (point + _INSIDE * continuous > bounds).any():
             return UNCHECKED
         plan = f"a plan at {subject.shown(point)}"
-        if floor == np.inf:
+        if dual_bound == np.inf:
             return Verdict(np.inf, f"{name} allows no plan within its bounds, but there is {plan}.")
-        gain = float((floor - weight @ point) / (weight @ subject.spans))
+        gain = float((dual_bound - weight @ point) / (weight @ subject.spans))
         return Verdict(
             gain,
             f"{name} is beaten under its weights {subject.shown_weight(weight)}: {plan} gains "
             f"{gain:.3g} of the ranges.",
         )
 
-    aim = weight if floor < np.inf else np.zeros_like(weight)
-    verdict = subject.judge(subject.minimise(aim, bounds, floor), breaks)
+    aim = weight if dual_bound < np.inf else np.zeros_like(weight)
+    verdict = subject.judge(subject.minimise(aim, bounds, dual_bound), breaks)
     if verdict.checked or np.isinf(bounds).all():
         return verdict
     inner = bounds - _CLEARANCE * subject.tolerance()
-    return subject.judge(subject.minimise(aim, inner, floor), breaks)
+    return subject.judge(subject.minimise(aim, inner, dual_bound), breaks)
 
 
 def _try_rough(subject: Subject, k: int, weight: Floats, bounds: Floats, gap: float) -> Verdict:
@@ -106,12 +110,12 @@ def _try_rough(subject: Subject, k: int, weight: Floats, bounds: Floats, gap: fl
     """
     value = weight @ subject.record.points[subject.record.samples.point[k]]
     name = f"Sample {k}, less its gap of {gap:.3g},"
-    verdict = try_floor(subject, weight, value - gap * weight @ subject.spans, bounds, name)
+    verdict = try_dual_bound(subject, weight, value - gap * weight @ subject.spans, bounds, name)
     if verdict.failure is None:
         return verdict
     if (widest := _widest_spans(subject)) is None:
         return UNCHECKED
-    verdict = try_floor(subject, weight, value - gap * weight @ widest, bounds, name)
+    verdict = try_dual_bound(subject, weight, value - gap * weight @ widest, bounds, name)
     return verdict if verdict.failure is not None else UNCHECKED
 
 
@@ -126,11 +130,11 @@ def _widest_spans(subject: Subject) -> Floats | None:
     return widest
 
 
-def _suspects(subject: Subject, weights: Floats, floors: Floats, bounds: Floats) -> Ints:
+def _suspects(subject: Subject, weights: Floats, dual_bounds: Floats, bounds: Floats) -> Ints:
     """A random sample of some claims, led by those that a point of the front seems to beat."""
-    rows = subject.sample(len(floors), _PAIRS)
+    rows = subject.sample(len(dual_bounds), _PAIRS)
     points = subject.points[subject.sample(len(subject.points), _PAIRS // (len(rows) or 1))]
-    beaten = weights[rows] @ (points + subject.tolerance()).T < floors[rows, None]
+    beaten = weights[rows] @ (points + subject.tolerance()).T < dual_bounds[rows, None]
     for k, values in enumerate(points.T):
         beaten &= values <= bounds[rows, k, None]
     return rows[np.argsort(~beaten.any(axis=1), kind="stable")][:_SAMPLE]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 
 from mcdm_wsm.audit import dominance, plans, values
-from mcdm_wsm.audit.bounds import try_floor
+from mcdm_wsm.audit.bounds import try_dual_bound
 from mcdm_wsm.audit.claims import HELD, UNCHECKED, Claims, Verdict
 from mcdm_wsm.audit.coverage import deepest
 from mcdm_wsm.audit.room import try_room
@@ -78,9 +78,11 @@ def front_trials(subject: Subject, name: str, choice: ChosenPlan) -> list[Trial]
         trials += [partial(try_room, subject, name, point, k, g) for k, g in rooms if g < np.inf]
     if plan.objective is not None and plan.bound is not None and np.isfinite(plan.bound):
         k = program.objective_names.index(plan.objective)
-        floor = program.from_user(np.array(plan.bound))[k] - _constant_rounding(subject)[k]
+        dual_bound = program.from_user(np.array(plan.bound))[k] - _constant_rounding(subject)[k]
         title = f"The bound of {name}, {plan.bound:.10g},"
-        trials.append(partial(try_floor, subject, np.eye(program.p)[k], floor, choice.high, title))
+        trials.append(
+            partial(try_dual_bound, subject, np.eye(program.p)[k], dual_bound, choice.high, title)
+        )
     if choice.goal is not None:
         trials.append(partial(_try_goal, limited, name, point, *choice.goal))
     return trials

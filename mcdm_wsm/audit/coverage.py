@@ -30,9 +30,9 @@ Zone = tuple[Floats, Floats]
 def claims(subject: Subject) -> Claims:
     """One claim for each zone. A complete front claims a coverage of 0."""
     record = subject.record
-    coverage = 0.0 if record.complete else record.coverage
+    coverage = record.coverage
     if subject.pooled:
-        coverage = record.pool_coverage
+        coverage = record.evidence.pool_coverage
     if coverage is None:
         return Claims("coverage")
     ends = _segments(subject)
@@ -49,7 +49,7 @@ def claims(subject: Subject) -> Claims:
 
 def segment_claims(subject: Subject) -> Claims:
     """Each segment is made of plans, and none of them is dominated."""
-    segments = subject.record.pool_segments if subject.pooled else subject.record.segments
+    segments = subject.record.evidence.pool_segments if subject.pooled else subject.record.segments
     count = 0 if segments is None else len(segments.ends)
     chosen = subject.sample(count, subject.solves)
     return Claims("segments", count, [partial(_try_segment, subject, k) for k in chosen])

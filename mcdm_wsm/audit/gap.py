@@ -1,6 +1,6 @@
 """The gap: no admitted weight gains more than that on the points.
 
-The optimum is concave in the weights, so the gain is largest at a corner of the points' regions.
+The optimum is concave in the weights, so the gain is largest at a vertex of the points' regions.
 """
 
 from __future__ import annotations
@@ -10,17 +10,17 @@ from functools import partial
 import numpy as np
 
 from mcdm_wsm.audit.claims import HELD, UNCHECKED, Claims, Verdict
-from mcdm_wsm.audit.corners import corners
 from mcdm_wsm.audit.subject import Subject
+from mcdm_wsm.audit.vertices import vertices
 from mcdm_wsm.program import Floats
 
 
 def claims(subject: Subject) -> Claims:
-    """One claim for each corner."""
+    """One claim for each vertex."""
     record = subject.record
     if record.gap is None or not np.isfinite(record.points).all(axis=1).any():
         return Claims("gap")
-    weights, whole = corners(subject)
+    weights, whole = vertices(subject)
     chosen = weights[subject.sample(len(weights), subject.solves)]
     trials = [partial(_try, subject, weight, record.gap) for weight in chosen]
     return Claims("gap", len(weights) if whole else None, trials)

@@ -16,7 +16,7 @@ _ENDS = {
     _STATUS.kOptimal: Status.OPTIMAL,
     _STATUS.kInfeasible: Status.INFEASIBLE,
     _STATUS.kUnbounded: Status.UNBOUNDED,
-    # The caller then solves again with a floor, which tells the two apart.
+    # The caller then solves again with a dual bound, which tells the two apart.
     _STATUS.kUnboundedOrInfeasible: Status.UNBOUNDED,
 }
 _OPTIONS = {

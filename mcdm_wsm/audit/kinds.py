@@ -20,7 +20,7 @@ from mcdm_wsm.audit import highs
 from mcdm_wsm.audit.claims import HELD, UNCHECKED, Claims, Verdict
 from mcdm_wsm.audit.model import Model
 from mcdm_wsm.audit.subject import Subject
-from mcdm_wsm.frontier.record import KINDS
+from mcdm_wsm.frontier.evidence import KINDS
 from mcdm_wsm.program import Bools, Floats
 
 # So many points of each kind are tried, each with so many rounds, from so many of their neighbours.

@@ -47,7 +47,7 @@ class Model:
         )
 
     def with_variable(self, upper: float) -> Model:
-        """The model with one more continuous variable, which is in no row and has no floor."""
+        """The model with one more continuous variable, which is in no row and has no dual bound."""
         A, (m, n) = self.A, self.A.shape
         return replace(
             self,

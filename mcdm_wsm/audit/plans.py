@@ -53,7 +53,7 @@ def _groups(subject: Subject) -> Iterator[tuple[str, Floats, sparse.csr_array]]:
         yield "incumbent {row}", record.incumbents.points, record.incumbents.solutions
     for title, segments in (
         ("segment", record.segments),
-        ("further segment", record.pool_segments),
+        ("further segment", record.evidence.pool_segments),
     ):
         if segments is not None:
             ends = segments.ends.reshape(-1, 2)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from mcdm_wsm.audit.bounds import try_floor
+from mcdm_wsm.audit.bounds import try_dual_bound
 from mcdm_wsm.audit.claims import Claims, Verdict
 from mcdm_wsm.audit.subject import Subject
 from mcdm_wsm.program import Floats
@@ -30,4 +30,4 @@ def try_room(subject: Subject, name: str, point: Floats, k: int, room: float) ->
     """The claim that objective k can gain no more than `room` on a point."""
     objective = subject.record.program.objective_names[k]
     title = f"The room of {name} in {objective!r}, {room:.6g},"
-    return try_floor(subject, np.eye(len(point))[k], point[k] - room, point, title)
+    return try_dual_bound(subject, np.eye(len(point))[k], point[k] - room, point, title)

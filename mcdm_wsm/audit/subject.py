@@ -53,7 +53,7 @@ class Subject:
         self._costs = np.abs(self.C).max(axis=1)
         self.pooled, points, self.segments = pooled, record.points, record.segments
         if pooled:
-            self.segments = record.pool_segments or record.segments
+            self.segments = record.evidence.pool_segments or record.segments
         if pooled and record.incumbents is not None:
             points = np.vstack([points, record.incumbents.points])
             points = points[np.lexsort(points.T[::-1])]
@@ -114,8 +114,8 @@ class Subject:
         solved = self.solver.minimise(model, costs)
         if solved.status is not Status.UNBOUNDED:
             return self._optima.setdefault(key, solved)
-        floor = claimed - shares.sum()
-        solved = self.solver.minimise(model.with_rows(-costs[None], np.array([-floor])), costs)
+        dual_bound = claimed - shares.sum()
+        solved = self.solver.minimise(model.with_rows(-costs[None], np.array([-dual_bound])), costs)
         return Solved(Status.LIMIT, solved.x) if solved.x is not None else solved
 
     def judge(self, solved: Solved, breaks: Callable[[Floats], Verdict]) -> Verdict:

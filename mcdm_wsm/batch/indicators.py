@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 
 from mcdm_wsm.batch import lines
 from mcdm_wsm.program import Bools, Floats
-from mcdm_wsm.weightspace import ranges, regions
+from mcdm_wsm.weightspace import WeightSet, ranges, regions
 
 # The hypervolume's reference point, where the reference front spans 0 to 1 in each objective.
 # It lies past 1 so that the front's ends count.
@@ -69,8 +69,8 @@ class Reference:
             along = np.vstack([self._targets[~beaten], lines.at_positions(_POSITIONS, ends)])
             self._targets = moocore.filter_dominated(along)
         rays = np.empty((0, p)) if rays is None else rays
-        everywhere = np.tile([0.0, 1.0], (p, 1))
-        self.extreme: Bools = regions(self.points, rays, everywhere, self._ranges).extreme
+        everywhere = WeightSet.everything(p, self._ranges).cut(rays)
+        self.extreme: Bools = regions(self.points, everywhere).extreme
 
     def quality(self, points: Floats, segments: Floats = lines.NONE) -> Quality:
         """The indicators of one or more points, and of the segments of the same front."""

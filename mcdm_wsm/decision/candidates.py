@@ -9,7 +9,6 @@ import numpy as np
 from scipy import sparse
 
 from mcdm_wsm.errors import SolverError
-from mcdm_wsm.frontier.pieces import hull_is_proven
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Bools, Floats, Ints, Program
 
@@ -43,13 +42,13 @@ class Candidates:
         self.origin, self.scale = record.outline.min(axis=0), record.spans
         self.points, self.solutions, self.proven = record.points, record.solutions, record.proven
         self.labels: list[int | str] = list(range(len(record.points)))
-        if (extra := record.incumbents) is not None and not is_whole(record):
+        if (extra := record.incumbents) is not None and not record.is_whole:
             self._add(extra.points, extra.solutions)
             self.proven = np.append(self.proven, ~extra.unproven)
             self.labels += [f"further plan {i}" for i in range(len(extra.points))]
         self.plans = len(self.points)
         self.open: Bools = np.zeros(self.plans, dtype=bool)
-        if (segments := record.segments or record.pool_segments) is not None:
+        if (segments := record.segments or record.evidence.pool_segments) is not None:
             self._add(segments.ends.reshape(-1, 2), segments.solutions)
             self.open = np.append(self.open, ~segments.closed.ravel())
             sides = ("start", "end")
@@ -91,7 +90,7 @@ class Candidates:
     def whole(self) -> bool:
         """Whether the candidates, their mixes and the rays are proven to be the whole front."""
         rays = self.record.rays
-        return is_whole(self.record) and len(self.rays) == int((rays.min(axis=1) < 0).sum())
+        return self.record.is_whole and len(self.rays) == int((rays.min(axis=1) < 0).sum())
 
     def direction(self, ray: int) -> Floats:
         """How the variables change along a ray. A record lacks this, so it takes one LP."""
@@ -116,12 +115,6 @@ class Candidates:
         self.points, self.placed = self.points[kept], self.placed[kept]
         self.solutions, self.labels = self.solutions[kept], [self.labels[i] for i in kept]
         self.groups, self.open = self.groups[kept], self.open[kept]
-
-
-def is_whole(record: Record) -> bool:
-    """Whether the record is proven to describe the whole front."""
-    unrestricted = (record.weight_bounds == (0, 1)).all()
-    return bool(unrestricted and (hull_is_proven(record) or (record.complete and record.exact)))
 
 
 def assignments(program: Program, solutions: sparse.csr_array) -> Ints:

@@ -14,8 +14,10 @@ from mcdm_wsm.decision.plan import Plan
 from mcdm_wsm.errors import InfeasibleError, InputError, UnboundedError
 from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.program import Floats
+from mcdm_wsm.tolerances import TIE
 
 if TYPE_CHECKING:
+    from mcdm_wsm.decision.solving import SolverFor
     from mcdm_wsm.search.request import Request
 
 BALANCE = "the best balance of the objectives"
@@ -33,11 +35,11 @@ def choose(
     weights: Any = None,
     reference: Any = None,
     normalize: bool | None = None,
-    solve: Request | None = None,
+    solve: tuple[Request, SolverFor] | None = None,
 ) -> Plan:
     """The best plan within the caps, as `Front.choose` describes it.
 
-    `solve` holds the gap, the time limit and the solver, if the program is to be solved.
+    If the program is to be solved, `solve` holds the options for that, and what solves it.
     """
     record, program = candidates.record, candidates.record.program
     ways = {"objective": objective, "weights": weights, "reference": reference}
@@ -69,7 +71,7 @@ def choose(
     elif solve is not None:
         from mcdm_wsm.decision.solving import solved
 
-        plan = solved(candidates, goal, limits, mix, plan, solve)
+        plan = solved(candidates, goal, limits, mix, plan, *solve)
     if plan is None:
         advice = "" if settled else ". With solve=True, a new solve may find one"
         raise InfeasibleError(_near_miss(candidates, limits, upper) + advice)
@@ -178,7 +180,7 @@ def _check_bounded(candidates: Candidates, goal: Goal) -> None:
     rays = candidates.record.rays / candidates.scale
     slopes, sizes = rays @ goal.rows.T, np.abs(rays) @ goal.rows.T
     allowed = (rays[:, np.isfinite(goal.caps)] <= 0).all(axis=1)
-    if (allowed & (slopes < -preferences.TIE * sizes).all(axis=1)).any():
+    if (allowed & (slopes < -TIE * sizes).all(axis=1)).any():
         raise UnboundedError(WITHOUT_END)
 
 

@@ -48,15 +48,18 @@ _NO_PRICE = 1e-9
 
 
 @contextmanager
-def naming_conflicts(search: Search) -> Iterator[None]:
-    """Add a conflict to an `InfeasibleError` that passes, within what is left of the limits."""
+def naming_conflicts(search: Search, caps: Floats | None = None) -> Iterator[None]:
+    """Add a conflict to an `InfeasibleError` that passes, within what is left of the limits.
+
+    `caps` stand in place of the search's own.
+    """
     try:
         yield
     except InfeasibleError as error:
         run = search.limits
         solves = None if run.max_solves is None else max(run.max_solves - run.solves, 0)
         limits = Limits(min(_SECONDS, run.remaining), solves)
-        members = _Members(search.program, search.caps)
+        members = _Members(search.program, search.caps if caps is None else caps)
         if not run.interrupted and len(kept := supervised(_Filter(members, limits).run, limits)):
             error.conflict = members.names(kept)
             error.args = (f"{error.args[0]}. These cannot all hold: {members.listed(kept)}",)
@@ -105,7 +108,7 @@ class _Members:
         rows, held = members[members < self.height], np.tile(self._always, (2, 1))
         held.flat[members[members >= self.height] - self.height] = True
         A = self._A[rows]
-        columns = np.unique(np.append(A.indices, [0] * (not A.nnz))).astype(int)
+        columns = np.unique(A.indices) if A.nnz else np.zeros(1, dtype=int)
         return replace(
             self.program,
             C=np.zeros((1, len(columns))),
@@ -134,7 +137,7 @@ class _Members:
             "cap": (len(caps), caps),
         }
         parts = [
-            f"the {kind}{'s' * (count > 1)} {words.listed(entries)}"
+            f"the {kind}{'s' if count > 1 else ''} {words.listed(entries)}"
             for kind, (count, entries) in texts.items()
             if count
         ]

@@ -13,7 +13,8 @@ from mcdm_wsm import weightspace
 from mcdm_wsm.decision import preferences, shares, words
 from mcdm_wsm.decision.explanation import SHOWN_MOVES, Explanation, Move
 from mcdm_wsm.decision.quantities import NOISE, Quantities, changes, swings
-from mcdm_wsm.frontier.record import KINDS, Record
+from mcdm_wsm.frontier.evidence import KINDS
+from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.frontier.room import rooms
 from mcdm_wsm.program import Bools, Floats, Ints
 
@@ -53,12 +54,12 @@ class Explainer:
 
     def explain(self, i: int, most: int | None = None) -> Explanation:
         """Explain point i, with the moves to its `most` nearest neighbours or to all."""
-        corners, wins = self.regions.corners(i), bool(self.regions.extreme[i])
+        vertices, wins = self.regions.vertices(i), bool(self.regions.extreme[i])
         ranges, centre = {}, {}
-        if len(corners):
-            ends = zip(corners.min(axis=0).tolist(), corners.max(axis=0).tolist(), strict=True)
+        if len(vertices):
+            ends = zip(vertices.min(axis=0).tolist(), vertices.max(axis=0).tolist(), strict=True)
             ranges = dict(zip(self._names, ends, strict=True))
-            centre = dict(zip(self._names, corners.mean(axis=0).tolist(), strict=True))
+            centre = dict(zip(self._names, vertices.mean(axis=0).tolist(), strict=True))
         others = self._neighbours(i) if wins else self._nearest(i)
         columns, plans = self._plans([i, *others[:most]])
         decisions = self._decisions(columns, plans[0])
@@ -81,15 +82,13 @@ class Explainer:
     def regions(self) -> weightspace.Regions:
         """Where each point wins."""
         record = self.record
-        return weightspace.regions(
-            record.points, record.rays, record.weight_bounds, record.divisors
-        )
+        return weightspace.regions(record.points, record.usable_weights)
 
     @cached_property
     def winning(self) -> dict[int, Floats]:
-        """The corners of each region that has an interior, by its point."""
+        """The vertices of each region that has an interior, by its point."""
         extreme = np.flatnonzero(self.regions.extreme).tolist() if len(self.record.points) else []
-        return {i: self.regions.corners(i) for i in extreme}
+        return {i: self.regions.vertices(i) for i in extreme}
 
     @cached_property
     def quantities(self) -> Quantities:
@@ -136,8 +135,7 @@ class Explainer:
     @cached_property
     def restricted(self) -> bool:
         """Whether bounds or rays rule some weights out."""
-        low, high = self.record.weight_bounds.T
-        return bool(len(self.record.rays) or low.any() or (high < 1).any())
+        return not self.record.usable_weights.unrestricted
 
     @cached_property
     def _shares(self) -> tuple[Floats, bool]:
@@ -150,17 +148,16 @@ class Explainer:
         if estimated and not self.restricted:
             return shares.wins(costs, rng.dirichlet(np.ones(p), shares.DRAWS)) / shares.DRAWS, True
         regions = self.winning
-        corners = np.concatenate(
-            list(regions.values()) or [self.regions.corners(i) for i in range(count)]
+        vertices = np.concatenate(
+            list(regions.values()) or [self.regions.vertices(i) for i in range(count)]
         )
-        dimension = len(shares.directions(corners))
+        dimension = len(shares.directions(vertices))
         if dimension == 0:
-            return np.eye(1, count, self.best(corners[0]))[0], False
+            return np.eye(1, count, self.best(vertices[0]))[0], False
         estimated |= not regions
         if estimated:
-            bounds = weightspace.bound_halfspaces(record.weight_bounds, np.ones(p))
-            walls = np.vstack([np.eye(p), bounds, record.rays / record.divisors])
-            sizes = shares.wins(costs, shares.draw_inside(corners, walls, rng))
+            walls = np.vstack([np.eye(p), record.usable_weights.halfspaces / record.divisors])
+            sizes = shares.wins(costs, shares.draw_inside(vertices, walls, rng))
         else:
             sizes = np.zeros(count)
             sizes[list(regions)] = shares.volumes(list(regions.values()), dimension)
@@ -245,9 +242,11 @@ class Explainer:
             first = islice(decisions.items(), _MOST_DECISIONS)
             named = [f"{name} = {words.number(value)}" for name, value in first]
             rest = len(decisions) - len(named)
-            yield f"Its main decisions: {words.listed(named + [f'{rest:,} more'] * bool(rest))}."
+            if rest:
+                named.append(f"{rest:,} more")
+            yield f"Its main decisions: {words.listed(named)}."
         if not self._nondominated[i]:
-            doubt = "It is not proven nondominated. " * bool(self._rooms[i].any())
+            doubt = "It is not proven nondominated. " if self._rooms[i].any() else ""
             yield doubt + words.room(self.record.program, self._rooms[i])
         allowed = "allowed " if self.restricted else ""
         digits = {name: words.weight_digits(*ends) for name, ends in ranges.items()}

@@ -39,7 +39,7 @@ class Move:
         gains, pays = (
             between.join(
                 words.with_unit(
-                    f"{name} {'+' * (change > 0)}{words.number(change, 4)}", units[name]
+                    f"{name} {'+' if change > 0 else ''}{words.number(change, 4)}", units[name]
                 )
                 for name, change in changes.items()
             )

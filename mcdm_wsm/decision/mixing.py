@@ -16,9 +16,9 @@ import numpy as np
 from scipy import sparse
 
 from mcdm_wsm.decision.candidates import NOISE, Candidates
-from mcdm_wsm.decision.preferences import TIE
 from mcdm_wsm.errors import SolverError, UnboundedError
 from mcdm_wsm.program import Bools, Floats, Ints
+from mcdm_wsm.tolerances import TIE
 
 WITHOUT_END = (
     "no plan is best: the front improves without end along a ray; "

@@ -13,8 +13,9 @@ import numpy as np
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.quantities import Quantities
 from mcdm_wsm.errors import InputError
-from mcdm_wsm.frontier.record import Incumbents, Record
-from mcdm_wsm.frontier.room import Floors
+from mcdm_wsm.frontier.evidence import Incumbents
+from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.frontier.room import DualBounds
 from mcdm_wsm.program import Floats, Program
 
 if TYPE_CHECKING:
@@ -104,7 +105,7 @@ class Plan:
             gain = np.inf
         else:
             point = program.from_user(self._outcome)
-            gain = self._floors.gains(k, point[None], self._caps[None])[0]
+            gain = self._dual_bounds.gains(k, point[None], self._caps[None])[0]
         return float(self._outcome[k] - program.signs[k] * gain)
 
     @property
@@ -138,15 +139,15 @@ class Plan:
         return program.variable_names[: program.shown]
 
     @cached_property
-    def _floors(self) -> Floors:
-        return Floors(self._record)
+    def _dual_bounds(self) -> DualBounds:
+        return DualBounds(self._record)
 
     @cached_property
     def _room(self) -> Floats:
         point = self._record.program.from_user(self._outcome)
         if self._beyond_proofs:
             return np.full(len(point), np.inf)
-        return np.zeros(len(point)) if self.proven else self._floors.room(point[None])[0]
+        return np.zeros(len(point)) if self.proven else self._dual_bounds.room(point[None])[0]
 
     @property
     def _caps(self) -> Floats:
@@ -207,7 +208,9 @@ class Plan:
         if len(chosen) > len(rows):
             rows.append([f"and {len(chosen) - len(rows):,} more", "..."])
         tables = [[["objective", "value"], *objectives]]
-        return tables + [[["main decisions", "value"], *rows]] * bool(rows)
+        if rows:
+            tables.append([["main decisions", "value"], *rows])
+        return tables
 
 
 def printed(plan: Plan, spell: Callable[[str], str] = str) -> str:

@@ -13,9 +13,7 @@ from mcdm_wsm.errors import InputError, UnboundedError
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.modelling import name_of
 from mcdm_wsm.program import Floats, Program
-
-# Scores, and a weight and its bound, that agree to this share are equal but for rounding.
-TIE = 1e-12
+from mcdm_wsm.tolerances import TIE
 
 # With ranges this far apart, all that plain weights do happens in the last per cent of a scale.
 FAR_APART = 100
@@ -31,8 +29,7 @@ def best(record: Record, weights: Any) -> int:
     w = checked_weights(record.program, weights)
     check_admitted(record, w)
     check_points(record)
-    rays = record.rays / record.divisors
-    if np.any(rays @ w < -TIE * (np.abs(rays) @ w)):
+    if not record.usable_weights.contains(w):
         raise UnboundedError(
             "no point wins under these weights: the weighted sum improves without end along a ray"
         )
@@ -76,13 +73,14 @@ def checked_weights(program: Program, weights: Any) -> Floats:
 
 def check_admitted(record: Record, weights: Floats) -> None:
     """Refuse weights, as the run understands them, that lie outside its bounds."""
-    names = record.program.objective_names
-    for name, weight, (low, high) in zip(names, weights, record.weight_bounds, strict=True):
-        if not low - TIE <= weight <= high + TIE:
-            raise InputError(
-                f"the weight of {name!r} is {weight:g} of the total, but this front covers only "
-                f"{low:g} to {high:g}; solve again with other weight_bounds"
-            )
+    if record.weights.contains(weights):
+        return
+    low, high = record.weights.bounds.T
+    k = int(np.maximum(low - weights, weights - high).argmax())
+    raise InputError(
+        f"the weight of {record.program.objective_names[k]!r} is {weights[k]:g} of the total, but "
+        f"this front covers only {low[k]:g} to {high[k]:g}; solve again with other weight_bounds"
+    )
 
 
 def checked_caps(program: Program, caps: Any) -> Floats:

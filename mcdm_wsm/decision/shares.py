@@ -21,14 +21,14 @@ _WALKERS = 5_000
 
 
 def volumes(regions: Sequence[Floats], dimension: int) -> Floats:
-    """The volume of the hull of each set of corners, or 0 if it has fewer dimensions than this."""
-    sizes, result = np.array([len(corners) for corners in regions]), np.zeros(len(regions))
+    """The volume of the hull of each set of vertices, or 0 if it has fewer dimensions than this."""
+    sizes, result = np.array([len(vertices) for vertices in regions]), np.zeros(len(regions))
     for size in np.unique(sizes[sizes > dimension]):
         rows = np.flatnonzero(sizes == size)
-        corners = np.array([regions[i] for i in rows.tolist()])
+        vertices = np.array([regions[i] for i in rows.tolist()])
         # Each hull is stretched to a round shape, since thin ones defeat Qhull.
         stretched, widths, _ = np.linalg.svd(
-            corners - corners.mean(axis=1, keepdims=True), full_matrices=False
+            vertices - vertices.mean(axis=1, keepdims=True), full_matrices=False
         )
         scales = widths[:, :dimension].prod(axis=1)
         solid = scales > 0
@@ -47,28 +47,28 @@ def _round_volumes(hulls: Floats) -> Floats:
     return np.array([ConvexHull(hull, qhull_options="QJ").volume for hull in hulls])
 
 
-def around(corners: Floats) -> Ints:
-    """The order of a convex polygon's corners, anticlockwise. Polygons may be stacked."""
-    centred = corners - corners.mean(axis=-2, keepdims=True)
+def around(vertices: Floats) -> Ints:
+    """The order of a convex polygon's vertices, anticlockwise. Polygons may be stacked."""
+    centred = vertices - vertices.mean(axis=-2, keepdims=True)
     return np.argsort(np.arctan2(centred[..., 1], centred[..., 0]))
 
 
-def directions(corners: Floats) -> Floats:
-    """Rows that span the corners' hull, each as long as the hull is wide that way."""
-    _, widths, axes = np.linalg.svd(corners - corners.mean(axis=0), full_matrices=False)
-    widths /= np.sqrt(len(corners))
+def directions(vertices: Floats) -> Floats:
+    """Rows that span the vertices' hull, each as long as the hull is wide that way."""
+    _, widths, axes = np.linalg.svd(vertices - vertices.mean(axis=0), full_matrices=False)
+    widths /= np.sqrt(len(vertices))
     return (widths[:, None] * axes)[widths > _FLAT]
 
 
-def draw_inside(corners: Floats, walls: Floats, rng: np.random.Generator) -> Floats:
-    """Near-uniform weights in the corners' hull, which is where ``walls @ w >= 0``.
+def draw_inside(vertices: Floats, walls: Floats, rng: np.random.Generator) -> Floats:
+    """Near-uniform weights in the vertices' hull, which is where ``walls @ w >= 0``.
 
     A hit-and-run walk, because rejection finds nothing between narrow bounds.
     """
-    axes = directions(corners)
+    axes = directions(vertices)
     # A wall that the whole hull lies in stops no step.
     walls = walls[np.abs(walls @ axes.T).max(axis=1) > _FLAT * np.abs(walls).max(axis=1)]
-    weights = np.tile(corners.mean(axis=0), (_WALKERS, 1))
+    weights = np.tile(vertices.mean(axis=0), (_WALKERS, 1))
     draws: list[Floats] = []
     while len(draws) * _WALKERS < DRAWS:
         for _ in range(len(axes) * _WARM_UP // (10 if draws else 1)):

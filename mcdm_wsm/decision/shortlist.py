@@ -9,6 +9,7 @@ import numpy as np
 from mcdm_wsm.frontier.pieces import pieces
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.frontier.room import LITTLE_ROOM, rooms
+from mcdm_wsm.numerics.dispersion import farthest_first
 from mcdm_wsm.program import Floats, Ints
 
 DEFAULT_LENGTH = 5
@@ -55,7 +56,7 @@ def shortlist(record: Record, k: int) -> Ints:
     rounds = (
         each
         for start in starts
-        for each in _centred(points, targets, _farthest_first(points, start, k), fixed)
+        for each in _centred(points, targets, _first_centres(points, start, k), fixed)
     )
     centres = min(rounds, key=lambda each: each[0])[1]
     return np.sort(centres if record.proven.all() else _without_waste(record, centres, fixed))
@@ -119,11 +120,5 @@ def _along_segments(record: Record) -> Floats:
     return ends[piece, 0] + steps[piece] * ((within + 0.5) / counts[piece])[:, None]
 
 
-def _farthest_first(points: Floats, start: list[int], k: int) -> Ints:
-    centres, distances = list(start), np.full(len(points), np.inf)
-    for at in range(k):
-        if at == len(centres):
-            centres.append(int(distances.argmax()))
-        distances = np.minimum(distances, ((points - points[centres[at]]) ** 2).sum(axis=1))
-        distances[centres[at]] = -1
-    return np.array(centres)
+def _first_centres(points: Floats, start: list[int], k: int) -> Ints:
+    return np.array(farthest_first(lambda row: ((points - points[row]) ** 2).sum(axis=1), start, k))

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.candidates import NOISE, Candidates
@@ -14,14 +14,17 @@ from mcdm_wsm.decision.mixing import Goal, Mix, blend
 from mcdm_wsm.decision.plan import SOLVED, Plan, of_row
 from mcdm_wsm.decision.stops import limit_reached
 from mcdm_wsm.errors import InfeasibleError, UnboundedError
-from mcdm_wsm.frontier.evidence import Evidence
-from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.methods.common.achievement import Achievement
 from mcdm_wsm.modelling import auxiliary
-from mcdm_wsm.program import Floats
+from mcdm_wsm.numerics.outcome import Evaluator
+from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.search import Search
-from mcdm_wsm.search.achievement import Achievement
-from mcdm_wsm.search.request import Request, reopen
+from mcdm_wsm.search.plan_solver import PlanSolver
+from mcdm_wsm.search.request import Request
 from mcdm_wsm.solvers import Status, Stopping
+
+SolverFor = Callable[[str | None, Floats], PlanSolver]
+"""The front's `PlanSolver` for a solver's name, with caps that are at least as wide as these."""
 
 
 def solved(
@@ -31,6 +34,7 @@ def solved(
     mix: Mix | None,
     at_hand: Plan | None,
     request: Request,
+    solver_for: SolverFor,
 ) -> Plan:
     """The best plan within the caps, as far as the request's gap and time allow.
 
@@ -42,16 +46,19 @@ def solved(
     if at_hand is not None and np.count_nonzero(goal.rows) == 1:
         # An objective's optimum is within the run's cap on it, so the run's proofs still serve.
         caps = np.where(goal.rows[0] > 0, np.minimum(caps, record.caps), caps)
-    search = reopen(_start(candidates, caps, mix), request.time_limit, request.solver)
-    gap = (request.gap or 0.0) * search.integer
-    with naming_conflicts(search):
-        answer = search.perform(lambda: _solve(search, candidates, goal, Stopping(gap)))
-    notes = () if answer is not None else (f"The solve stopped at {limit_reached(search)}.",)
-    if search.integer:
-        search.evidence.retract_if_refuted()
-    plan = at_hand
-    if len(search.evidence):
-        found = _plan(search, candidates, _best(search, candidates, goal, answer), limits)
+    start = None
+    if mix is not None and not mix.steps.any():
+        start = blend(candidates.solutions[mix.members].toarray(), mix.shares)
+    gap = (request.gap or 0.0) if program.integer.any() else 0.0
+    question, solver = (
+        _Question(candidates, goal, caps, start, gap),
+        solver_for(request.solver, caps),
+    )
+    with naming_conflicts(solver.search, caps):
+        answer = solver.ask(question.solve, request.time_limit)
+    search, plan = solver.search, at_hand
+    if (best := question.best(search, answer)) is not None:
+        found = _plan(search, candidates, best, limits)
         plan = found if at_hand is None else _better(candidates, goal, found, at_hand)
     if plan is None:
         within = words.listed(words.limits(program, program.to_user(caps)))
@@ -61,83 +68,81 @@ def solved(
         )
     return replace(
         plan,
-        _record=_with_proofs(record, search),
-        notes=notes,
+        _record=solver.with_proofs(),
+        notes=() if answer is not None else (f"The solve stopped at {limit_reached(search)}.",),
         _solved=True,
         _optimal=answer is not None and not gap and bool(search.evidence.proven()[answer]),
     )
 
 
-def _start(candidates: Candidates, caps: Floats, mix: Mix | None) -> Record:
-    """The problem under these caps, with the best solution at hand as its only plan."""
-    record, program = candidates.record, candidates.record.program
-    solutions = np.empty((0, program.n))
-    if mix is not None and not mix.steps.any():
-        solutions = blend(candidates.solutions[mix.members].toarray(), mix.shares)[None]
-    return replace(
-        _without_claims(record),
-        points=solutions @ program.C.T,
-        solutions=sparse.csr_array(solutions),
-        unproven=np.ones(len(solutions), dtype=bool),
-        caps=caps,
-        weight_bounds=np.tile([0.0, 1.0], (program.p, 1)),
-        interim=None,
-        incumbents=None,
-    )
+@dataclass(frozen=True, eq=False)
+class _Question:
+    """The plan that serves a goal best within some caps, to within a gap in ranges."""
 
+    candidates: Candidates
+    goal: Goal
+    caps: Floats
+    start: Floats | None
+    """The best solution that the front offers, which may be a mix."""
+    gap: float
 
-def _without_claims(record: Record) -> Record:
-    """The record with no bound on the plans that it lacks."""
-    return replace(
-        record,
-        proofs=record.proofs[:0],
-        bounded_proofs=None,
-        gap=None,
-        coverage=None,
-        pool_coverage=None,
-        segments=None,
-        pool_segments=None,
-        complete=False,
-    )
+    def solve(self, search: Search) -> int:
+        """The number of that plan."""
+        if self.start is not None and search.integer:
+            search.evidence.add(Evaluator(search.program)(self.start))
+        tighter = self.caps < search.caps
+        bounds = np.where(tighter, self.caps, np.inf) if tighter.any() else None
+        if len(rows := self.goal.rows) == 1:
+            weight, until = rows[0] / rows[0].sum() / self.candidates.scale, Stopping(self.gap)
+            found = search.solve(weight, bounds=bounds, until=until, start=self.start)
+        else:
+            found = self._nearest(search, bounds)
+        if found is Status.UNBOUNDED:
+            raise UnboundedError("no plan is best: an objective improves without end; set caps")
+        if not isinstance(found, int):
+            capped = np.array(search.program.objective_names)[np.isfinite(self.caps)]
+            raise InfeasibleError(
+                "the problem is infeasible: no solution satisfies the constraints and the caps on "
+                + ", ".join(capped)
+            )
+        return found
 
+    def best(self, search: Search, answer: int | None) -> int | None:
+        """The solve's proven answer, or else the best of all plans within the caps."""
+        if answer is not None and search.evidence.proven()[answer] and not self.gap:
+            return answer
+        plans = self._within_caps(search)
+        plans = plans if answer is None else np.union1d(plans, answer)
+        if not len(plans):
+            return None
+        placed = self.candidates.place(search.evidence.points[plans])
+        scores = self.goal.score(placed)
+        totals = np.where(scores <= scores.min() + NOISE, placed.sum(axis=1), np.inf)
+        return int(plans[totals.argmin()])
 
-def _solve(search: Search, candidates: Candidates, goal: Goal, until: Stopping) -> int:
-    """The number of the plan that serves the goal best. The gap of `until` is in ranges."""
-    if len(goal.rows) == 1:
-        found = search.solve(goal.rows[0] / goal.rows[0].sum() / candidates.scale, until=until)
-    else:
-        found = _nearest(search, candidates, goal, until)
-    if found is Status.UNBOUNDED:
-        raise UnboundedError("no plan is best: an objective improves without end; set caps")
-    if not isinstance(found, int):
-        raise InfeasibleError("the problem is infeasible: no solution satisfies the caps")
-    return found
+    def _nearest(self, search: Search, bounds: Floats | None) -> int | Status:
+        """The plan whose largest shortfall is least, by the achievement function."""
+        starts = self._within_caps(search)
+        if search.integer and not len(starts):
+            # Branch and bound on that function needs a plan to start from, and any will do.
+            weight = search.weights.tie_break_weight
+            first = search.solve(weight, bounds=bounds, until=Stopping(seconds=0.5))
+            if isinstance(first, Status):
+                return first
+            starts = np.array([first])
+        goal, candidates = self.goal, self.candidates
+        factors, named = goal.rows.sum(axis=0), goal.rows.any(axis=0)
+        spans = candidates.scale / np.where(named, factors, 1.0)
+        reference = np.full(len(spans), np.inf)
+        reference[named] = candidates.origin[named] + goal.levels * spans[named]
+        achievement = Achievement(search, bounds)
+        task = achievement.pose(reference, spans, starts=starts)
+        [found] = achievement.solve([replace(task, until=Stopping(self.gap))])
+        return found
 
-
-def _nearest(search: Search, candidates: Candidates, goal: Goal, until: Stopping) -> int | Status:
-    """The plan whose largest shortfall is least, by the achievement function."""
-    if search.integer and not len(search.evidence):
-        # Branch and bound on that function needs a plan to start from, and any will do.
-        first = search.solve(search.weights.tie_break_weight, until=Stopping(seconds=0.5))
-        if isinstance(first, Status):
-            return first
-    factors, named = goal.rows.sum(axis=0), goal.rows.any(axis=0)
-    spans = candidates.scale / np.where(named, factors, 1.0)
-    reference = np.full(len(spans), np.inf)
-    reference[named] = candidates.origin[named] + goal.levels * spans[named]
-    achievement = Achievement(search)
-    [found] = achievement.solve([replace(achievement.pose(reference, spans), until=until)])
-    return found
-
-
-def _best(search: Search, candidates: Candidates, goal: Goal, answer: int | None) -> int:
-    """The solve's proven answer, or else the best of the plans that it met."""
-    evidence = search.evidence
-    if answer is not None and evidence.proven()[answer]:
-        return answer
-    placed = candidates.place(evidence.points)
-    scores = goal.score(placed)
-    return int(np.where(scores <= scores.min() + NOISE, placed.sum(axis=1), np.inf).argmin())
+    def _within_caps(self, search: Search) -> Ints:
+        tops = self.caps + self.candidates.rounding
+        return np.flatnonzero((search.evidence.points <= tops).all(axis=1))
 
 
 def _plan(search: Search, candidates: Candidates, number: int, limits: Floats) -> Plan:
@@ -165,20 +170,3 @@ def _better(candidates: Candidates, goal: Goal, found: Plan, at_hand: Plan) -> P
     gain = goal.score(old) - goal.score(new)
     tidier = not at_hand.proven and (found.proven or new.sum() < old.sum())
     return found if gain > NOISE or (gain >= -NOISE and tidier) else at_hand
-
-
-def _with_proofs(record: Record, search: Search) -> Record:
-    """The record with what the search has proven, which holds within the search's caps.
-
-    The record's own claims go if those caps are wider than its own, or a new plan refutes them.
-    """
-    earlier = Evidence(record.program)
-    earlier.take(record)
-    earlier.meet(search.evidence.outcomes[i] for i in range(len(search.evidence)))
-    if (search.caps > record.caps).any() or earlier.retract_if_refuted():
-        record = replace(_without_claims(record), caps=np.maximum(search.caps, record.caps))
-    rows = search.evidence.proofs.all_bounded
-    tops = rows[:, record.program.p + 1 :]
-    np.minimum(tops, search.caps, out=tops)
-    kept = [] if record.bounded_proofs is None else [record.bounded_proofs]
-    return replace(record, bounded_proofs=np.vstack([*kept, rows]))

@@ -49,16 +49,19 @@ def text(found: dict[str, Any]) -> str:
         ("File", found["file"]),
         ("Format", f"{found['format']} ({FORMATS[found['format']].title})"),
         ("Variables", f"{found['variables']:,} ({', '.join(kinds)})"),
-        *[("Auxiliary", f"{found['auxiliary']:,} more, for constraints that need binaries")]
-        * bool(found["auxiliary"]),
+    ]
+    if added := found["auxiliary"]:
+        rows.append(("Auxiliary", f"{added:,} more, for constraints that need binaries"))
+    rows += [
         ("Constraints", f"{found['constraints']:,}"),
         *(("", name) for name in _listed(found["row_names"]) if not solvable),
         ("Nonzeros", f"{found['nonzeros']:,}"),
         ("Objectives", str(len(found["objectives"]))),
         *(("", f"{sense}  {name}") for sense, name in goals),
         *(("Note", note) for note in found["notes"]),
-        *[("To solve", _advice(found))] * (not solvable),
     ]
+    if not solvable:
+        rows.append(("To solve", _advice(found)))
     # A name may hold control characters, which a terminal would obey.
     return "\n".join(f"{key:<13}{printable(value)}" for key, value in rows)
 

@@ -52,7 +52,7 @@ def proven_depths(corners: Floats, rows: Floats, bounded: Floats, spans: Floats)
     A proof (v, t, b) leaves no point strictly below z if ``z <= b`` and ``v @ z <= t``.
     """
     p = len(spans)
-    weights, floors = rows[:, :p], rows[:, p]
+    weights, dual_bounds = rows[:, :p], rows[:, p]
     depths = np.empty(len(corners))
     size = max(1, _ENTRIES // (len(rows) + len(bounded) + 1))
     for first in range(0, len(corners), size):
@@ -61,7 +61,7 @@ def proven_depths(corners: Floats, rows: Floats, bounded: Floats, spans: Floats)
         for k, tops in enumerate(bounded[:, p + 1 :].T):
             at = np.flatnonzero(tops < np.inf)
             within[:, at] = np.maximum(within[:, at], (part[:, [k]] - tops[at]) / spans[k])
-        both = np.hstack([_excess(part, weights, floors, spans), within])
+        both = np.hstack([_excess(part, weights, dual_bounds, spans), within])
         depths[first : first + size] = both.min(axis=1, initial=np.inf)
     return depths
 
@@ -74,9 +74,9 @@ def known_depths(corners: Floats, points: Floats, spans: Floats) -> Floats:
     return depths
 
 
-def _excess(corners: Floats, weights: Floats, floors: Floats, spans: Floats) -> Floats:
-    """How far each corner lies above each floor, in ranges."""
+def _excess(corners: Floats, weights: Floats, dual_bounds: Floats, spans: Floats) -> Floats:
+    """How far each corner lies above each dual bound, in ranges."""
     endless = np.isinf(corners)
-    excess = (np.where(endless, 0.0, corners) @ weights.T - floors) / (weights @ spans)
-    excess[(endless @ (weights.T > 0)) & (floors < np.inf)] = np.inf
+    excess = (np.where(endless, 0.0, corners) @ weights.T - dual_bounds) / (weights @ spans)
+    excess[(endless @ (weights.T > 0)) & (dual_bounds < np.inf)] = np.inf
     return excess

@@ -1,4 +1,7 @@
-"""A record as JSON values and plain arrays, and back, without loss."""
+"""A record as JSON values and plain arrays, and back, without loss.
+
+The saved form is flat: the names of the record, its weights and its evidence stand side by side.
+"""
 
 from __future__ import annotations
 
@@ -9,18 +12,20 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from mcdm_wsm.frontier.record import Incumbents, Record, Samples, Segments, Stats
+from mcdm_wsm.frontier.evidence import Evidence, Incumbents, Segments
+from mcdm_wsm.frontier.record import UNCHECKED_NOTE, Record, Samples, Stats
 from mcdm_wsm.program import Program
+from mcdm_wsm.weightspace import WeightSet
 
 _PROGRAM_ARRAYS = ("C", "offset", "signs", "row_lower", "row_upper", "lower", "upper", "integer")
 _SAMPLE_ARRAYS = ("weights", "point", "status", "solved")
-_RECORD_ARRAYS = ("points", "rays", "divisors", "weight_bounds", "caps", "proofs", "history")
-_RECORD_VALUES = ("method", "options", "status", "gap", "exact", "complete")
+_EVIDENCE_ARRAYS = ("points", "rays", "proofs")
+_RECORD_VALUES = ("method", "options", "status")
 _SPARSE_PARTS = ("data", "indices", "indptr")
 _PROGRAM_TEXTS = ("objective_names", "variable_names", "row_names", "notes", "units")
 # Format version 1 has none of these.
-_LATER_VALUES = ("coverage", "solver", "route", "sample_gap", "pool_coverage")
-_OPTIONAL_ARRAYS = ("kinds", "unproven", "interim", "bounded_proofs")
+_LATER_VALUES = ("solver", "route", "sample_gap")
+_OPTIONAL_ARRAYS = ("kinds", "bounded_proofs")
 _GROUPS: dict[str, Any] = {
     "incumbents": Incumbents,
     "segments": Segments,
@@ -30,9 +35,17 @@ _GROUPS: dict[str, Any] = {
 
 def pack(record: Record) -> tuple[dict[str, Any], dict[str, Any]]:
     """All of a record but its solutions: the JSON values, and the arrays by name."""
-    program, samples = record.program, record.samples
+    program, samples, evidence = record.program, record.samples, record.evidence
+    if len(record.weights.cuts):
+        raise ValueError("this format holds only a box of weights")
     values = {
         **{name: getattr(record, name) for name in (*_RECORD_VALUES, *_LATER_VALUES)},
+        "gap": evidence.gap,
+        "exact": evidence.exact,
+        "complete": record.complete,
+        "coverage": evidence.coverage,
+        "pool_coverage": evidence.pool_coverage,
+        "unchecked": record.unchecked,
         "stats": asdict(record.stats),
         "inherited": record.inherited,
         "notes": record.notes,
@@ -46,16 +59,21 @@ def pack(record: Record) -> tuple[dict[str, Any], dict[str, Any]]:
         },
     }
     arrays = {
-        **{name: getattr(record, name) for name in _RECORD_ARRAYS},
+        **{name: getattr(evidence, name) for name in (*_EVIDENCE_ARRAYS, *_OPTIONAL_ARRAYS)},
+        "unproven": ~evidence.proven if evidence.exact and not evidence.proven.all() else None,
+        "divisors": record.weights.divisors,
+        "weight_bounds": record.weights.bounds,
+        "caps": record.caps,
+        "history": record.history,
+        "interim": record.interim,
         **{f"problem_{name}": getattr(program, name) for name in _PROGRAM_ARRAYS},
         **{f"problem_A_{name}": getattr(program.A, name) for name in _SPARSE_PARTS},
         **{f"samples_{name}": getattr(samples, name) for name in _SAMPLE_ARRAYS},
         **{f"settings_{k}": column for k, column in enumerate(samples.settings.values())},
     }
-    arrays |= {name: getattr(record, name) for name in _OPTIONAL_ARRAYS}
     arrays["problem_priorities"] = program.priorities
     for name in _GROUPS:
-        if (group := getattr(record, name)) is not None:
+        if (group := getattr(evidence, name)) is not None:
             parts = dict(vars(group))
             solutions = parts.pop("solutions")
             parts |= {part: getattr(solutions, part) for part in _SPARSE_PARTS}
@@ -84,7 +102,9 @@ def unpack(values: dict[str, Any], arrays: Mapping[str, Any], solutions: Any) ->
             **parts,
             **texts,
         ),
-        solutions=sparse.csr_array(solutions),
+        weights=WeightSet.box(arrays["weight_bounds"], arrays["divisors"]),
+        caps=arrays["caps"],
+        evidence=_evidence(values, arrays, sparse.csr_array(solutions)),
         samples=Samples(
             **{name: arrays[f"samples_{name}"] for name in _SAMPLE_ARRAYS},
             settings={title: arrays[f"settings_{k}"] for k, title in enumerate(values["settings"])},
@@ -92,14 +112,39 @@ def unpack(values: dict[str, Any], arrays: Mapping[str, Any], solutions: Any) ->
         stats=Stats(**values["stats"]),
         inherited=tuple(values["inherited"]),
         notes=tuple(values["notes"]),
-        **{name: _group(name, arrays, matrix.shape[1]) for name in _GROUPS},
-        **{name: arrays[name] for name in _OPTIONAL_ARRAYS if name in arrays},
+        history=arrays["history"],
+        interim=arrays.get("interim"),
+        unchecked=_is_unchecked(values),
         **{name: values[name] for name in _LATER_VALUES if name in values},
         **{name: values[name] for name in _RECORD_VALUES},
-        **{name: arrays[name] for name in _RECORD_ARRAYS},
     )
     _check(record, problem["fingerprint"])
     return record
+
+
+def _is_unchecked(values: dict[str, Any]) -> bool:
+    """Releases before 0.3 name no route, and 0.3 saved only a note of resting on one of those."""
+    by_release = not values.get("route") or UNCHECKED_NOTE in values["notes"]
+    return bool(values.get("unchecked", by_release))
+
+
+def _evidence(
+    values: dict[str, Any], arrays: Mapping[str, Any], solutions: sparse.csr_array
+) -> Evidence:
+    proven = np.full(len(arrays["points"]), values["exact"], dtype=bool)
+    if "unproven" in arrays:
+        proven &= ~arrays["unproven"]
+    return Evidence(
+        solutions=solutions,
+        proven=proven,
+        exact=values["exact"],
+        gap=values["gap"],
+        coverage=0.0 if values["complete"] else values.get("coverage"),
+        pool_coverage=values.get("pool_coverage"),
+        **{name: arrays[name] for name in _EVIDENCE_ARRAYS},
+        **{name: arrays[name] for name in _OPTIONAL_ARRAYS if name in arrays},
+        **{name: _group(name, arrays, solutions.shape[1]) for name in _GROUPS},
+    )
 
 
 def _group(name: str, arrays: Mapping[str, Any], n: int) -> Any:

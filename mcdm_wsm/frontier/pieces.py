@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mcdm_wsm.frontier.record import Record, Segments
+from mcdm_wsm.frontier.evidence import Segments
+from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats, Ints
 
 # A point this near the line through its neighbours, in ranges, is on it but for rounding.
@@ -26,27 +27,20 @@ def pieces(record: Record) -> Segments:
     )
 
 
-def hull_is_proven(record: Record) -> bool:
-    """Whether the problem is an LP, and no admitted weights give a better point than these."""
-    settled = record.gap == 0 or record.complete
-    return bool(settled and not record.program.integer.any() and record.proven.all())
-
-
 def _edges(record: Record) -> Ints:
     """The rows of the two ends of each proven edge."""
     points = record.points
-    if record.program.p != 2 or len(points) < 2 or not hull_is_proven(record):
+    if record.program.p != 2 or len(points) < 2 or not record.has_proven_edges:
         return np.empty((0, 2), dtype=np.intp)
-    corners = _corners(points)
-    rows = np.column_stack([corners[:-1], corners[1:]])
+    vertices = _vertices(points)
+    rows = np.column_stack([vertices[:-1], vertices[1:]])
     # An edge is proven only if the weights under which its ends tie were admitted.
     ties = np.abs(points[rows[:, 1]] - points[rows[:, 0]])[:, ::-1] * record.divisors
     ties /= ties.sum(axis=1, keepdims=True)
-    low, high = record.weight_bounds.T
-    return rows[((low <= ties) & (ties <= high)).all(axis=1)]
+    return rows[record.weights.contains(ties)]
 
 
-def _corners(points: Floats) -> Ints:
+def _vertices(points: Floats) -> Ints:
     """The rows at which a convex chain bends. A grid also puts points inside its edges."""
     x, y = ((points - points.min(axis=0)) / np.ptp(points, axis=0)).T.tolist()
     chain: list[int] = []

@@ -57,7 +57,7 @@ class Proofs:
                 return True
         return False
 
-    def floor(self, weight: Floats, bounds: Floats | None, frame: Frame) -> float:
+    def dual_bound(self, weight: Floats, bounds: Floats | None, frame: Frame) -> float:
         """The best bound that the rows give on a weighted sum within some bounds."""
         rows, p = self.rows, self._p
         if bounds is not None:
@@ -69,5 +69,7 @@ class Proofs:
                 return np.inf
             rows = np.vstack([rows, usable[:, : p + 1]])
         total = weight.dot(frame.scale)
-        placed = Envelope(*frame.place_proofs(rows)).floors((weight * frame.scale / total)[None])
+        placed = Envelope(*frame.place_proofs(rows)).dual_bounds(
+            (weight * frame.scale / total)[None]
+        )
         return float(placed[0] * total + weight.dot(frame.origin))

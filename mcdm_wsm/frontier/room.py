@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mcdm_wsm.frontier.evidence import Evidence
+from mcdm_wsm.frontier.evidence_store import EvidenceStore
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.numerics.steps import objective_steps
 from mcdm_wsm.program import Bools, Floats, Ints
@@ -36,11 +36,11 @@ def rooms_at(record: Record, points: Floats, proven: Bools) -> Floats:
     """The same for any feasible points, of which some are known to be nondominated."""
     room = np.zeros(points.shape)
     if not proven.all():
-        room[~proven] = Floors(record).room(points[~proven])
+        room[~proven] = DualBounds(record).room(points[~proven])
     return room
 
 
-class Floors:
+class DualBounds:
     """The lower bounds that a record with plans proves, within the caps of its run.
 
     Attributes:
@@ -52,7 +52,7 @@ class Floors:
 
     def __init__(self, record: Record) -> None:
         self._record, program = record, record.program
-        evidence, p, integer = Evidence(program), program.p, program.integer.any()
+        evidence, p, integer = EvidenceStore(program), program.p, program.integer.any()
         evidence.take(record)
         points = evidence.points
         self._origin, self._spans = points[0], record.spans
@@ -69,7 +69,7 @@ class Floors:
                 pieces = [np.stack([corners, corners], axis=1)]
                 pieces += [claim.segments().ends - claim.slack] if claim.segments else []
                 self.covers.append(np.vstack(pieces))
-            elif (record.weight_bounds == (0, 1)).all():
+            elif record.weights.unrestricted:
                 evidence.bound(np.column_stack([np.eye(p), corners.min(axis=0)]))
         # Nothing lies below a nondominated point, which is what a row with an infinite t says.
         proven = points[evidence.proven()]
@@ -92,15 +92,17 @@ class Floors:
         """For each row of caps, a lower bound on objective k where the others keep within them."""
         caps = np.minimum(caps, self._record.caps)
         size = max(1, _ENTRIES // (len(self.rows) + sum(map(len, self.covers)) + 1))
-        floors = np.empty(len(caps))
+        dual_bounds = np.empty(len(caps))
         for first in range(0, len(caps), size):
             part = caps[first : first + size]
             covered = (_on_pieces(pieces, k, part + self.margin) for pieces in self.covers)
-            floors[first : first + size] = np.max([self._by_rows(k, part), *covered], axis=0)
+            dual_bounds[first : first + size] = np.max([self._by_rows(k, part), *covered], axis=0)
         if step := self.steps[k]:
-            counts = (floors - self._origin[k] - self.margin[k]) / step
-            floors = np.maximum(floors, self._origin[k] + step * np.ceil(counts - ON_STEP))
-        return floors
+            counts = (dual_bounds - self._origin[k] - self.margin[k]) / step
+            dual_bounds = np.maximum(
+                dual_bounds, self._origin[k] + step * np.ceil(counts - ON_STEP)
+            )
+        return dual_bounds
 
     @cached_property
     def steps(self) -> Floats:
@@ -110,11 +112,11 @@ class Floors:
     def _by_rows(self, k: int, caps: Floats) -> Floats:
         p = caps.shape[1]
         others = np.arange(p) != k
-        weights, floors, tops = self.rows[:, :p], self.rows[:, p], self.rows[:, p + 1 :]
+        weights, dual_bounds, tops = self.rows[:, :p], self.rows[:, p], self.rows[:, p + 1 :]
         loose = (caps + self.margin)[:, others]
         endless = np.isinf(loose)
-        needed = floors - np.where(endless, 0.0, loose) @ weights[:, others].T
-        needed[(endless @ (weights[:, others].T > 0)) & (floors < np.inf)] = -np.inf
+        needed = dual_bounds - np.where(endless, 0.0, loose) @ weights[:, others].T
+        needed[(endless @ (weights[:, others].T > 0)) & (dual_bounds < np.inf)] = -np.inf
         # A row that leaves objective k out says nothing, unless it excludes these caps altogether.
         least = np.where(needed > 0, np.inf, -np.inf)
         np.divide(needed, weights[:, k], out=least, where=weights[:, k] > 0)

@@ -1,9 +1,9 @@
-"""The edges among the corners of a new facet, from the faces that each corner lies on.
+"""The edges among the vertices of a new facet, from the faces that each vertex lies on.
 
-Two corners share an edge if no third lies on all the faces that they share: the combinatorial test
+Two vertices share an edge if no third lies on all the faces that they share: the combinatorial test
 of the double description method (Fukuda and Prodon, 1996). On a degenerate polytope, far more pairs
-share many faces than share an edge. So pairs are not tried one by one. A corner's neighbours are
-found in turn, and each rules out all corners that share no further face with that corner.
+share many faces than share an edge. So pairs are not tried one by one. A vertex's neighbours are
+found in turn, and each rules out all vertices that share no further face with that vertex.
 """
 
 from __future__ import annotations
@@ -15,26 +15,26 @@ import numpy as np
 from mcdm_wsm.kernels.jit import DONE, FULL, PAUSED, Longs, Numbers, Table, kernel
 from mcdm_wsm.kernels.vectors import wide
 
-# The columns of `Polytope.spans`: where a corner's faces begin, its edges begin, and those end.
+# The columns of `Polytope.spans`: where a vertex's faces begin, its edges begin, and those end.
 FACES, EDGES, END = range(3)
 
-# The entries of `Facet.progress`: the corners whose edges are known, the new edges, and the work.
+# The entries of `Facet.progress`: the vertices whose edges are known, the new edges, and the work.
 SEARCHED, PAIRS, SPENT = range(3)
 
-# Sets of corners are the bits of words. Powers of two differ in their remainders by 67.
+# Sets of vertices are the bits of words. Powers of two differ in their remainders by 67.
 _WORD = 62
 _BIT = np.zeros(67, dtype=np.int64)
 _BIT[[2**bit % 67 for bit in range(_WORD)]] = np.arange(_WORD)
 
-# `scratch` begins with the set of corners that are left, and two more that a search works on.
+# `scratch` begins with the set of vertices that are left, and two more that a search works on.
 _WORKING_SETS = 3
 
 
 class Facet(NamedTuple):
-    """The corners of a cut, whose lists lack its face so far, and the arrays of their polytope."""
+    """The vertices of a cut, whose lists lack its face so far, and the arrays of their polytope."""
 
     members: Numbers
-    places: Numbers  # for each member its place in `members`, and anything for other corners
+    places: Numbers  # for each member its place in `members`, and anything for other vertices
     spans: Table
     lists: Numbers
     labels: Numbers  # for each face -1, or during a search where its set of members begins
@@ -44,7 +44,7 @@ class Facet(NamedTuple):
 
 @kernel
 def find_edges(facet: Facet, simple: int, work: int) -> int:
-    """Go on finding the new edges, for about so much work. A `simple` corner has so many faces."""
+    """Go on finding the new edges, for about so much work. A `simple` vertex has so many faces."""
     members, spans, lists, progress = facet.members, facet.spans, facet.lists, facet.progress
     words, status = len(members) // _WORD + 1, DONE
     used = max(_fill_sets(facet, words), len(members))
@@ -62,8 +62,8 @@ def find_edges(facet: Facet, simple: int, work: int) -> int:
             else:
                 _join_degenerate(facet, i, words, used)
             progress[SEARCHED] += 1
-    for corner in members:
-        for at in range(spans[corner, FACES], spans[corner, EDGES]):
+    for vertex in members:
+        for at in range(spans[vertex, FACES], spans[vertex, EDGES]):
             facet.labels[lists[at]] = -1
     return status
 
@@ -73,9 +73,9 @@ def _fill_sets(facet: Facet, words: int) -> int:
     """Write each face's set of members, if there is room. Gives the room that the sets need."""
     spans, lists, labels, scratch = facet.spans, facet.lists, facet.labels, facet.scratch
     used = _WORKING_SETS * words
-    for i, corner in enumerate(facet.members):
-        facet.places[corner] = i
-        for at in range(spans[corner, FACES], spans[corner, EDGES]):
+    for i, vertex in enumerate(facet.members):
+        facet.places[vertex] = i
+        for at in range(spans[vertex, FACES], spans[vertex, EDGES]):
             if labels[lists[at]] < 0:
                 if used + words > len(scratch):
                     return used + words
@@ -89,7 +89,7 @@ def _fill_sets(facet: Facet, words: int) -> int:
 
 @kernel
 def _join_simple(facet: Facet, i: int, simple: int) -> None:
-    """Join a corner with no face to spare to the earlier ones that lack at most one of them."""
+    """Join a vertex with no face to spare to the earlier ones that lack at most one of them."""
     members, lists, labels, scratch = facet.members, facet.lists, facet.labels, facet.scratch
     own = facet.spans[members[i]]
     lacking = simple - (own[EDGES] - own[FACES])
@@ -113,7 +113,7 @@ def _join_simple(facet: Facet, i: int, simple: int) -> None:
 
 @kernel
 def _join_degenerate(facet: Facet, i: int, words: int, used: int) -> None:
-    """Join any corner to its earlier neighbours: those whose shared faces are maximal."""
+    """Join any vertex to its earlier neighbours: those whose shared faces are maximal."""
     members, lists, scratch = facet.members, facet.lists, facet.scratch
     own = facet.spans[members[i]]
     # The sets of its own faces begin at these places.
@@ -139,7 +139,7 @@ def _join_degenerate(facet: Facet, i: int, words: int, used: int) -> None:
 
 @kernel
 def _next_neighbour(scratch: Longs, starts: Longs, words: int) -> int:
-    """Narrow the corners that are left to each face in turn that has any. -1 if none is left.
+    """Narrow the vertices that are left to each face in turn that has any. -1 if none is left.
 
     Only the words that are not 0 are kept, each with its place.
     """
@@ -169,7 +169,7 @@ def _next_neighbour(scratch: Longs, starts: Longs, words: int) -> int:
 
 @kernel
 def _rule_out(scratch: Longs, starts: Longs, j: int, words: int) -> None:
-    """Of the corners that are left, keep those on a face of one's own that its neighbour lacks."""
+    """Of the vertices that are left, keep those on a face of one's own that its neighbour lacks."""
     if words == 1:
         others = 0
         for start in starts:

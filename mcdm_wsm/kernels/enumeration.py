@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 from mcdm_wsm.kernels.jit import DONE, PAUSED, Flags, Longs, Matrix, Vector, entry, kernel
 
-# The entries of `Tree.counts`: the depth, the work so far, and the sets that lowered the cutoff.
+# The entries of `counts`: the depth, the work so far, and the sets that lowered the cutoff.
 DEPTH, WORK, FOUND = range(3)
 
 
-class Tree(NamedTuple):
+class MoveSearch(NamedTuple):
     """The moves, and a path down the tree of their sets. Each depth takes one later move."""
 
     changes: Matrix  # what each move adds to each row
-    hopes: Matrix  # the least that the moves from each one on can add
+    best_cases: Matrix  # the least that the moves from each one on can add
     limits: Vector  # the cutoff for each bound, then 0 for each row
     sums: Matrix  # the rows at each depth
     moves: Longs  # the move that each depth tried last, or -1 before its first
@@ -27,12 +27,12 @@ class Tree(NamedTuple):
 
 
 @entry
-def explore(tree: Tree, bounds: int, gain: float, until: int) -> int:
+def explore(tree: MoveSearch, bounds: int, gain: float, until: int) -> int:
     """Go on until every set is ruled out or the work has reached `until`.
 
     A feasible set lowers the cutoff, in the first `bounds` limits, to `gain` below its cost.
     """
-    changes, hopes, limits, sums, moves, best, counts = tree
+    changes, best_cases, limits, sums, moves, best, counts = tree
     depth, work, count = counts[DEPTH], counts[WORK], len(changes)
     while depth >= 0 and work < until:
         here, first = sums[depth], moves[depth - 1] + 1 if depth else 0
@@ -41,7 +41,7 @@ def explore(tree: Tree, bounds: int, gain: float, until: int) -> int:
             low, high = first, count + 1
             while low < high:
                 middle = (low + high) // 2
-                if _is_within(here, hopes[middle], limits):
+                if _is_within(here, best_cases[middle], limits):
                     low = middle + 1
                 else:
                     high = middle
@@ -63,7 +63,7 @@ def explore(tree: Tree, bounds: int, gain: float, until: int) -> int:
         for k in range(len(limits)):
             below[k] = here[k] + changes[move, k]
         work += len(limits)
-        if _is_within(below, hopes[move + 1], limits):
+        if _is_within(below, best_cases[move + 1], limits):
             depth += 1
             moves[depth] = -1
     counts[DEPTH], counts[WORK] = depth, work
@@ -71,8 +71,8 @@ def explore(tree: Tree, bounds: int, gain: float, until: int) -> int:
 
 
 @kernel
-def _is_within(sums: Vector, hopes: Vector, limits: Vector) -> bool:
+def _is_within(sums: Vector, best_cases: Vector, limits: Vector) -> bool:
     within = True
     for k in range(len(limits)):
-        within &= sums[k] + hopes[k] <= limits[k]
+        within &= sums[k] + best_cases[k] <= limits[k]
     return within

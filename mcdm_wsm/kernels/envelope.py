@@ -19,20 +19,22 @@ _PIVOT = 1e-9
 
 
 @entry
-def find_floors(
-    known: Matrix, gains: Vector, basis: Longs, table: Matrix, weights: Matrix, floors: Vector
+def find_dual_bounds(
+    known: Matrix, gains: Vector, basis: Longs, table: Matrix, weights: Matrix, dual_bounds: Vector
 ) -> None:
-    """Compute the floor at each weight; minus infinity outside the hull of those known.
+    """Compute the dual bound at each weight; minus infinity outside the hull of those known.
 
     `known` has a column for each solved weight, with its optimum as the last entry. The first p are
     the unit weights with `UNKNOWN`. The next three arrays are room to work in.
     """
     for i in range(len(weights)):
-        floors[i] = _floor_at(known, gains, basis, table, weights[i])
+        dual_bounds[i] = _dual_bound_at(known, gains, basis, table, weights[i])
 
 
 @kernel
-def _floor_at(known: Matrix, gains: Vector, basis: Longs, table: Matrix, weight: Vector) -> float:
+def _dual_bound_at(
+    known: Matrix, gains: Vector, basis: Longs, table: Matrix, weight: Vector
+) -> float:
     p, count = len(weight), len(gains)
     # Each row of the table has a row of the basis's inverse, its share, and its entry of the step.
     share, step = p, p + 1

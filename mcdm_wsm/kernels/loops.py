@@ -1,4 +1,4 @@
-"""The inner loops on an LP: through a list of weights, and through the corners of the regions."""
+"""The inner loops on an LP: through a list of weights, and through the vertices of the regions."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ class Log(NamedTuple):
     columns: Numbers
     values: Vector
     weights: Matrix
-    floors: Vector
+    dual_bounds: Vector
     points: Numbers
     solved: Flags  # whether the answer took a pivot
     duals: Matrix  # those of the rows, which prove the answer
@@ -59,16 +59,16 @@ class Log(NamedTuple):
 
 
 class Agenda(NamedTuple):
-    """The corners to examine, and the frame that takes points to the polytope."""
+    """The vertices to examine, and the frame that takes points to the polytope."""
 
     stack: Numbers
-    height: Longs  # one number: the corners on the stack
+    height: Longs  # one number: the vertices on the stack
     origin: Vector
     scale: Vector
     tie: float
     gain: float  # a smaller doubt or gain is none
     allowed: Vector  # at a weight w, doubts and gains up to w @ allowed are let pass
-    deep: bool  # whether new corners go on the stack
+    deep: bool  # whether new vertices go on the stack
     slice: int  # a cut pauses after this much work
     last: Vector  # the weight at which the basis is optimal
     weight: Vector
@@ -92,20 +92,20 @@ def solve_weights(weights: Matrix, anchor: Vector, lp: Simplex, log: Log, until:
 
 
 @entry
-def settle_corners(
+def settle_vertices(
     shape: Polytope, agenda: Agenda, anchor: Vector, lp: Simplex, log: Log, until: int
 ) -> int:
-    """Solve at corners until none is in doubt or the work has reached `until`.
+    """Solve at vertices until none is in doubt or the work has reached `until`.
 
     Each row of the log names the face that wins at its weight, or has -1 if that was left out.
     """
     gain = agenda.gain
     stack, height, last, point = agenda.stack, agenda.height, agenda.last, agenda.point
     while height[0]:
-        corner = wide(stack[height[0] - 1])
-        here, value = shape.weights[corner], shape.values[corner]
+        vertex = wide(stack[height[0] - 1])
+        here, value = shape.weights[vertex], shape.values[vertex]
         allowed = max(gain, dot(here, agenda.allowed))
-        if not shape.alive[corner] or value - shape.floors[corner] <= allowed:
+        if not shape.alive[vertex] or value - shape.dual_bounds[vertex] <= allowed:
             height[0] -= 1
             continue
         if lp.counts[WORK] >= until or _is_spent(log, len(lp.values)):
@@ -129,35 +129,35 @@ def settle_corners(
             better = value - dot(here, point)
             if share == 1 or better > allowed:
                 break
-        floor, face, facet = shape.floors[corner], -1, 0
+        dual_bound, face, facet = shape.dual_bounds[vertex], -1, 0
         if share == 1:
-            shape.floors[corner] = value - max(better, 0.0)
+            shape.dual_bounds[vertex] = value - max(better, 0.0)
         if better > allowed:
             face, before = shape.counts[POINTS], shape.counts[polytope.WORK]
-            status = cut(shape, point, face, corner, agenda.tie, agenda.slice)
+            status = cut(shape, point, face, vertex, agenda.tie, agenda.slice)
             lp.counts[WORK] += shape.counts[polytope.WORK] - before
             if status in (FULL, PAUSED):
-                shape.floors[corner] = floor
+                shape.dual_bounds[vertex] = dual_bound
                 return status
             facet = shape.counts[FACET]
             _write_solution(log, lp.values[: len(lp.values) - len(lp.basic)])
         elif better <= gain:
-            face = wide(shape.lists[shape.spans[corner, EDGES] - 1])
+            face = wide(shape.lists[shape.spans[vertex, EDGES] - 1])
         _write_row(log, lp, last, dot(last, point), face)
         height[0] -= 1
         if status != DONE:
             return status
-        # The basis proves some of the new corners. Of the others, the nearest comes next.
+        # The basis proves some of the new vertices. Of the others, the nearest comes next.
         least = np.inf
         for new in shape.queues[MEMBERS, :facet]:
-            if shape.values[new] - shape.floors[new] <= gain:
+            if shape.values[new] - shape.dual_bounds[new] <= gain:
                 continue
             distance = 0.0
             for k in range(len(here)):
                 agenda.weight[k] = shape.weights[new, k] / agenda.scale[k]
                 distance += (shape.weights[new, k] - last[k]) * (shape.weights[new, k] - last[k])
-            if log.counts[ROWS] < len(log.floors) and is_optimal(lp, agenda.weight):
-                shape.floors[new] = shape.values[new]
+            if log.counts[ROWS] < len(log.dual_bounds) and is_optimal(lp, agenda.weight):
+                shape.dual_bounds[new] = shape.values[new]
                 _write_row(log, lp, shape.weights[new], shape.values[new], face)
             elif agenda.deep:
                 top = height[0]
@@ -190,7 +190,7 @@ def _end_of_basis(lp: Simplex, agenda: Agenda, goal: Vector) -> float:
 def _is_spent(log: Log, size: int) -> bool:
     """Whether there is no solve left, or no room for one more answer."""
     room = len(log.values) - log.starts[log.counts[SOLUTIONS]]
-    return room < size or log.counts[ROWS] == len(log.floors) or not log.counts[SOLVES_LEFT]
+    return room < size or log.counts[ROWS] == len(log.dual_bounds) or not log.counts[SOLVES_LEFT]
 
 
 @kernel
@@ -204,14 +204,14 @@ def _write_solution(log: Log, x: Vector) -> None:
 
 
 @kernel
-def _write_row(log: Log, lp: Simplex, weight: Vector, floor: float, point: int) -> None:
+def _write_row(log: Log, lp: Simplex, weight: Vector, dual_bound: float, point: int) -> None:
     row, counts, duals = log.counts[ROWS], lp.counts, lp.prices[len(lp.prices) - len(lp.basic) :]
     solved = counts[PIVOTS] > 0
     for i in range(len(duals)):
         log.duals[row, i] = duals[i]
     for k in range(len(weight)):
         log.weights[row, k] = weight[k]
-    log.floors[row], log.points[row], log.solved[row] = floor, point, solved
+    log.dual_bounds[row], log.points[row], log.solved[row] = dual_bound, point, solved
     log.counts[ROWS] += 1
     log.counts[SOLVES_LEFT] -= solved
     counts[PIVOTS] = 0

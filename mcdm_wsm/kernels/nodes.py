@@ -16,15 +16,15 @@ ROOT, NONE = -1, -2
 
 
 class Nodes(NamedTuple):
-    """Only a change that is a branching has a distance and a floor, and can be open."""
+    """Only a change that is a branching has a distance and a dual bound, and can be open."""
 
     counts: Longs
     parents: Longs
     places: Longs  # twice the variable, and 1 more for its upper bound
     ends: Vector  # the new bound
     distances: Vector  # how far it cut off the parent's solution
-    floors: Vector  # the parent's lower bound
-    heap: Longs  # the open nodes, the lowest floor first
+    dual_bounds: Vector  # the parent's lower bound
+    heap: Longs  # the open nodes, the lowest dual bound first
 
 
 @kernel
@@ -54,7 +54,7 @@ def tighten(nodes: Nodes, node: int, bounds: Matrix) -> int:
 def push(nodes: Nodes, node: int) -> None:
     """Open a node. Among equals, the newest comes first."""
     heap, at = nodes.heap, nodes.counts[OPEN]
-    while at and nodes.floors[heap[(at - 1) // 2]] >= nodes.floors[node]:
+    while at and nodes.dual_bounds[heap[(at - 1) // 2]] >= nodes.dual_bounds[node]:
         heap[at], at = heap[(at - 1) // 2], (at - 1) // 2
     heap[at] = node
     nodes.counts[OPEN] += 1
@@ -62,13 +62,13 @@ def push(nodes: Nodes, node: int) -> None:
 
 @kernel
 def pop(nodes: Nodes) -> int:
-    """Take the open node with the lowest floor."""
-    heap, floors, count = nodes.heap, nodes.floors, nodes.counts[OPEN] - 1
+    """Take the open node with the lowest dual bound."""
+    heap, dual_bounds, count = nodes.heap, nodes.dual_bounds, nodes.counts[OPEN] - 1
     first, last, at = heap[0], heap[count], 0
     while 2 * at + 1 < count:
         child = 2 * at + 1
-        child += wide(child + 1 < count and floors[heap[child + 1]] < floors[heap[child]])
-        if floors[heap[child]] >= floors[last]:
+        child += wide(child + 1 < count and dual_bounds[heap[child + 1]] < dual_bounds[heap[child]])
+        if dual_bounds[heap[child]] >= dual_bounds[last]:
             break
         heap[at], at = heap[child], child
     heap[at], nodes.counts[OPEN] = last, count

@@ -1,7 +1,7 @@
 """The polytope under the weighted optimum of a set of points, kept up to date cut by cut.
 
 For weights w on the simplex it is ``{(w, t): t <= w @ y for every point y}``. Its upper facets are
-the points' regions and its vertices are their corners. A cut is one step of the double description
+the points' regions and its vertices are their vertices. A cut is one step of the double description
 method (Motzkin and others, 1953), done on the graph of edges so that it touches only what it
 removes. Face k is point k, and the limits on the weights are faces with negative numbers.
 """
@@ -27,20 +27,20 @@ from mcdm_wsm.kernels.jit import (
 )
 from mcdm_wsm.kernels.vectors import dot, wide
 
-# Corner 0 is the direction of falling t: a vertex at infinity, under the corners of the domain.
+# Vertex 0 is the direction of falling t: a vertex at infinity, under the vertices of the domain.
 DOWN = 0
 
-# The entries of `Polytope.counts`: the points, the spare corners, the used part of `lists`, the
-# size of the last facet, the corner where a search begins, the number of the last search, the
-# dimension, and the work so far. For a cut under way follow the numbers of the corners that it
+# The entries of `Polytope.counts`: the points, the spare vertices, the used part of `lists`, the
+# size of the last facet, the vertex where a search begins, the number of the last search, the
+# dimension, and the work so far. For a cut under way follow the numbers of the vertices that it
 # removes, that it has, and that stay spare, and the part of `lists` that it has filled.
 POINTS, SPARE, USED, FACET, NEAR, VISIT, DIMENSION, WORK = range(8)
 _CUT_OFF, _ON_CUT, _STILL_SPARE, _FILLED, COUNTS = range(8, 13)
 
-# The rows of `Polytope.queues`. A corner of the facet lies between a removed and a kept one.
+# The rows of `Polytope.queues`. A vertex of the facet lies between a removed and a kept one.
 _REMOVED, MEMBERS, _GONE, _KEPT, _PLACES, QUEUES = range(6)
 
-# Faces that are joggled meet in general position, so no corner lies on a cut but by chance.
+# Faces that are joggled meet in general position, so no vertex lies on a cut but by chance.
 _NO_TIE = 1e-300
 _PRIME = 2**31 - 1
 
@@ -51,10 +51,10 @@ class Polytope(NamedTuple):
     points: Matrix
     weights: Matrix
     values: Vector  # the least weighted sum among the points
-    floors: Vector  # a proven lower bound on the true weighted optimum
+    dual_bounds: Vector  # a proven lower bound on the true weighted optimum
     alive: Flags
     spans: Table
-    lists: Numbers  # each corner's faces in rising order, then its neighbours
+    lists: Numbers  # each vertex's faces in rising order, then its neighbours
     spare: Numbers
     counts: Longs
     joggle: float  # if above 0, each point's face is lowered by a pseudo-random part of this
@@ -64,14 +64,14 @@ class Polytope(NamedTuple):
     queues: Table
     labels: Numbers  # for each face -1, except within a cut
     scratch: Longs
-    progress: Longs  # that of a paused cut, or else 0 corners searched
+    progress: Longs  # that of a paused cut, or else 0 vertices searched
 
 
 @entry
 def add_faces(
     shape: Polytope, normals: Matrix, taken: Flags, limit: int, tie: float, work: int
 ) -> tuple[int, int]:
-    """Cut with each point that beats some corner, and mark it. Gives a status and the count done.
+    """Cut with each point that beats some vertex, and mark it. Gives a status and the count done.
 
     With a negative `limit`, the one normal is that of this face instead.
     """
@@ -81,7 +81,7 @@ def add_faces(
             return PAUSED, i
         beaten = shape.counts[NEAR]
         if not (limit or _resume(shape, normals[i], tie)):
-            beaten = _beaten_corner(shape, normals[i], tie)
+            beaten = _beaten_vertex(shape, normals[i], tie)
         if beaten >= 0:
             face = limit if limit else shape.counts[POINTS]
             status = cut(shape, normals[i], face, beaten, tie, work)
@@ -92,30 +92,30 @@ def add_faces(
 
 
 @kernel
-def _beaten_corner(shape: Polytope, point: Vector, tie: float) -> int:
-    """Walk down the edges, and across level ones, to a corner that a point cuts off; else -1."""
+def _beaten_vertex(shape: Polytope, point: Vector, tie: float) -> int:
+    """Walk down the edges, and across level ones, to a vertex that a point cuts off; else -1."""
     level, counts = shape.queues[_REMOVED], shape.counts
     best = counts[NEAR]
     least = dot(shape.weights[best], point) - shape.values[best]
     counts[VISIT] += 1
     shape.visits[best] = shape.visits[DOWN] = counts[VISIT]
     level[0], waiting = best, 1
-    # A corner that is barely cut off may stand apart from the rest that are.
+    # A vertex that is barely cut off may stand apart from the rest that are.
     while waiting and least >= -10 * tie:
         waiting -= 1
         here = level[waiting]
         for at in range(shape.spans[here, EDGES], shape.spans[here, END]):
-            corner = wide(shape.lists[at])
-            if shape.visits[corner] != counts[VISIT]:
-                shape.visits[corner] = counts[VISIT]
+            vertex = wide(shape.lists[at])
+            if shape.visits[vertex] != counts[VISIT]:
+                shape.visits[vertex] = counts[VISIT]
                 counts[WORK] += 50
-                slack = dot(shape.weights[corner], point) - shape.values[corner]
+                slack = dot(shape.weights[vertex], point) - shape.values[vertex]
                 if slack < least - tie:
                     waiting = 0
                 if slack < least:
-                    best, least = corner, slack
+                    best, least = vertex, slack
                 if slack <= least + tie:
-                    level[waiting] = corner
+                    level[waiting] = vertex
                     waiting += 1
     counts[NEAR] = best
     return best if least < -tie else -1
@@ -123,11 +123,11 @@ def _beaten_corner(shape: Polytope, point: Vector, tie: float) -> int:
 
 @kernel
 def cut(shape: Polytope, normal: Vector, face: int, first: int, tie: float, work: int) -> int:
-    """Keep ``normal @ w >= t``, or for a limit ``normal @ w >= 0``. Corner `first` breaks that.
+    """Keep ``normal @ w >= t``, or for a limit ``normal @ w >= 0``. Vertex `first` breaks that.
 
-    A corner within `tie` of the cut lies on it. Where the points' rounding is about as large, that
+    A vertex within `tie` of the cut lies on it. Where the points' rounding is about as large, that
     can give a graph which is no polytope's; the status is then `BROKEN`. Joggling the faces, as
-    Qhull can, avoids that at the price of more corners.
+    Qhull can, avoids that at the price of more vertices.
 
     After about so much `work` it is `PAUSED`, and goes on if the next cut is the same one.
     """
@@ -136,7 +136,7 @@ def cut(shape: Polytope, normal: Vector, face: int, first: int, tie: float, work
     if counts[POINTS] == len(shape.points):
         return FULL
     if not _resume(shape, normal, tie):
-        if _find_corners(shape, normal, face, first, tie) == FULL:
+        if _find_vertices(shape, normal, face, first, tie) == FULL:
             return FULL
         for k in range(p):
             shape.points[counts[POINTS], k] = normal[k]
@@ -144,8 +144,8 @@ def cut(shape: Polytope, normal: Vector, face: int, first: int, tie: float, work
     removed, size = counts[_CUT_OFF], counts[_ON_CUT]
     spare, used = counts[_STILL_SPARE], counts[_FILLED]
     members, free = queues[MEMBERS, :size], len(lists) - used
-    for corner in members:
-        free -= spans[corner, END] - spans[corner, FACES] + 1
+    for vertex in members:
+        free -= spans[vertex, END] - spans[vertex, FACES] + 1
     # Finding the edges is most of the work, so it does not begin without ample room for them.
     if free < 2 * p * size:
         return FULL
@@ -174,9 +174,9 @@ def cut(shape: Polytope, normal: Vector, face: int, first: int, tie: float, work
         return DONE
     counts[POINTS] += 1
     counts[NEAR] = members[size - 1] if size else DOWN
-    for corner in members:
-        faces = spans[corner, EDGES] - spans[corner, FACES]
-        degree = spans[corner, END] - spans[corner, EDGES]
+    for vertex in members:
+        faces = spans[vertex, EDGES] - spans[vertex, FACES]
+        degree = spans[vertex, END] - spans[vertex, EDGES]
         if counts[DIMENSION] == p and (degree < p or (degree > p and faces <= p)):
             return BROKEN
     return DONE if size else BROKEN
@@ -192,8 +192,8 @@ def _resume(shape: Polytope, normal: Vector, tie: float) -> bool:
 
 
 @kernel
-def _find_corners(shape: Polytope, normal: Vector, face: int, first: int, tie: float) -> int:
-    """Queue the corners that a cut removes and those on it, of which the new ones are not alive."""
+def _find_vertices(shape: Polytope, normal: Vector, face: int, first: int, tie: float) -> int:
+    """Queue the vertices that a cut removes and those on it. The new ones are not alive."""
     weights, slacks, spans, lists = shape.weights, shape.slacks, shape.spans, shape.lists
     queues, counts = shape.queues, shape.counts
     height, shift = 1.0 if face >= 0 else 0.0, 0.0
@@ -227,15 +227,18 @@ def _find_corners(shape: Polytope, normal: Vector, face: int, first: int, tie: f
             new = shape.spare[spare]
             queues[MEMBERS, size], queues[_GONE, size], queues[_KEPT, size] = new, gone, other
             size += 1
-            a, b, floor = 1.0, 0.0, shape.floors[gone]
+            a, b, dual_bound = 1.0, 0.0, shape.dual_bounds[gone]
             if other != DOWN:
-                # The true optimum is concave, so the floors of the ends hold in between.
+                # The true optimum is concave, so the dual bounds of the ends hold in between.
                 length = slacks[other] - slacks[gone]
                 a, b = slacks[other] / length, -slacks[gone] / length
-                floor = a * floor + b * shape.floors[other]
+                dual_bound = a * dual_bound + b * shape.dual_bounds[other]
             for k in range(len(normal)):
                 weights[new, k] = a * weights[gone, k] + b * weights[other, k]
-            shape.values[new], shape.floors[new] = height * dot(weights[new], normal) - shift, floor
+            shape.values[new], shape.dual_bounds[new] = (
+                height * dot(weights[new], normal) - shift,
+                dual_bound,
+            )
             spans[new, FACES] = used
             used = _intersect(lists, spans[gone], spans[other], used)
             spans[new, EDGES], spans[new, END], lists[used] = used, used + 1, other
@@ -247,7 +250,7 @@ def _find_corners(shape: Polytope, normal: Vector, face: int, first: int, tie: f
 
 @kernel
 def _intersect(lists: Numbers, one: Numbers, other: Numbers, used: int) -> int:
-    """Append the faces that two corners share to the lists, and give their new length."""
+    """Append the faces that two vertices share to the lists, and give their new length."""
     a, b = wide(one[FACES]), wide(other[FACES])
     while a < one[EDGES] and b < other[EDGES]:
         first, second = lists[a], lists[b]
@@ -269,32 +272,32 @@ def _link(
     alive: Flags,
     used: int,
 ) -> int:
-    """Write the lists of a facet's corners anew, with its face and its edges."""
+    """Write the lists of a facet's vertices anew, with its face and its edges."""
     first = len(scratch) - 2 * pairs
     for i in range(len(members)):
         scratch[i] = 0
     for at in range(first, len(scratch)):
         scratch[scratch[at]] += 1
-    for i, corner in enumerate(members):
-        start, middle, end = spans[corner, FACES], spans[corner, EDGES], spans[corner, END]
-        spans[corner, FACES] = used
+    for i, vertex in enumerate(members):
+        start, middle, end = spans[vertex, FACES], spans[vertex, EDGES], spans[vertex, END]
+        spans[vertex, FACES] = used
         # Each limit has the lowest number so far, and each point the highest.
         lists[used if face < 0 else used + middle - start] = face
         for at in range(start, middle):
             lists[used + (face < 0)] = lists[at]
             used += 1
         used += 1
-        spans[corner, EDGES] = used
+        spans[vertex, EDGES] = used
         for at in range(middle, end):
             if alive[lists[at]]:
                 lists[used] = lists[at]
                 used += 1
-        spans[corner, END] = used
+        spans[vertex, END] = used
         used += scratch[i]
     for at in range(2 * pairs):
-        corner = members[scratch[first + at]]
-        lists[spans[corner, END]] = members[scratch[first + (at ^ 1)]]
-        spans[corner, END] += 1
+        vertex = members[scratch[first + at]]
+        lists[spans[vertex, END]] = members[scratch[first + (at ^ 1)]]
+        spans[vertex, END] += 1
     return used
 
 
@@ -302,14 +305,14 @@ def _link(
 def compact(shape: Polytope, lists: Numbers) -> None:
     """Copy the lists that are in use to a new array."""
     used, spans = 0, shape.spans
-    for corner in range(len(spans)):
-        if shape.alive[corner]:
-            shift = used - spans[corner, FACES]
-            for at in range(spans[corner, FACES], spans[corner, END]):
+    for vertex in range(len(spans)):
+        if shape.alive[vertex]:
+            shift = used - spans[vertex, FACES]
+            for at in range(spans[vertex, FACES], spans[vertex, END]):
                 lists[used] = shape.lists[at]
                 used += 1
             for k in range(3):
-                spans[corner, k] += shift
+                spans[vertex, k] += shift
     shape.counts[USED] = used
 
 
@@ -322,17 +325,17 @@ def find_extreme(shape: Polytope, tie: float, middles: Matrix, extreme: Flags) -
     """
     spans, lists, points = shape.spans, shape.lists, shape.points
     p = points.shape[1]
-    for corner in range(1, len(spans)):
-        if shape.alive[corner]:
-            for face in lists[spans[corner, FACES] : spans[corner, EDGES]]:
+    for vertex in range(1, len(spans)):
+        if shape.alive[vertex]:
+            for face in lists[spans[vertex, FACES] : spans[vertex, EDGES]]:
                 if face >= 0:
                     extreme[face] = True
                     middles[face, p] += 1
                     for k in range(p):
-                        middles[face, k] += shape.weights[corner, k]
-    for corner in range(1, len(spans)):
-        if shape.alive[corner]:
-            faces = lists[spans[corner, FACES] : spans[corner, EDGES]]
+                        middles[face, k] += shape.weights[vertex, k]
+    for vertex in range(1, len(spans)):
+        if shape.alive[vertex]:
+            faces = lists[spans[vertex, FACES] : spans[vertex, EDGES]]
             for face in faces:
                 for other in faces:
                     if face >= 0 and other >= 0 and other != face and extreme[other]:

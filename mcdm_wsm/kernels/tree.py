@@ -63,7 +63,7 @@ def explore(tree: Tree, lp: Relaxation, gap: float, until: int) -> int:
     counts, levels, nodes = tree.counts, tree.levels, tree.nodes
     while lp.work[0] < until:
         if counts[NODE] == NONE:
-            lowest = nodes.floors[nodes.heap[0]] if nodes.counts[OPEN] else np.inf
+            lowest = nodes.dual_bounds[nodes.heap[0]] if nodes.counts[OPEN] else np.inf
             if lowest >= levels[BEST] - gap:
                 levels[RULED_OUT] = min(levels[RULED_OUT], lowest)
                 return DONE
@@ -106,7 +106,7 @@ def _visit(tree: Tree, lp: Relaxation, gap: float) -> bool:
         if j < 0 and bound < levels[BEST] - gap - _ROUNDING * _terms(lp):
             return False
     if node != ROOT and min(cost, levels[BEST]) < np.inf:
-        rise = max(min(cost, levels[BEST]) - nodes.floors[node], 0.0)
+        rise = max(min(cost, levels[BEST]) - nodes.dual_bounds[node], 0.0)
         tree.rises[nodes.places[node]] += rise / max(nodes.distances[node], _LEAST)
         tree.trials[nodes.places[node]] += 1
     if j < 0:
@@ -116,7 +116,7 @@ def _visit(tree: Tree, lp: Relaxation, gap: float) -> bool:
     for each in (1 - side, side):
         end = np.floor(lp.values[j]) + (each == LOWER)
         child = change(nodes, last, j, each, end)
-        nodes.distances[child], nodes.floors[child] = abs(end - lp.values[j]), bound
+        nodes.distances[child], nodes.dual_bounds[child] = abs(end - lp.values[j]), bound
         if each == side:
             lp.bounds[side, j], tree.counts[NODE] = end, child
         else:

@@ -14,12 +14,13 @@ import numpy as np
 from mcdm_wsm import options
 from mcdm_wsm.frontier.log import SampleLog
 from mcdm_wsm.frontier.record import Samples
+from mcdm_wsm.methods.common import bounded
+from mcdm_wsm.methods.common.payoff import payoff_table
 from mcdm_wsm.numerics.outcome import Outcome
 from mcdm_wsm.program import Floats
 from mcdm_wsm.samplers import MAX_WEIGHTS
 from mcdm_wsm.scalariser import Scalariser, Subproblem
-from mcdm_wsm.search import Search, bounded
-from mcdm_wsm.search.payoff import payoff_table
+from mcdm_wsm.search import Search
 from mcdm_wsm.solvers import Status, Stopping
 from mcdm_wsm.tolerances import BOUND_ROOM_IN_NOISES
 
@@ -63,7 +64,7 @@ class Benson:
         numbers = payoff_table(search)
         table = evidence.points[numbers]
         weight = 1 / search.ranges(numbers)
-        corners = search.weights.bounded_corners(1 / weight)
+        vertices = search.weights.bounded.vertices(1 / weight)
         rows: dict[int, tuple[int | Status, bool, dict[str, float]]] = {}
         earlier = _earlier(search)
         starts, answers = np.full((2, self.n, program.p), np.nan)
@@ -82,7 +83,7 @@ class Benson:
                     continue
                 random = np.random.default_rng([search.seed, draw])
                 if search.integer:
-                    start = _distorted_optimum(search, random, corners)
+                    start = _distorted_optimum(search, random, vertices)
                 else:
                     start = random.dirichlet(np.ones(len(table))) @ table
                 settings = {_DRAW: float(draw), **bounded.as_settings(program, _START, start)}
@@ -121,10 +122,10 @@ def _earlier(search: Search) -> dict[int, tuple[int | Status, bool, dict[str, fl
     }
 
 
-def _distorted_optimum(search: Search, random: np.random.Generator, corners: Floats) -> Floats:
+def _distorted_optimum(search: Search, random: np.random.Generator, vertices: Floats) -> Floats:
     """The point of a solution that is optimal for a random weighted sum with random errors."""
     program = search.conditioned
-    weight = random.dirichlet(np.ones(len(corners))) @ corners
+    weight = random.dirichlet(np.ones(len(vertices))) @ vertices
     # Costs only rise in the directions in which a variable has no bound, so the sum stays bounded.
     errors = random.uniform(-1.0 * np.isfinite(program.upper), 1.0 * np.isfinite(program.lower))
     costs = weight @ program.C + _DISTORTION * errors * (weight @ np.abs(program.C))

@@ -11,10 +11,10 @@ from typing import ClassVar
 import numpy as np
 
 from mcdm_wsm import options
+from mcdm_wsm.methods.common.grid import Grid, GridMethod, main_objective
 from mcdm_wsm.program import Floats
 from mcdm_wsm.scalariser import Extension, Subproblem
 from mcdm_wsm.search import Search
-from mcdm_wsm.search.grid import Grid, GridMethod, main_objective
 
 # Beyond this price the main objective is lost in the solver's tolerances; `epsilon` is the limit.
 _HIGHEST_PRICE = 1e6

@@ -11,9 +11,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from mcdm_wsm.methods.common.grid import Grid, GridMethod, main_objective
 from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search import Search
-from mcdm_wsm.search.grid import Grid, GridMethod, main_objective
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ import numpy as np
 
 from mcdm_wsm import options
 from mcdm_wsm.errors import InputError
+from mcdm_wsm.methods.common.grid import Grid, GridMethod
 from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search import Search
-from mcdm_wsm.search.grid import Grid, GridMethod
 
 
 @dataclass(frozen=True)

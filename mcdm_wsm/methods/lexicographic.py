@@ -15,10 +15,11 @@ import numpy as np
 
 from mcdm_wsm import modelling, options
 from mcdm_wsm.errors import InputError, LimitReached, SolverError, UnboundedError
+from mcdm_wsm.methods.common import bounded
 from mcdm_wsm.numerics.steps import objective_steps
 from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.scalariser import Extension, Subproblem
-from mcdm_wsm.search import Method, Search, bounded
+from mcdm_wsm.search import Method, Search
 from mcdm_wsm.solvers import Status
 from mcdm_wsm.tolerances import STEP_ROUNDING
 

@@ -17,10 +17,11 @@ import numpy as np
 from mcdm_wsm import modelling, options
 from mcdm_wsm.errors import InputError, UnboundedError
 from mcdm_wsm.frontier.coverage import known_depths
+from mcdm_wsm.methods.common import bounded
+from mcdm_wsm.methods.common.achievement import Achievement
+from mcdm_wsm.methods.common.payoff import payoff_table
 from mcdm_wsm.program import Floats
-from mcdm_wsm.search import Method, Search, bounded
-from mcdm_wsm.search.achievement import Achievement
-from mcdm_wsm.search.payoff import payoff_table
+from mcdm_wsm.search import Method, Search
 from mcdm_wsm.solvers import Status
 from mcdm_wsm.tolerances import ON_STEP
 

@@ -38,7 +38,7 @@ from mcdm_wsm.modelling.common import (
     row_bounds,
     warn_of_fixed,
 )
-from mcdm_wsm.modelling.objectives import Goal, as_goals, select
+from mcdm_wsm.modelling.objectives import LinearObjective, as_goals, select
 from mcdm_wsm.program import INFINITE_BOUND, Floats, Program, build
 
 _KINDS = {
@@ -225,7 +225,7 @@ def _scalars(thing: Any) -> list[tuple[Any, Any]]:
     return [(label, gp.LinExpr(each)) for label, each in pairs]
 
 
-def _goal(model: Any, thing: Any) -> Goal:
+def _goal(model: Any, thing: Any) -> LinearObjective:
     scalars = _scalars(thing)
     if len(scalars) != 1:
         raise InputError(f"an objective has {len(scalars):,} entries; expected one, as from .sum()")

@@ -19,7 +19,7 @@ from mcdm_wsm.formats.names import filled
 from mcdm_wsm.formats.source import Parts
 from mcdm_wsm.modelling import linear
 from mcdm_wsm.modelling.common import Member, by_name, check_known, held, refusal, warn_of_fixed
-from mcdm_wsm.modelling.objectives import Goal, as_goals, select
+from mcdm_wsm.modelling.objectives import LinearObjective, as_goals, select
 from mcdm_wsm.program import Floats, Program, build
 
 # The fields of a HighsModel and of its HighsLp that may hold something. The last are the solver's.
@@ -135,7 +135,7 @@ def _level(objective: Any, last: int) -> tuple[float, float, float, float]:
     return objective.priority, 1, max(absolute, 0), max(relative, 0)
 
 
-def _goal(model: Any, thing: Any, names: Sequence[str]) -> Goal:
+def _goal(model: Any, thing: Any, names: Sequence[str]) -> LinearObjective:
     if isinstance(thing, highspy.HighsLinearObjective):
         terms = thing.coefficients
         _check_columns(range(len(terms)), names)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from mcdm_wsm.errors import InputError
-from mcdm_wsm.modelling.objectives import Goal, as_goals, goal_of, select
+from mcdm_wsm.modelling.objectives import LinearObjective, as_goals, goal_of, select
 from mcdm_wsm.modelling.tools import tool_of
 from mcdm_wsm.program import Floats, Program
 
@@ -31,9 +31,9 @@ def matrix(expressions: Sequence[Linear], n: int) -> sparse.csr_array:
     return sparse.csr_array((factors, columns, starts), shape=(len(expressions), n))
 
 
-def goal(expression: Linear, n: int, name: str | None = None) -> Goal:
+def goal(expression: Linear, n: int, name: str | None = None) -> LinearObjective:
     """An expression as an objective over n columns."""
-    return Goal(matrix([expression], n).toarray()[0], expression.constant, name)
+    return LinearObjective(matrix([expression], n).toarray()[0], expression.constant, name)
 
 
 def values_at(expressions: Sequence[Linear], solutions: sparse.csr_array, n: int) -> Floats:
@@ -42,7 +42,9 @@ def values_at(expressions: Sequence[Linear], solutions: sparse.csr_array, n: int
     return values.toarray() + [each.constant for each in expressions]
 
 
-def with_objectives(program: Program, objectives: Any, read: Callable[[Any], Goal]) -> Program:
+def with_objectives(
+    program: Program, objectives: Any, read: Callable[[Any], LinearObjective]
+) -> Program:
     """The program of a model with one objective, with `objectives` in place of that.
 
     `read` gives the goal for an object of the tool. One that equals the model's own objective
@@ -50,7 +52,7 @@ def with_objectives(program: Program, objectives: Any, read: Callable[[Any], Goa
     """
     own = goal_of(program, program.objective_names[0])
 
-    def named(thing: Any) -> Goal:
+    def named(thing: Any) -> LinearObjective:
         found = read(thing)
         is_own = found.constant == own.constant and np.array_equal(found.costs, own.costs)
         return replace(found, name=found.name or own.name) if is_own else found

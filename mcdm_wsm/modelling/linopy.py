@@ -36,7 +36,7 @@ from mcdm_wsm.modelling.common import (
     warn_of_fixed,
 )
 from mcdm_wsm.modelling.linear import not_linear
-from mcdm_wsm.modelling.objectives import Choice, Goal, choices, select
+from mcdm_wsm.modelling.objectives import Choice, LinearObjective, choices, select
 from mcdm_wsm.program import Floats, Ints, Program, build
 
 # The dimension along which an expression lists its terms. A label of -1 marks an absent entry.
@@ -130,11 +130,11 @@ def _linear(thing: Any) -> Any:
     return expression
 
 
-def _goal(columns: _Columns, thing: Any) -> Goal:
+def _goal(columns: _Columns, thing: Any) -> LinearObjective:
     """An expression with dimensions counts as its sum, as in ``model.add_objective``."""
     expression = _linear(thing)
     costs = columns.rows(expression, expression.const).sum(axis=0)
-    return Goal(costs, float(np.nansum(expression.const.values)), name_of(thing))
+    return LinearObjective(costs, float(np.nansum(expression.const.values)), name_of(thing))
 
 
 def compile_model(model: Any, objectives: Any = None) -> Program:

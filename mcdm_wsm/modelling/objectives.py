@@ -42,7 +42,7 @@ class Choice:
 
 
 @dataclass(frozen=True, eq=False)
-class Goal:
+class LinearObjective:
     """An objective as a row over a program's columns, in the user's signs."""
 
     costs: Floats
@@ -63,7 +63,7 @@ def choices(objectives: Any) -> list[Choice]:
     ]
 
 
-def as_goals(objectives: Any, read: Callable[[Any], Goal]) -> list[Choice] | None:
+def as_goals(objectives: Any, read: Callable[[Any], LinearObjective]) -> list[Choice] | None:
     """The entries of ``objectives=`` for `select`. `read` gives the row of a tool's object."""
     if objectives is None:
         return None
@@ -117,7 +117,9 @@ def _named(key: Any, value: Any) -> Choice:
 
 def unknown(target: object, objectives: Sequence[str], others: Iterable[str] = ()) -> InputError:
     """The error for a target that the model lacks. `others` could serve as objectives too."""
-    listed = ", ".join(map(repr, objectives[:_LISTED])) + ", ..." * (len(objectives) > _LISTED)
+    listed = ", ".join(map(repr, objectives[:_LISTED]))
+    if len(objectives) > _LISTED:
+        listed += ", ..."
     close = isinstance(target, str) and options.nearest(
         target, [*objectives, "min", "max", *others]
     )
@@ -142,8 +144,8 @@ def numbered(names: Sequence[str | None]) -> list[str]:
 def select(program: Program, wanted: Sequence[Choice] | None) -> Program:
     """The program with the objectives `wanted`, or with its own.
 
-    A target is a `Goal`, or the name of an objective, a variable or a constraint. The constraint
-    stays in force.
+    A target is a `LinearObjective`, or the name of an objective, a variable or a constraint.
+    The constraint stays in force.
     """
     if wanted is None:
         check_objectives(program.objective_names, program.C, program.variable_names)
@@ -178,7 +180,7 @@ def select(program: Program, wanted: Sequence[Choice] | None) -> Program:
     )
 
 
-def _direction(program: Program, goal: Goal) -> float:
+def _direction(program: Program, goal: LinearObjective) -> float:
     """-1 if the program maximises these terms, and does not minimise them as well. Otherwise 1."""
     signs = {
         sign
@@ -206,8 +208,10 @@ def two_sided(name: str, tool: str) -> InputError:
 def counted(program: Program, pyomo: bool = False) -> Program:
     """The program, if it has a number of objectives that can be solved for."""
     others = "expressions and variables" if pyomo else "variables and constraints by name"
-    single = ". With one objective, alternatives finds the near-optimal plans" * (program.p == 1)
-    check_count(program.p, f"; give them with objectives=, which also takes {others}{single}")
+    advice = f"; give them with objectives=, which also takes {others}"
+    if program.p == 1:
+        advice += ". With one objective, alternatives finds the near-optimal plans"
+    check_count(program.p, advice)
     return program
 
 
@@ -215,17 +219,19 @@ def _position(names: Sequence[str], target: object) -> int | None:
     return names.index(target) if isinstance(target, str) and target in names else None
 
 
-def goal_of(program: Program, target: Any) -> Goal:
+def goal_of(program: Program, target: Any) -> LinearObjective:
     """A target of `select` as a row."""
     variables, rows = program.variable_names[: program.shown], program.row_names or ()
-    if isinstance(target, Goal):
+    if isinstance(target, LinearObjective):
         return target
     if (k := _position(program.objective_names, target)) is not None:
-        return Goal(program.C[k] * program.signs[k], program.offset[k] * program.signs[k], target)
+        return LinearObjective(
+            program.C[k] * program.signs[k], program.offset[k] * program.signs[k], target
+        )
     if (j := _position(variables, target)) is not None:
-        return Goal(np.eye(1, program.n, j)[0], name=target)
+        return LinearObjective(np.eye(1, program.n, j)[0], name=target)
     if (i := _position(rows, target)) is not None:
-        return Goal(_terms_of_row(program, i, target), name=target, constraint=target)
+        return LinearObjective(_terms_of_row(program, i, target), name=target, constraint=target)
     raise unknown(target, program.objective_names, [*variables, *rows])
 
 

@@ -18,7 +18,7 @@ from mcdm_wsm.formats.constructs.reformulation import reformulate
 from mcdm_wsm.formats.names import filled
 from mcdm_wsm.modelling import linear
 from mcdm_wsm.modelling.common import by_name, check_known, held, warn_of_fixed
-from mcdm_wsm.modelling.objectives import Goal
+from mcdm_wsm.modelling.objectives import LinearObjective
 from mcdm_wsm.program import Floats, Program, build
 
 try:
@@ -56,7 +56,9 @@ def compile_model(model: Any, objectives: Any = None) -> Program:
     for parts in ([stated], stated.general_constraint, enforced, variables, rows):
         _check_fields(parts)
     names = _names(stated)
-    own = Goal(np.array([v.objective_coefficient for v in variables]), stated.objective_offset)
+    own = LinearObjective(
+        np.array([v.objective_coefficient for v in variables]), stated.objective_offset
+    )
     program = build(
         [own.costs],
         linear.matrix([linear.Linear(row.var_index, row.coefficient) for row in rows], n),
@@ -73,7 +75,7 @@ def compile_model(model: Any, objectives: Any = None) -> Program:
         checked=False,
     )
 
-    def read(thing: Any) -> Goal:
+    def read(thing: Any) -> LinearObjective:
         if not isinstance(thing, pywraplp.Objective):
             return linear.goal(_linear(thing, names, model), n, name_of(thing))
         if not _same(thing, model.Objective()):

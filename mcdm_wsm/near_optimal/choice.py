@@ -17,14 +17,15 @@ from mcdm_wsm.decision.mixing import Goal, best_mix, blend
 from mcdm_wsm.decision.plan import SOLVED
 from mcdm_wsm.decision.stops import limit_reached
 from mcdm_wsm.errors import InfeasibleError, InputError
+from mcdm_wsm.frontier.evidence import Evidence
 from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.near_optimal import optimum, summary
-from mcdm_wsm.near_optimal.exploration import empty_record, open_search
+from mcdm_wsm.near_optimal.exploration import empty_record
 from mcdm_wsm.near_optimal.plan import NearOptimalPlan, mixed
 from mcdm_wsm.near_optimal.programs import with_objectives, with_rows
 from mcdm_wsm.near_optimal.region import Region
 from mcdm_wsm.program import Floats, Ints
-from mcdm_wsm.runtime.limits import Limits
+from mcdm_wsm.search.plan_solver import PlanSolver
 from mcdm_wsm.solvers import EXACT
 
 
@@ -57,12 +58,12 @@ class Choice:
         low, high = (side[k] - program.offset[k] for side in (self.low, self.high))
         limited = with_rows(program, program.C[k], low, high, [f"limit {j}" for j in k])
         backend = solvers.for_saved(program, record.options, solver)
-        search = open_search(optimum.objective_alone(limited), backend, Limits(time_limit))
-        start = record.solutions[:0]
+        asked = PlanSolver(optimum.objective_alone(limited), backend)
+        search, start = asked.search, record.solutions[:0]
         if mix is not None:
             start = sparse.csr_array(blend(record.solutions[mix[0]].toarray(), mix[1])[None])
         try:
-            search.perform(lambda: optimum.minimise(search, start, EXACT))
+            asked.ask(lambda search: optimum.minimise(search, start, EXACT), time_limit)
         except InfeasibleError:
             raise InfeasibleError(f"no feasible plan has {self._within}") from None
         if (best := search.evidence.best(np.ones(1))) is None:
@@ -72,8 +73,10 @@ class Choice:
             )
         x = auxiliary.optimise(program, search.evidence.outcomes[best].solution(program.n))
         values = program.to_user(program.C @ x)
-        floor = max(optimum.floor(search), program.from_user(np.array(region.optimum_bound))[0])
-        bound = float(program.to_user(np.array(floor))[0])
+        least = max(
+            optimum.dual_bound(search), program.from_user(np.array(region.optimum_bound))[0]
+        )
+        bound = float(program.to_user(np.array(least))[0])
         proven = bool(abs(values[0] - bound) <= region.resolution[0])
         if (values[0] - region.limit) * program.signs[0] > region.resolution[0]:
             raise InfeasibleError(
@@ -113,13 +116,9 @@ class Choice:
         signs = np.concatenate([np.ones(1 + len(above)), -np.ones(len(below))])
         high, low = np.maximum(self.high, region.low), np.minimum(self.low, region.high)
         caps = np.concatenate([[np.inf], high[above], low[below]]) - program.offset[columns]
-        candidates = Candidates(
-            replace(
-                empty_record(with_objectives(program, columns, signs), {}),
-                points=region.record.points[:, columns] * signs,
-                solutions=region.record.solutions,
-            )
-        )
+        plans = Evidence.of_plans(region.record.points[:, columns] * signs, region.record.solutions)
+        empty = empty_record(with_objectives(program, columns, signs), {})
+        candidates = Candidates(replace(empty, evidence=plans))
         goal = Goal(np.eye(1, len(columns)), np.zeros(1), candidates.place(caps * signs))
         mix = best_mix(candidates, goal)
         return None if mix is None else (mix.members, mix.shares)

@@ -14,7 +14,7 @@ from mcdm_wsm import modelling, options
 from mcdm_wsm.decision.quantities import split_name
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.modelling.auxiliary import is_epigraph
-from mcdm_wsm.modelling.objectives import Choice, Goal, among, choices, goal_of, select
+from mcdm_wsm.modelling.objectives import Choice, LinearObjective, among, choices, goal_of, select
 from mcdm_wsm.modelling.tools import tool_of
 from mcdm_wsm.near_optimal.programs import with_rows
 from mcdm_wsm.problem import Problem
@@ -178,16 +178,20 @@ def _columns(program: Program, entry: _Entry) -> list[int]:
     return found
 
 
-def _named(program: Program, entry: _Entry) -> list[Goal]:
+def _named(program: Program, entry: _Entry) -> list[LinearObjective]:
     """One dimension for each variable of a name, or under a label their sum."""
     columns = _columns(program, entry)
     if entry.label is not None:
-        return [Goal(np.bincount(columns, minlength=program.n).astype(float), name=entry.label)]
+        return [
+            LinearObjective(
+                np.bincount(columns, minlength=program.n).astype(float), name=entry.label
+            )
+        ]
     _check_count(len(columns))
     return [goal_of(program, program.variable_names[j]) for j in columns]
 
 
-def _tagged(program: Program, entry: _Entry, tag: str) -> list[Goal]:
+def _tagged(program: Program, entry: _Entry, tag: str) -> list[LinearObjective]:
     """The objectives that the source made of an entry. Pyomo gives one for each index."""
     stem = entry.label or (entry.target if isinstance(entry.target, str) else None)
     return [
@@ -206,9 +210,9 @@ def _capped(program: Program, caps: Mapping[str, float]) -> Program:
     return with_rows(program, program.C[places], -np.inf, upper, [f"cap on {k}" for k in caps])
 
 
-def _assembled(program: Program, goals: list[Goal]) -> Program:
+def _assembled(program: Program, goals: list[LinearObjective]) -> Program:
     objective = program.objective_names[0]
-    distinct: dict[str, Goal] = {}
+    distinct: dict[str, LinearObjective] = {}
     for k, goal in enumerate(goals, 1):
         name = goal.name or f"dimension {k}"
         first = distinct.setdefault(name, goal)

@@ -11,7 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from mcdm_wsm import solvers
-from mcdm_wsm.errors import LimitReached, SolverError, UnboundedError
+from mcdm_wsm.errors import LimitReached, UnboundedError
+from mcdm_wsm.frontier.evidence import Evidence
 from mcdm_wsm.frontier.log import History, SampleLog
 from mcdm_wsm.frontier.record import Record, Stats
 from mcdm_wsm.modelling import auxiliary
@@ -28,7 +29,9 @@ from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.scalariser.lp import Face
 from mcdm_wsm.search import Search
 from mcdm_wsm.search.request import Request
+from mcdm_wsm.search.run import REFUTED_NOTE, Run
 from mcdm_wsm.solvers import Status, Stopping
+from mcdm_wsm.weightspace import WeightSet
 
 MOST_FOR_A_HULL = 8
 """With more dimensions that vary, the hull has too many facets from the start."""
@@ -64,61 +67,31 @@ def empty_record(program: Program, options: dict[str, Any]) -> Record:
         program=program,
         method="alternatives",
         options=options,
-        points=np.empty((0, p)),
-        solutions=sparse.csr_array((0, program.n)),
-        rays=np.empty((0, p)),
-        samples=SampleLog(p).samples(),
-        divisors=np.ones(p),
-        weight_bounds=np.tile([0.0, 1.0], (p, 1)),
+        weights=WeightSet.everything(p),
         caps=np.full(p, np.inf),
-        proofs=np.empty((0, p + 1)),
+        evidence=Evidence.of_plans(np.empty((0, p)), sparse.csr_array((0, program.n))),
+        samples=SampleLog(p).samples(),
         stats=Stats(0, 0, 0, 0, 0.0, ""),
-        inherited=(0, 0),
         history=History().table(),
-        status="done",
-        gap=None,
-        exact=False,
     )
 
 
-def open_search(
-    program: Program, backend: solvers.Backend, limits: Limits, **options: Any
-) -> Search:
-    """A search whose objectives are coordinates, under no caps and with every weight."""
-    caps, weights = np.full(program.p, np.inf), np.tile([0.0, 1.0], (program.p, 1))
-    return Search(
-        program, backend, limits, caps=caps, weight_bounds=weights, projecting=True, **options
-    )
-
-
-class Exploration:
+class Exploration(Run):
     """Each stage has a search of its own, which begins with the record of the stage before."""
 
     def __init__(self, start: Record, settings: Settings, checkpoint: Checkpoint | None) -> None:
         request = self._request = settings.request
-        self._settings, self._checkpoint = settings, checkpoint
+        super().__init__(Limits(request.time_limit, request.max_solves), checkpoint)
+        self._settings = settings
         self._backend = solvers.backend(request.solver_options, request.solver, tee=settings.tee)
-        self.limits = Limits(request.time_limit, request.max_solves)
         start = optimum.with_best_first(start, settings.slack, settings.abs_slack)
-        self._record: Callable[[], Record] = lambda: start
+        self._so_far: Callable[[], Record] = lambda: start
         self._projection: Projection | None = None
         self._face: Face | None = None
         self._stage = "the optimum"
         self._notes: dict[str, None] = {}
         self.search = self._open(optimum.objective_alone(start.program), None)
         """The search of the present stage."""
-
-    def perform(self) -> tuple[Record, SolverError | None]:
-        """However the run ends, give what was found, and the failed solve if there was one."""
-        try:
-            return self._end("done", self._explore()), None
-        except LimitReached as limit:
-            return self._end(limit.status, limit.status), None
-        except SolverError as error:
-            self._notes[f"The run ended on a failed solve: {error}."] = None
-            return self._end("interrupted", "solver_error"), error
-        finally:
-            self.search.workers.shutdown()
 
     def state(self) -> tuple[str, int, int | None]:
         """The text, the count and the total of the progress bar."""
@@ -128,26 +101,27 @@ class Exploration:
             text += f"  gap {gap:.2%}"
         return text + long_solve(search.workers.waited), solves, None
 
-    def _explore(self) -> str:
+    def work(self) -> str:
+        """Go through the stages."""
         self._find_optimum()
         self._find_face()
-        self._project(Region(self._record()).dimensions)
+        self._project(Region(self._so_far()).dimensions)
         self._find_ends(_PART_OF_TIME)
         rough = self.search.integer and self.limits.timed
-        if rough and not Region(self._record()).has_scale:
+        if rough and not Region(self._so_far()).has_scale:
             self._find_ends(math.inf)
         stop = self._fill()
         if rough:
             self._find_ends(math.inf)
-            if self._is_trusted() and not Region(self._record()).optimum_proven:
+            if self._is_trusted() and not Region(self._so_far()).optimum_proven:
                 raise LimitReached("time_limit")
         return stop
 
     def _find_optimum(self) -> None:
-        start, search, settings = self._record(), self.search, self._settings
+        start, search, settings = self._so_far(), self.search, self._settings
         if Region(start).optimum_proven:
             return
-        self._record = lambda: optimum.with_optimum(
+        self._so_far = lambda: optimum.with_optimum(
             start, search, settings.slack, settings.abs_slack
         )
         until = Stopping(seconds=_PART_OF_TIME * self.limits.remaining)
@@ -163,24 +137,26 @@ class Exploration:
     def _project(self, columns: Ints) -> Projection:
         """Go on with a search in these dimensions."""
         if self._projection is None or not np.array_equal(columns, self._projection.columns):
-            start, gap = self._record(), self._request.gap or 0.0
+            start, gap = self._so_far(), self._request.gap or 0.0
             self._notes |= dict.fromkeys(self.search.logbook.notes)
             self.search.workers.shutdown()
             self._projection = Projection(start, columns, lambda program: self._open(program, gap))
-            self.search, self._record = self._projection.search, self._projection.record
+            self.search, self._so_far = self._projection.search, self._projection.record
         return self._projection
 
     def _find_ends(self, part_of_time: float) -> None:
         """Solve for each end that no plan shows to be at its bound."""
         assert self._projection is not None
         self._stage, search, columns = "the ranges", self.search, self._projection.columns
-        region, evidence, count = Region(self._record()), search.evidence, len(columns)
+        region, evidence, count = Region(self._so_far()), search.evidence, len(columns)
         offset, units = region.program.offset[columns], np.eye(2 * count)
-        floors = np.append(region.low_bound[columns] - offset, offset - region.high_bound[columns])
+        dual_bounds = np.append(
+            region.low_bound[columns] - offset, offset - region.high_bound[columns]
+        )
         implied = extents(search.program.C, *implied_bounds(search.conditioned, tighten=True))[0]
         implied = np.minimum(implied, evidence.points.min(axis=0))
-        evidence.bound(np.column_stack([units, implied])[implied > floors])
-        enough = np.maximum(floors, implied) + np.tile(region.resolution[columns], 2)
+        evidence.bound(np.column_stack([units, implied])[implied > dual_bounds])
+        enough = np.maximum(dual_bounds, implied) + np.tile(region.resolution[columns], 2)
         deadline = self.limits.seconds + part_of_time * max(self.limits.remaining, 1e-9)
 
         def tasks() -> Iterator[Subproblem]:
@@ -202,7 +178,7 @@ class Exploration:
 
     def _fill(self) -> str:
         """Find plans between the ends, and say why that ended."""
-        trusted, record, target = self._is_trusted(), self._record(), self._request.gap
+        trusted, record, target = self._is_trusted(), self._so_far(), self._request.gap
         region = Region(record)
         varying = region.varying
         if target is None:
@@ -240,44 +216,42 @@ class Exploration:
         jobs, scheduler = self._request.threads, self._settings.scheduler
         if self._backend.kind.loosening(self._backend, bool(program.integer.any())):
             gap = None
-        search = open_search(
-            program, self._backend, self.limits, gap=gap, jobs=jobs, scheduler=scheduler
+        search = Search(
+            program,
+            self._backend,
+            self.limits,
+            gap=gap,
+            jobs=jobs,
+            scheduler=scheduler,
+            projecting=True,
         )
-        if (checkpoint := self._checkpoint) is not None:
-            search.workers.while_waiting(
-                lambda: checkpoint.update(
-                    (self._stage, len(search.evidence), len(search.evidence.proofs)),
-                    lambda: self._snapshot("interrupted", "checkpoint"),
-                )
-            )
+        self.save_while_waiting(search)
         return search
+
+    def retract_if_refuted(self) -> None:
+        """Drop all bounds, and say so, if a plan beats one."""
+        self._is_trusted()
 
     def _is_trusted(self) -> bool:
         """Whether the solver's bounds count. They are retracted once a plan refutes one."""
         if self._projection is not None and self._projection.retract_if_refuted():
-            self._notes["A plan beats a bound that the solver gave, so nothing is proven."] = None
+            self._notes[REFUTED_NOTE] = None
             return False
         return self.search.accuracy.trusted
 
-    def _end(self, status: str, stop: str) -> Record:
-        self._is_trusted()  # A refuted bound must not reach the record.
-        record = self._snapshot(status, stop)
-        if self._checkpoint is not None:
-            self._checkpoint.save(record)
-        return record
-
-    def _snapshot(self, status: str, stop: str) -> Record:
-        record, limits = self._record(), self.limits
+    def record(self, status: str, stop: str) -> Record:
+        """The record as it stands."""
+        record, limits = self._so_far(), self.limits
         # A search in the dimensions puts no weight on the objective.
         points, solutions = auxiliary.optimise_each(record.program, record.points, record.solutions)
-        record = replace(record, points=points, solutions=solutions)
+        record = replace(record, evidence=record.evidence.with_plans(points, solutions))
         record = optimum.with_best_first(record, self._settings.slack, self._settings.abs_slack)
         region, count = Region(record), len(record.points)
         one_point = count and region.exact[1:].all() and not len(region.varying)
         directions = len(record.proofs)
         return replace(
             record,
-            gap=0.0 if one_point else record.gap,
+            evidence=record.evidence.with_gap(0.0 if one_point else None),
             status=status,
             stats=Stats(count, directions, 0, limits.solves, limits.seconds, stop),
             notes=tuple(self._notes | dict.fromkeys(self.search.logbook.notes)),

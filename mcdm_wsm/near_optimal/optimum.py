@@ -34,7 +34,7 @@ def minimise(search: Search, start: sparse.csr_array, until: Stopping) -> None:
         raise UnboundedError(f"the objective {name!r} has no optimum: it improves without end")
 
 
-def floor(search: Search) -> float:
+def dual_bound(search: Search) -> float:
     """The best bound that such a search has proven."""
     return float(search.evidence.proofs.rows[:, -1].max(initial=-np.inf))
 
@@ -59,15 +59,12 @@ def with_optimum(record: Record, search: Search, slack: float, abs_slack: float)
     kept = np.flatnonzero(
         (record.points[:, 0] <= limit + noise[0, 0]) & (record.points != point).any(axis=1)
     )
-    proof = np.append(np.eye(program.p)[0], floor(search))
-    return replace(
-        record,
-        points=np.vstack([point, record.points[kept]]),
-        solutions=sparse.csr_array(sparse.vstack([solution, record.solutions[kept]])),
-        caps=np.append(limit, record.caps[1:]),
-        proofs=np.vstack([record.proofs, proof]) if proof[-1] > -np.inf else record.proofs,
-        gap=record.gap if limit == record.caps[0] else None,
-    )
+    proof = np.append(np.eye(program.p)[0], dual_bound(search))
+    solutions = sparse.csr_array(sparse.vstack([solution, record.solutions[kept]]))
+    found = record.evidence.with_plans(np.vstack([point, record.points[kept]]), solutions)
+    if proof[-1] > -np.inf:
+        found = found.with_proofs(proof[None])
+    return _with_limit(replace(record, evidence=found), limit)
 
 
 def with_best_first(record: Record, slack: float, abs_slack: float) -> Record:
@@ -84,8 +81,17 @@ def with_best_first(record: Record, slack: float, abs_slack: float) -> Record:
     limit = _limit(record.program, values[best], slack, abs_slack)
     if limit < record.caps[0] - region.resolution[0]:
         rows = rows[values[rows] <= limit + region.resolution[0]]
-        record = replace(record, caps=np.append(limit, record.caps[1:]), gap=None)
-    return replace(record, points=record.points[rows], solutions=record.solutions[rows])
+        record = _with_limit(record, limit)
+    kept = record.evidence.with_plans(record.points[rows], record.solutions[rows])
+    return replace(record, evidence=kept)
+
+
+def _with_limit(record: Record, limit: float) -> Record:
+    """A lower limit changes the ranges, so the gap no longer holds."""
+    if limit == record.caps[0]:
+        return record
+    caps = np.append(limit, record.caps[1:])
+    return replace(record, caps=caps, evidence=record.evidence.without_gap())
 
 
 def _limit(program: Program, value: float, slack: float, abs_slack: float) -> float:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from mcdm_wsm.formats.names import filled
 from mcdm_wsm.program import Floats, Ints, Program
@@ -16,13 +15,8 @@ def with_rows(
     program: Program, rows: Floats, lower: Floats | float, upper: Floats, names: Sequence[str]
 ) -> Program:
     """The program with ``lower <= rows @ x <= upper`` as its last constraints."""
-    return replace(
-        program,
-        A=sparse.csc_array(sparse.vstack([program.A, sparse.csc_array(rows)], format="csc")),
-        row_lower=np.append(program.row_lower, np.broadcast_to(lower, len(rows))),
-        row_upper=np.append(program.row_upper, upper),
-        row_names=tuple(filled([*(program.row_names or [""] * program.m), *names], "c")),
-    )
+    all_names = filled([*(program.row_names or [""] * program.m), *names], "c")
+    return replace(program.with_rows(rows, lower, upper), row_names=tuple(all_names))
 
 
 def with_objectives(program: Program, columns: Ints, signs: Floats) -> Program:

@@ -2,7 +2,7 @@
 
 Each dimension y is two objectives, y and -y. A weight is then a direction, and the front's gap is
 exactly the Hausdorff distance, in the maximum norm and in ranges, between the region and the hull
-of the plans. The corners of the weights are the facets of that hull widened by a box.
+of the plans. The vertices of the weights are the facets of that hull widened by a box.
 """
 
 from __future__ import annotations
@@ -14,10 +14,10 @@ import numpy as np
 from scipy import sparse
 
 from mcdm_wsm.errors import LimitReached
-from mcdm_wsm.frontier.evidence import Claim
+from mcdm_wsm.frontier.evidence_store import Claim
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.methods.extreme import solving
-from mcdm_wsm.methods.extreme.outer import Corner, Outer
+from mcdm_wsm.methods.extreme.outer import Outer, Vertex
 from mcdm_wsm.near_optimal.programs import mirrored
 from mcdm_wsm.numerics.outcome import Evaluator
 from mcdm_wsm.program import Floats, Ints, Program
@@ -26,8 +26,8 @@ from mcdm_wsm.search import Search
 from mcdm_wsm.tolerances import REFUTED
 from mcdm_wsm.weightspace import Envelope, Frame
 
-# With more corners than this, the geometry of one solve takes longer than most solves do.
-_MOST_CORNERS = 150_000
+# With more vertices than this, the geometry of one solve takes longer than most solves do.
+_MOST_VERTICES = 150_000
 
 HULL_TOO_LARGE = "hull_size"
 
@@ -59,7 +59,7 @@ class Projection:
         """Solve where the gap is widest until it is at most the target, and say why that ended."""
         search = self.search
         search.view.add(plans := np.arange(len(search.evidence)))
-        hull = _Hull(search, search.weights.wanted, plans, log=False)
+        hull = _Hull(search, search.weights.wanted.halfspaces, plans, log=False)
         try:
             solving.refine(hull, target)
         except LimitReached as limit:
@@ -91,15 +91,10 @@ class Projection:
         new = evidence.proofs.rows[self._given :]
         proofs = np.zeros((len(new), start.program.p + 1))
         proofs[:, self.columns], proofs[:, -1] = new[:, :count] - new[:, count:-1], new[:, -1]
-        gaps = [start.gap, evidence.gap(plans, self.search.weights.wanted)]
-        record = replace(
-            start,
-            points=Evaluator(start.program).each(solutions)[0],
-            solutions=solutions,
-            proofs=np.vstack([start.proofs, proofs[proofs[:, :-1].any(axis=1)]]),
-            gap=min((gap for gap in gaps if gap is not None), default=None),
-        )
-        return replace(record, proofs=proofs[:0], gap=None) if self._refuted else record
+        found = start.evidence.with_plans(Evaluator(start.program).each(solutions)[0], solutions)
+        found = found.with_proofs(proofs[proofs[:, :-1].any(axis=1)])
+        found = found.with_gap(evidence.gap(plans, self.search.weights.wanted))
+        return replace(start, evidence=found.retracted() if self._refuted else found)
 
 
 class _Hull(Outer):
@@ -108,15 +103,15 @@ class _Hull(Outer):
     def envelope_in(self, frame: Frame) -> Envelope:
         """A dimension and its mirror image can be taken away from a weight, as well as added."""
         envelope, count = super().envelope_in(frame), len(frame.scale) // 2
-        weights, floors = frame.place_proofs(np.column_stack([_pairs(count), np.zeros(count)]))
-        envelope.extend(-weights, -floors)
+        weights, dual_bounds = frame.place_proofs(np.column_stack([_pairs(count), np.zeros(count)]))
+        envelope.extend(-weights, -dual_bounds)
         return envelope
 
-    def pose(self, corner: Corner) -> Subproblem:
-        """The weighted sum at a corner, unless the corners have become too many."""
-        if np.count_nonzero(self.cells.polytope.arrays.alive) > _MOST_CORNERS:
+    def pose(self, vertex: Vertex) -> Subproblem:
+        """The weighted sum at a vertex, unless the vertices have become too many."""
+        if np.count_nonzero(self.cells.polytope.arrays.alive) > _MOST_VERTICES:
             raise LimitReached(HULL_TOO_LARGE)
-        return super().pose(corner)
+        return super().pose(vertex)
 
 
 def _pairs(count: int) -> Floats:

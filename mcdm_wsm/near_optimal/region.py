@@ -107,12 +107,12 @@ def ranges_table(record: Record) -> pd.DataFrame:
 
 def _bounds(record: Record) -> Floats:
     """The best bounds below and above on each entry of a point, from the proofs on it alone."""
-    weights, floors = record.proofs[:, :-1], record.proofs[:, -1]
+    weights, dual_bounds = record.proofs[:, :-1], record.proofs[:, -1]
     alone = np.count_nonzero(weights, axis=1) == 1
     rows, columns = np.nonzero(weights * alone[:, None])
     factors = weights[rows, columns]
     best = np.full((2, record.program.p), -np.inf)
-    np.maximum.at(best, ((factors < 0).astype(int), columns), floors[rows] / np.abs(factors))
+    np.maximum.at(best, ((factors < 0).astype(int), columns), dual_bounds[rows] / np.abs(factors))
     return best * [[1], [-1]]
 
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.candidates import assignments
-from mcdm_wsm.decision.preferences import TIE
 from mcdm_wsm.decision.quantities import Quantities
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.near_optimal import summary
@@ -20,6 +19,7 @@ from mcdm_wsm.report.briefing import check_texts, decimals, paragraphs
 from mcdm_wsm.report.html import page
 from mcdm_wsm.report.html.variables import variable_data
 from mcdm_wsm.report.naming import naming
+from mcdm_wsm.tolerances import TIE
 
 _SCRIPTS = "typing choose download table notice decisions mixes dimensions region alternatives"
 

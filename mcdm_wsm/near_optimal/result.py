@@ -8,16 +8,17 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from mcdm_wsm import options
-from mcdm_wsm.decision.plan import Plan, is_from, question
+from mcdm_wsm.decision.plan import Plan
 from mcdm_wsm.errors import InputError
-from mcdm_wsm.frontier import saved, tables
-from mcdm_wsm.frontier.record import Record, Stats
+from mcdm_wsm.frontier import tables
+from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.near_optimal import summary
 from mcdm_wsm.near_optimal.choice import Choice
 from mcdm_wsm.near_optimal.layout import LAYOUT
 from mcdm_wsm.near_optimal.plan import judge, of_row
 from mcdm_wsm.near_optimal.region import Region, ranges_table
 from mcdm_wsm.near_optimal.shortlist import shortlist
+from mcdm_wsm.result import RunResult
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,14 +27,14 @@ if TYPE_CHECKING:
     from mcdm_wsm.audit import Verification
 
 
-class Alternatives:
+class Alternatives(RunResult):
     """The near-optimal plans that a run found, and what is proven of all the others."""
 
-    def __init__(self, record: Record) -> None:
-        self.record, self._region = record, Region(record)
+    _LAYOUT, _NOUN, _EMPTY = LAYOUT, "plan", "the run found no plan"
 
-    def __len__(self) -> int:
-        return len(self.record.points)
+    def __init__(self, record: Record) -> None:
+        super().__init__(record)
+        self._region = Region(record)
 
     def __repr__(self) -> str:
         return summary.text(self._region)
@@ -72,16 +73,6 @@ class Alternatives:
         """
         return self.record.gap
 
-    @property
-    def status(self) -> str:
-        """``done``, ``time_limit``, ``solve_limit`` or ``interrupted``."""
-        return self.record.status
-
-    @property
-    def stats(self) -> Stats:
-        """The plans, the directions with a bound, the solves, the seconds and why the run ended."""
-        return self.record.stats
-
     def shortlist(self, k: int = 5) -> pd.DataFrame:
         """The k rows of `points` that differ most from each other, measured in the ranges."""
         rows = shortlist(self._region, options.whole("k", k, 1))
@@ -118,10 +109,7 @@ class Alternatives:
 
     def plan(self, i: int) -> Plan:
         """Row i as a `Plan`, like those that `choose` returns."""
-        if not len(self):
-            raise InputError("the run found no plan")
-        row = options.whole("the plan's row", i, -len(self), len(self) - 1) % len(self)
-        return of_row(self._region, row)
+        return of_row(self._region, self._row(i))
 
     def solution(self, i: int | Plan) -> pd.Series:
         """The variables of row i, by name."""
@@ -142,9 +130,7 @@ class Alternatives:
         from mcdm_wsm.decision.comparison import compare
         from mcdm_wsm.decision.quantities import Quantities
 
-        chosen = self._plans(plans[0] if len(plans) == 1 else plans)
-        if len(chosen) < 2:
-            raise InputError(f"found {len(chosen)} to compare; expected two or more rows or plans")
+        chosen = self._to_compare(plans)
         table = compare(self.record, Quantities(self.record.program), chosen, sums)
         return table.drop([f"{name} (variable)" for name in self.ranges.index], errors="ignore")
 
@@ -190,32 +176,9 @@ class Alternatives:
 
         The arguments and the result are those of `Front.verify`.
         """
-        from mcdm_wsm.audit import ChosenPlan
         from mcdm_wsm.audit.alternatives import verify
 
-        given = map(self._plan, self._plans(plans))
-        chosen = [ChosenPlan(plan, *question(plan)) for plan in given]
-        return verify(self.record, chosen, time_limit, solver)
+        return verify(self.record, self._to_verify(plans), time_limit, solver)
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write to a folder that is new, empty or holds earlier alternatives."""
-        saved.save(self.record, folder, LAYOUT)
-
-    @classmethod
-    def read(cls, folder: str | os.PathLike[str]) -> Alternatives:
-        """What `save` wrote, or a checkpoint."""
-        return cls(saved.read(folder, LAYOUT))
-
-    def _row(self, i: int) -> int:
-        return self.plan(i).row or 0
-
-    def _plans(self, given: Any) -> list[int | Plan]:
-        """Rows and plans, from one of them, from several, or from a part of `points`."""
-        given = given.index if hasattr(given, "columns") else given
-        several = given if isinstance(given, Iterable) else [given]
-        return [self._plan(each) if isinstance(each, Plan) else self._row(each) for each in several]
-
-    def _plan(self, given: int | Plan) -> Plan:
-        if not isinstance(given, Plan):
-            return self.plan(given)
-        return given if is_from(given, self.record) else judge(given, self._region)
+    def _judged(self, plan: Plan) -> Plan:
+        return judge(plan, self._region)

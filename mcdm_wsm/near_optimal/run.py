@@ -18,8 +18,6 @@ from mcdm_wsm.near_optimal.layout import LAYOUT
 from mcdm_wsm.near_optimal.result import Alternatives
 from mcdm_wsm.run import by_name
 from mcdm_wsm.runtime.checkpoint import Checkpoint
-from mcdm_wsm.runtime.progress import progress_bar
-from mcdm_wsm.runtime.supervisor import supervised
 from mcdm_wsm.search.request import Request
 
 
@@ -108,15 +106,8 @@ def alternatives(
         if folder and (saved := folder.read()):
             start = _continued(saved, start, f"the checkpoint {checkpoint}")
         exploration = Exploration(start, settings, folder)
-        with (
-            naming_conflicts(exploration.search),
-            progress_bar(exploration.state, progress) as show,
-        ):
-            record, failure = supervised(exploration.perform, exploration.limits, show)
-    if failure is not None:
-        failure.front = Alternatives(record)
-        raise failure
-    return Alternatives(record)
+        with naming_conflicts(exploration.search):
+            return exploration.perform(Alternatives, progress)
 
 
 def _continued(saved: Record, new: Record, name: str) -> Record:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mcdm_wsm.near_optimal.region import Region
+from mcdm_wsm.numerics.dispersion import farthest_first
 from mcdm_wsm.program import Floats, Ints
 
 # The exchanges have nearly always ended by then.
@@ -20,10 +21,8 @@ def shortlist(region: Region, k: int) -> Ints:
     """
     if len(points := region.placed.round(9)) <= k:
         return np.arange(len(points))
-    chosen = [0]
-    while len(chosen) < k:
-        chosen.append(int(_distances(points, chosen).argmax()))
-    for _ in range(_ROUNDS * (k > 1)):
+    chosen = farthest_first(lambda row: _distances(points, [row]), [0], k)
+    for _ in range(_ROUNDS if k > 1 else 0):
         before = list(chosen)
         for place in range(k):
             distances = _distances(points, chosen[:place] + chosen[place + 1 :])

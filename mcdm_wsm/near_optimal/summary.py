@@ -75,7 +75,7 @@ def question(region: Region) -> str:
     low, unit = program.signs[0] > 0, words.units(program)[0]
     value = words.with_unit(amount(region, 0, region.optimal[0]), unit)
     caps = region.record.options["caps"].items()
-    under = " under the cap" + "s" * (len(caps) > 1) + " on " if caps else ""
+    under = f" under the {'caps' if len(caps) > 1 else 'cap'} on " if caps else ""
     under += words.listed([f"{k} ({words.number(cap, 12)})" for k, cap in caps] or [""])
     if region.optimum_proven:
         first = f"The {'lowest' if low else 'highest'} {name}{under} is {value}."
@@ -150,7 +150,8 @@ def counts(region: Region) -> str:
 def _gap(region: Region) -> str:
     record, count = region.record, len(region.varying)
     if record.gap is None:
-        cause = f", since more than {MOST_FOR_A_HULL} dimensions vary" * (count > MOST_FOR_A_HULL)
+        too_many = count > MOST_FOR_A_HULL
+        cause = f", since more than {MOST_FOR_A_HULL} dimensions vary" if too_many else ""
         return f"No gap is proven{cause}: a near-optimal plan may be unlike any mix of these."
     if not count:
         return "All near-optimal plans agree in these dimensions."

@@ -1,6 +1,8 @@
-"""Bounds on variables that the rows imply."""
+"""Bounds on variables that the rows imply (Savelsbergh, 1994)."""
 
 from __future__ import annotations
+
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +16,46 @@ _ROUNDS = 3
 _ROUNDING = 1e-12
 
 
+class Inequalities:
+    """Each finite side of some constraints as a row ``a @ x <= side``, entry by entry."""
+
+    def __init__(self, A: Any, row_lower: Floats, row_upper: Floats) -> None:
+        entries, self._n = A.tocoo(), A.shape[1]
+        self._sides = np.append(row_upper, -row_lower)
+        rows = np.append(entries.row, entries.row + A.shape[0]).astype(np.intp)
+        values = np.append(entries.data, -entries.data)
+        kept = np.flatnonzero((self._sides < np.inf)[rows] & (values != 0))
+        self._rows, self.values = rows[kept], values[kept]
+        self.sides = self._sides[self._rows]
+        """For each entry, the side of its row."""
+        # Bounds stand in one array, the lower ones first. A term is least at one of them.
+        columns = np.tile(entries.col, 2)[kept].astype(np.intp)
+        self._least_at = columns + self._n * (self.values < 0)
+        self._limited = columns + self._n * (self.values > 0)
+
+    def room(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """For each entry the most that its term can be, and the size of its row's least terms."""
+        least = self.values * np.append(lower, upper)[self._least_at]
+        least[endless := np.isinf(least)] = 0.0
+        room = self.sides - (self._row_sums(least) - least)
+        if endless.any():
+            room[self._row_sums(endless) != endless] = np.inf
+        return room, self._row_sums(np.abs(least))
+
+    def tightest(self, limits: Floats) -> tuple[Floats, Floats]:
+        """The lower and upper bounds that follow if each entry's variable has one of `limits`."""
+        tops = np.full(2 * self._n, np.inf)
+        np.minimum.at(tops, self._limited, np.where(self.values > 0, limits, -limits))
+        return 0.0 - tops[: self._n], tops[self._n :]
+
+    def can_pass_on(self, moved: Any) -> bool:
+        """Whether some term is least at one of these lower and upper bounds."""
+        return bool(np.concatenate(moved)[self._least_at].any())
+
+    def _row_sums(self, values: Any) -> Floats:
+        return np.bincount(self._rows, values, len(self._sides)).astype(float)[self._rows]
+
+
 def implied_bounds(
     program: Program, *, tighten: bool = False, zero: float = 0.0
 ) -> tuple[Floats, Floats]:
@@ -22,44 +64,25 @@ def implied_bounds(
     With `tighten`, finite bounds give way to tighter ones too. An estimate may take a bound for 0
     where that is below the part `zero` of its row's terms.
     """
-    # Each finite side is a row ``a @ x <= side``, and each lower bound is an upper one on -x.
-    n, A, tops = program.n, program.A, np.append(program.upper, -program.lower)
-    if not tighten and np.isfinite(tops).all():
-        return program.lower, np.maximum(program.upper, program.lower)
-    sides = np.append(program.row_upper, -program.row_lower)
-    rows, owners = (
-        np.append(A.indices, A.indices + program.m),
-        np.repeat(np.arange(n), np.diff(A.indptr)),
-    )
-    kept = np.flatnonzero((sides < np.inf)[rows])
-    rows, values, columns = (
-        rows[kept].astype(np.intp),
-        np.append(A.data, -A.data)[kept],
-        np.tile(owners, 2)[kept],
-    )
-    # A term is least at the bound that it leans on, and its row limits the other one.
-    sizes, leaned, limited = np.abs(values), columns + n * (values > 0), columns + n * (values < 0)
-    whole = np.tile(program.integer, 2)
-    for _ in range(_ROUNDS if len(rows) else 0):
-        endless = np.isinf(tops)
-        least = -sizes * np.where(endless, 0.0, tops)[leaned]
-        room = sides - np.bincount(rows, least, len(sides)) + FEASIBLE * (not tighten)
-        terms = np.bincount(rows, np.abs(least), len(sides)) + np.abs(sides)
-        ends = (room + _ROUNDING * terms)[rows] + least
+    lower, upper = program.lower, program.upper
+    if not tighten and np.isfinite([lower, upper]).all():
+        return lower, np.maximum(upper, lower)
+    rows = Inequalities(program.A, program.row_lower, program.row_upper)
+    for _ in range(_ROUNDS):
+        room, terms = rows.room(lower, upper)
+        terms += np.abs(rows.sides)
+        room += _ROUNDING * terms + (0.0 if tighten else FEASIBLE)
         if zero:
-            ends[np.abs(ends) < zero * terms[rows]] = 0.0
-        if (open_ended := endless[leaned]).any():
-            ends[np.bincount(rows, open_ended)[rows] != open_ended] = np.inf
-        new = np.full(2 * n, np.inf)
-        np.minimum.at(new, limited, ends / sizes)
-        new = np.where(
-            endless | tighten, np.minimum(tops, np.where(whole, np.floor(new), new)), tops
-        )
-        # Only a bound that some term leans on can pass a change on.
-        moved, tops = (new != tops)[leaned].any(), new
-        if not moved or (not tighten and np.isfinite(tops).all()):
+            room[np.abs(room) < zero * terms] = 0.0
+        low, high = rows.tightest(room / rows.values)
+        low = np.maximum(lower, np.where(program.integer, np.ceil(low), low))
+        high = np.minimum(upper, np.where(program.integer, np.floor(high), high))
+        if not tighten:
+            low, high = np.where(lower > -np.inf, lower, low), np.where(upper < np.inf, upper, high)
+        moved, lower, upper = (low != lower, high != upper), low, high
+        if not rows.can_pass_on(moved) or (not tighten and np.isfinite([lower, upper]).all()):
             break
-    return 0.0 - tops[n:], np.maximum(tops[:n], -tops[n:])
+    return lower + 0.0, np.maximum(upper, lower)
 
 
 def extents(costs: Floats, lower: Floats, upper: Floats) -> Floats:

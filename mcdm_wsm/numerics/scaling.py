@@ -144,11 +144,11 @@ def _estimates(program: Program) -> Floats:
     needs = np.abs(np.clip(0.0, program.row_lower, program.row_upper))
     sides = np.abs([program.row_lower, program.row_upper])
     sides = np.where(sides < np.inf, sides, 0.0).max(axis=0)
-    for counted, floors in ((~program.integer, needs), (True, sides)):
+    for counted, least_terms in ((~program.integer, needs), (True, sides)):
         for _ in range(_ROUNDS):
             if not (unknown := (sizes == 0) & (extents > 0)).any():
                 break
-            terms = np.maximum(largest_terms(A, sizes * counted), floors)[A.indices]
+            terms = np.maximum(largest_terms(A, sizes * counted), least_terms)[A.indices]
             if not (new := unknown[owners] & (terms > 0)).any():
                 break
             counts = np.bincount(owners[new], minlength=program.n)

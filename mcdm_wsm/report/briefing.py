@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from mcdm_wsm.decision import words
-from mcdm_wsm.decision.candidates import Candidates, is_whole
+from mcdm_wsm.decision.candidates import Candidates
 from mcdm_wsm.decision.choice import BALANCE, choose
 from mcdm_wsm.decision.comparison import contents
 from mcdm_wsm.decision.plan import Plan, bound_sentence, is_best, of_row
@@ -77,7 +77,9 @@ class Briefing:
         row, reason = plan.row, self._readable(plan.reason)
         if plan.objective is not None:
             goal = self._readable(plan.reason.partition(", given ")[0])
-            scope = " found" * (not is_best(plan)) + " within the limits" * bool(plan.caps)
+            scope = "" if is_best(plan) else " found"
+            if plan.caps:
+                scope += " within the limits"
             headline = f"The plan with {goal}{scope}"
         elif plan.reason.startswith(BALANCE):
             headline = "The balanced plan"
@@ -129,8 +131,8 @@ class Briefing:
     def trust(self) -> str:
         """What is proven, with one figure at most, for a reader who knows no optimisation."""
         record = self.record
-        sentences = ["The search was stopped early."] * (record.status != "done")
-        if is_whole(record):
+        sentences = ["The search was stopped early."] if record.status != "done" else []
+        if record.is_whole:
             sentences.append("The search was complete: no better trade-off exists than those here.")
         elif record.proven.all():
             sentences.append(
@@ -144,7 +146,7 @@ class Briefing:
             )
         if self.searched:
             sentences.append(f"Only plans with {self.searched} were searched.")
-        if (record.weight_bounds != (0, 1)).any():
+        if not record.weights.unrestricted:
             sentences.append("Only a part of the trade-off was searched.")
         if len(record.rays):
             sentences.append("The trade-off goes on without end beyond the numbered plans.")

@@ -9,7 +9,6 @@ from html import escape
 import numpy as np
 
 from mcdm_wsm.decision import words
-from mcdm_wsm.decision.candidates import is_whole
 from mcdm_wsm.decision.shortlist import shortlist, usual_length
 from mcdm_wsm.decision.stops import why_run_stopped
 from mcdm_wsm.frontier.record import UNBOUNDED, Record
@@ -61,7 +60,7 @@ def counts(record: Record) -> str:
             f" That is N = {words.counted(stats.distinct, 'distinct point')} from "
             f"D = {searched}: N/D = {stats.ratio:.3g}."
         )
-    if record.incumbents is not None and not is_whole(record):
+    if record.incumbents is not None and not record.is_whole:
         further = words.counted(len(record.incumbents.points), "further plan")
         line += f" The run met {further}, which choose and with_incumbents() include."
     return line
@@ -85,7 +84,7 @@ def advice(record: Record) -> str | None:
     """The one next step, if the front leaves something open."""
     name, done = name_of(record.method), record.status == "done"
     integer, has_gap = record.program.integer.any(), record.options.get("gap") is not None
-    if is_whole(record) or (done and name in _ONE_POINT):
+    if record.is_whole or (done and name in _ONE_POINT):
         return None
     if done and name not in _AIMED and record.gap is None and record.proven.all():
         return "to bound how much better the missing points can be, use certify() or --certify."
@@ -175,7 +174,7 @@ def _coverage(record: Record) -> str | None:
         )
     else:
         claim = "Too little is known to state a coverage of these points."
-    pooled = record.pool_coverage
+    pooled = record.evidence.pool_coverage
     if pooled is None or not pooled < record.coverage or not words.is_telling(pooled):
         return claim
     if pooled == 0:
@@ -217,7 +216,7 @@ def _scope(record: Record) -> str | None:
     limits = words.limits(program, program.to_user(record.caps))
     limits += [
         f"the weight of {name} between {words.number(low)} and {words.number(high)}"
-        for name, (low, high) in zip(program.objective_names, record.weight_bounds, strict=True)
+        for name, (low, high) in zip(program.objective_names, record.weights.bounds, strict=True)
         if low > 0 or high < 1
     ]
     return f"All this holds only for {words.listed(limits)}." if limits else None

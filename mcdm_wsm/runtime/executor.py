@@ -37,7 +37,8 @@ class Workers(Executor):
     def __init__(self, make: Callable[[], Scalariser], limits: Limits, jobs: int) -> None:
         self._jobs, self._make, self._limits = jobs, make, limits
         self._idle: list[Scalariser] = []
-        self._pool = ThreadPoolExecutor(jobs, "mcdm-wsm job") if jobs > 1 else None
+        self._threaded = jobs > 1
+        self._pool: ThreadPoolExecutor | None = None
         self._meanwhile: Callable[[], None] = lambda: None
         self._since = math.inf
 
@@ -53,12 +54,12 @@ class Workers(Executor):
 
     def while_waiting(self, function: Callable[[], None]) -> None:
         """Have `stream` call a function now and then, while it waits for the workers."""
-        self._meanwhile = function
-        self._pool = self._pool or ThreadPoolExecutor(1, "mcdm-wsm job")
+        self._meanwhile, self._threaded = function, True
 
     def submit(self, function: Callable[..., T], /, *arguments: Any) -> Future[T]:  # type: ignore[override]
         """Begin a call."""
-        if self._pool is not None:
+        if self._threaded:
+            self._pool = self._pool or ThreadPoolExecutor(self._jobs, "mcdm-wsm job")
             return self._pool.submit(self._call, function, *arguments)
         future: Future[T] = Future()
         try:
@@ -67,12 +68,16 @@ class Workers(Executor):
             future.set_exception(error)
         return future
 
+    def stop(self) -> None:
+        """Stop the calls that are still under way. The idle live models stay for later calls."""
+        if (pool := self._pool) is not None:
+            interrupted, self._limits.interrupted = self._limits.interrupted, True
+            pool.shutdown(cancel_futures=True)
+            self._limits.interrupted, self._pool = interrupted, None
+
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """Stop the calls that are still under way, and free the live models."""
-        if self._pool is not None:
-            interrupted, self._limits.interrupted = self._limits.interrupted, True
-            self._pool.shutdown(cancel_futures=True)
-            self._limits.interrupted = interrupted
+        self.stop()
         self._idle.clear()
 
     def stream(

@@ -18,9 +18,13 @@ class Limits:
     """
 
     def __init__(self, time_limit: float | None = None, max_solves: int | None = None) -> None:
+        self._lock = threading.Lock()
+        self.restart(time_limit, max_solves)
+
+    def restart(self, time_limit: float | None = None, max_solves: int | None = None) -> None:
+        """Begin again, with other limits."""
         self._began = time.perf_counter()
         self.time_limit = math.inf if time_limit is None else time_limit
-        self._lock = threading.Lock()
         self.max_solves = max_solves
         self.timed = time_limit is not None
         self.limited = self.timed or max_solves is not None

@@ -24,7 +24,7 @@ class Logbook:
         """The D at which the method will end, if it knows."""
         self.inherited = (0, 0)
         """The rows, and the part of D, that came from other methods."""
-        self.route = ""
+        self.route, self.unchecked = "", False
         self.sample_gap: float | None = None
 
     def note(self, sentence: str) -> None:

@@ -12,10 +12,10 @@ import numpy as np
 
 from mcdm_wsm import options, solvers
 from mcdm_wsm.errors import InputError
-from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats, Program
 from mcdm_wsm.runtime.limits import Limits
 from mcdm_wsm.search.search import Search
+from mcdm_wsm.weightspace import WeightSet
 
 # More threads than this are a slip of the finger on any machine.
 _MOST_JOBS = 1024
@@ -82,7 +82,7 @@ class Request:
             solvers.backend(self.solver_options, self.solver, tee=options.flag("tee", tee)),
             Limits(self.time_limit, self.max_solves),
             caps=program.from_user(caps),
-            weight_bounds=self._weight_bounds(program),
+            weights=WeightSet.box(self._weight_bounds(program)),
             gap=self.gap,
             scheduler=scheduler,
             seed=self.seed,
@@ -106,21 +106,6 @@ class Request:
         if given is not None and not isinstance(given, Mapping):
             raise InputError(f"{option} is {given!r}; expected a dict by name")
         return {str(name): check(str(name), value) for name, value in (given or {}).items()}
-
-
-def reopen(record: Record, time_limit: float | None, solver: str | None = None) -> Search:
-    """A search for further exact solves on a saved front's problem, with all its evidence."""
-    search = Search(
-        record.program,
-        solvers.for_saved(record.program, record.options, solver),
-        Limits(time_limit),
-        caps=record.caps,
-        weight_bounds=record.weight_bounds,
-        jobs=min(int(record.options.get("jobs", 1)), os.cpu_count() or 1),
-    )
-    search.weights.divisors = record.divisors
-    search.go_on_from(record)
-    return search
 
 
 def _gap(given: Any) -> float:

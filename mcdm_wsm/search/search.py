@@ -11,7 +11,7 @@ from typing import Any, Protocol, TypeVar, runtime_checkable
 import numpy as np
 
 from mcdm_wsm.errors import InfeasibleError, LimitReached
-from mcdm_wsm.frontier.evidence import Evidence
+from mcdm_wsm.frontier.evidence_store import EvidenceStore
 from mcdm_wsm.frontier.record import APPROXIMATE, INFEASIBLE, OPTIMAL, UNBOUNDED, Record
 from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.numerics.conditioning import condition, dropped_entries
@@ -20,7 +20,6 @@ from mcdm_wsm.numerics.scaling import cost_sizes
 from mcdm_wsm.program import Bools, Floats, Ints, Program
 from mcdm_wsm.runtime.executor import workers_for
 from mcdm_wsm.runtime.limits import Limits
-from mcdm_wsm.runtime.supervisor import supervised
 from mcdm_wsm.scalariser import Result, Scalariser, Subproblem, chain
 from mcdm_wsm.search.accuracy import Accuracy
 from mcdm_wsm.search.earlier import Rows, rows_of
@@ -29,7 +28,7 @@ from mcdm_wsm.search.unbounded import after_unbounded
 from mcdm_wsm.search.view import View
 from mcdm_wsm.search.weights import Weights
 from mcdm_wsm.solvers import EXACT, Backend, Status, Stopping
-from mcdm_wsm.weightspace import Frame, domain, ranges
+from mcdm_wsm.weightspace import Frame, WeightSet, domain, ranges
 
 Item = TypeVar("Item")
 T = TypeVar("T")
@@ -67,8 +66,8 @@ class Search:
         backend: Backend,
         limits: Limits,
         *,
-        caps: Floats,
-        weight_bounds: Floats,
+        caps: Floats | None = None,
+        weights: WeightSet | None = None,
         gap: float | None = None,
         scheduler: str | None = None,
         seed: int = 0,
@@ -76,6 +75,7 @@ class Search:
         projecting: bool = False,
     ) -> None:
         self.program, self.backend, self.limits = program, backend, limits
+        caps = np.full(program.p, np.inf) if caps is None else caps
         self.caps, self.seed, self.scheduler = caps, seed, scheduler
         self.conditioned = condition(program, caps)
         self.integer = bool(program.integer.any())
@@ -85,8 +85,8 @@ class Search:
         self.sizes = np.where(sizes > 0, sizes, 1.0)
         self.chain = chain.current()
         self.workers = workers_for(self.conditioned, backend, self.chain, limits, jobs, scheduler)
-        self.weights = Weights(weight_bounds, self.sizes)
-        self.evidence = Evidence(program, trusted=not loosened)
+        self.weights = Weights(weights or WeightSet.everything(program.p), self.sizes)
+        self.evidence = EvidenceStore(program, trusted=not loosened)
         self.view = View(self.evidence, proven=self.accuracy.optimal)
         self.logbook = Logbook(program.p, self.view, limits, program.notes)
         self._start: Record | None = None
@@ -116,21 +116,10 @@ class Search:
             self.weights.rays = start.rays
             self.weights.tie_break_weight = domain(start.rays, self.sizes).middle / self.sizes
 
-    def perform(self, work: Callable[[], T]) -> T | None:
-        """Do some work and free the workers. None if a limit is reached; Ctrl-C raises."""
-        try:
-            return supervised(work, self.limits)
-        except LimitReached:
-            if self.limits.interrupted:
-                raise KeyboardInterrupt from None
-            return None
-        finally:
-            self.workers.shutdown()
-
     @property
     def divisors(self) -> Floats:
         """What each objective is divided by under the user's weights."""
-        return self.weights.divisors
+        return self.weights.wanted.divisors
 
     @property
     def known(self) -> Bools:
@@ -209,30 +198,30 @@ class Search:
         `seen` gets each result as it comes from the solver, an unfinished one too.
         """
         limit = None
-        recalled: list[tuple[Subproblem, Found]] = []
+        answered: list[tuple[Subproblem, Found]] = []
 
-        def prepared() -> Subproblem | None:
-            if limit or recalled or (task := propose()) is None:
+        def next_task() -> Subproblem | None:
+            if limit or answered or (task := propose()) is None:
                 return None
-            task = self._prepared(task)
-            recalls = self.accuracy.approximate and not self.accuracy.projecting
-            if recalls and (known := self._recalled(task)) is not None:
-                recalled.append((task, known))
+            task = self._with_start_and_cutoff(task)
+            may_skip = self.accuracy.approximate and not self.accuracy.projecting
+            if may_skip and (known := self._answer_without_solve(task)) is not None:
+                answered.append((task, known))
                 return None
             return task
 
         while True:
-            for task, result in self.workers.stream(Scalariser.solve, prepared):
+            for task, result in self.workers.stream(Scalariser.solve, next_task):
                 seen(task, result)
                 try:
-                    found = self._found(task, result)
+                    found = self._take_in(task, result)
                 except LimitReached as reached:
                     limit = reached
                 else:
                     yield task, found
-            if limit or not recalled:
+            if limit or not answered:
                 break
-            yield recalled.pop()
+            yield answered.pop()
             self.limits.check()
         if limit:
             raise limit
@@ -248,8 +237,8 @@ class Search:
         [(_, result)] = self.map(function, [item])
         return result
 
-    def _prepared(self, task: Subproblem) -> Subproblem:
-        """The subproblem with the run's tie-break, and what the best point at hand tells of it."""
+    def _with_start_and_cutoff(self, task: Subproblem) -> Subproblem:
+        """The subproblem with the run's accuracy and tie-break, and the best plan at hand."""
         if task.extension is not None:
             return task
         tie_break_weight = None if self.accuracy.projecting else self.weights.tie_break_weight
@@ -261,53 +250,55 @@ class Search:
             best = evidence.best(task.weight, task.bounds)
         changes["feasible"] = best is not None or (task.bounds is None and len(evidence) > 0)
         if self.integer and task.held is None and best is not None:
-            changes["start"] = evidence.outcomes[best].solution(self.program.n)
+            given = math.inf if task.start is None else task.weight @ self.program.C @ task.start
+            if task.weight @ evidence.points[best] <= given:
+                changes["start"] = evidence.outcomes[best].solution(self.program.n)
         if task.bounds is not None and not self.accuracy.approximate:
             best = evidence.best(task.weight, task.bounds, self.known)
             changes["cutoff"] = math.inf if best is None else task.weight @ evidence.points[best]
         return replace(task, **changes)
 
-    def _recalled(self, task: Subproblem) -> Found:
+    def _answer_without_solve(self, task: Subproblem) -> Found:
         """The answer, if the plans and the proofs at hand are as close as the subproblem asks."""
         evidence = self.evidence
         if task.extension is not None or not len(evidence) or self.weights.unbounded(task.weight):
             return None
         frame, best = self.frame(), evidence.best(task.weight, task.bounds)
-        floor = evidence.proofs.floor(task.weight, task.bounds, frame)
+        dual_bound = evidence.proofs.dual_bound(task.weight, task.bounds, frame)
         if best is None:
-            return Status.INFEASIBLE if floor == math.inf else None
+            return Status.INFEASIBLE if dual_bound == math.inf else None
         allowed = (task.until or EXACT).gap
-        excess = task.weight.dot(evidence.points[best]) - floor
+        excess = task.weight.dot(evidence.points[best]) - dual_bound
         close = excess <= allowed + frame.gain * task.weight.dot(frame.scale)
         return best if close and (allowed or evidence.proven()[best]) else None
 
-    def _found(self, task: Subproblem, result: Result) -> Found:
-        """Take in a result."""
+    def _take_in(self, task: Subproblem, result: Result) -> Found:
+        """Add a result's plans and its proof to the evidence."""
         evidence = self.evidence
         if task.extension is None:
             result = self._confirmed(task, result)
-            floor = math.inf if result.status is Status.INFEASIBLE else result.dual_bound
-            if floor > -math.inf:
-                bounds = () if task.bounds is None else task.bounds
-                evidence.bound(np.concatenate([task.weight, [floor], bounds]))
+            self._add_proof(task, result)
         result = self._optimise_auxiliary(result)
-        found, solution_pool = None, result.solution_pool
         if result.status is Status.LIMIT:
-            solution_pool = [*filter(None, [result.best]), *solution_pool]
-        elif result.best is not None:
-            found = evidence.admit(result.best, result.proven)
-        if self.accuracy.approximate:
-            self.view.add(
-                np.array([*evidence.meet(solution_pool), *[found] * (found is not None)], int)
-            )
-        if result.status is Status.LIMIT:
-            evidence.meet(solution_pool)
+            plans = evidence.add_if_nondominated(filter(None, [result.best, *result.solution_pool]))
+            if self.accuracy.approximate:
+                self.view.add(np.array(plans, int))
             raise LimitReached(result.limit)
+        found = None if result.best is None else evidence.admit(result.best, result.proven)
+        if self.accuracy.approximate:
+            plans = evidence.add_if_nondominated(result.solution_pool)
+            self.view.add(np.array(plans if found is None else [*plans, found], int))
         if result.status is not Status.OPTIMAL:
             return result.status
         if found is None and task.bounds is not None:
             return evidence.best(task.weight, task.bounds, self.known)
         return found
+
+    def _add_proof(self, task: Subproblem, result: Result) -> None:
+        dual_bound = math.inf if result.status is Status.INFEASIBLE else result.dual_bound
+        if dual_bound > -math.inf:
+            bounds = () if task.bounds is None else task.bounds
+            self.evidence.bound(np.concatenate([task.weight, [dual_bound], bounds]))
 
     def _optimise_auxiliary(self, result: Result) -> Result:
         """Give a result's unproven plans the values that the user's model has at them."""
@@ -315,14 +306,10 @@ class Search:
         if not auxiliary.in_objectives(program):
             return result
         evaluate = Evaluator(program)
-        solution_pool = [
-            evaluate(auxiliary.optimise(program, p.solution(program.n)))
-            for p in result.solution_pool
-        ]
-        best = result.best
-        if best is not None and not result.proven:
-            best = evaluate(auxiliary.optimise(program, best.solution(program.n)))
-        return replace(result, best=best, solution_pool=solution_pool)
+        optimised = result.mapped(
+            lambda plan: evaluate(auxiliary.optimise(program, plan.solution(program.n)))
+        )
+        return replace(optimised, best=result.best) if result.proven else optimised
 
     def _confirmed(self, task: Subproblem, result: Result) -> Result:
         """The result, or that of a second try if it has no optimum where it should."""

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mcdm_wsm.frontier.evidence import Evidence
+from mcdm_wsm.frontier.evidence_store import EvidenceStore
 from mcdm_wsm.program import Bools, Ints
 
 _UNUSED, _SHOWN, _LEFT_OUT = range(3)
@@ -15,7 +15,7 @@ _UNUSED, _SHOWN, _LEFT_OUT = range(3)
 class View:
     """Numbers of plans in the evidence. Unless `proven`, they may dominate each other."""
 
-    def __init__(self, evidence: Evidence, *, proven: bool) -> None:
+    def __init__(self, evidence: EvidenceStore, *, proven: bool) -> None:
         self._evidence, self._proven = evidence, proven
         self._states = bytearray()
         self._count: int | None = 0

@@ -2,77 +2,58 @@
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from mcdm_wsm.errors import UnboundedError
-from mcdm_wsm.program import Floats
-from mcdm_wsm.weightspace import bound_halfspaces, domain, simplex
-
-# A weight this close to one of its bounds is inside, as 0.1 + 0.2 is at most 0.3.
-_ON_BOUND = 1e-12
+from mcdm_wsm.program import Bools, Floats
+from mcdm_wsm.weightspace import WeightSet, simplex
+from mcdm_wsm.weightspace.weight_set import passes
 
 # Beside an end, the other objectives count this much, so that no plan is needlessly bad in them.
 LEAST_WEIGHT = 1e-3
 
 
 class Weights:
-    """A user's weight w scores a point y as ``(w / divisors) @ y``."""
+    """`wanted` are those that the user allows, and `rays` rule out those with no optimum."""
 
-    def __init__(self, bounds: Floats, sizes: Floats) -> None:
-        self.bounds = bounds
-        self.divisors = np.ones(len(sizes))
+    def __init__(self, wanted: WeightSet, sizes: Floats) -> None:
+        self.wanted = wanted
         self.rays = np.empty((0, len(sizes)))
         self.tie_break_weight = 1 / sizes
         """A positive weight with a finite optimum, as far as is known."""
 
-    @property
-    def halfspaces(self) -> Floats:
-        """Rows h such that the weights v that may be used have ``h @ v >= 0``."""
-        return np.vstack([self.rays, self.wanted])
+    def divide_by(self, divisors: Floats) -> None:
+        """Change what the user's weights refer to."""
+        self.wanted = replace(self.wanted, divisors=divisors)
 
     @property
-    def wanted(self) -> Floats:
-        """Those of them that the user's bounds give."""
-        return bound_halfspaces(self.bounds, self.divisors)
+    def usable(self) -> WeightSet:
+        """The wanted weights that have a finite optimum, as far as is known."""
+        return self.wanted.cut(self.rays)
 
     @property
-    def unrestricted(self) -> bool:
-        """Whether the user allows every weight."""
-        return bool((self.bounds == (0, 1)).all())
+    def bounded(self) -> WeightSet:
+        """All weights that have one, whatever the user's bounds."""
+        return WeightSet.everything(self.rays.shape[1]).cut(self.rays)
 
-    def corners(self, scale: Floats) -> Floats:
-        """The corners of the weights that may be used, such that `scale` weighs 1 in each."""
-        if not len(corners := _corners(self.halfspaces, scale)):
+    def vertices(self, scale: Floats) -> Floats:
+        """The vertices of the usable weights, such that `scale` weighs 1 in each."""
+        if not len(vertices := self.usable.vertices(scale)):
             raise UnboundedError("no weight within weight_bounds gives a finite optimum")
-        return corners
-
-    def bounded_corners(self, scale: Floats) -> Floats:
-        """The same for all weights with a finite optimum, whatever the user's bounds."""
-        return _corners(self.rays, scale)
+        return vertices
 
     def lifted(self, weight: Floats, scale: Floats) -> Floats:
-        """A weight of `corners`, moved just inside the others if it leaves an objective out."""
+        """A weight of `vertices`, moved just inside the others if it leaves an objective out."""
         if (weight > 0).all():
             return weight
-        return weight + LEAST_WEIGHT * len(scale) * (self.corners(scale).mean(axis=0) - weight)
+        return weight + LEAST_WEIGHT * len(scale) * (self.vertices(scale).mean(axis=0) - weight)
 
     def shown(self, weight: Floats) -> list[float]:
         """A weight as the user would give it."""
-        return list(simplex(weight * self.divisors))
+        return list(simplex(weight * self.wanted.divisors))
 
-    def allowed(self, weights: Floats) -> Any:
-        """Which of the user's weights lie within the bounds."""
-        low, high = self.bounds.T
-        return ((weights >= low - _ON_BOUND) & (weights <= high + _ON_BOUND)).all(axis=-1)
-
-    def unbounded(self, weights: Floats) -> Any:
+    def unbounded(self, weights: Floats) -> Bools:
         """The weights whose sum is unbounded along a known ray."""
-        return (weights @ self.rays.T < -_ON_BOUND * (weights @ np.abs(self.rays.T))).any(axis=-1)
-
-
-def _corners(halfspaces: Floats, scale: Floats) -> Floats:
-    if not len(halfspaces):
-        return np.diag(1 / scale)
-    return domain(halfspaces, scale).weights.reshape(-1, len(scale)) / scale
+        return ~passes(weights, self.rays)

@@ -8,26 +8,28 @@ from dataclasses import replace
 
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.program import Program
+from mcdm_wsm.solvers.answer import (
+    EXACT,
+    INFEASIBLE,
+    NODE_LIMIT,
+    Answer,
+    Root,
+    Status,
+    Stopping,
+    optimum,
+)
 from mcdm_wsm.solvers.common import Unavailable
 from mcdm_wsm.solvers.gurobi import Gurobi
 from mcdm_wsm.solvers.gurobi_options import HARMLESS
 from mcdm_wsm.solvers.highs import Highs
 from mcdm_wsm.solvers.interface import (
-    EXACT,
-    INFEASIBLE,
-    NODE_LIMIT,
     Adapter,
-    Answer,
     Backend,
     Budget,
     Capability,
     Options,
-    Root,
     Solver,
-    Status,
-    Stopping,
     Wrapper,
-    optimum,
 )
 from mcdm_wsm.solvers.pyomo import adapter_for
 

@@ -8,7 +8,8 @@ from weakref import WeakValueDictionary
 
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.program import Floats
-from mcdm_wsm.solvers.interface import Answer, Backend, Status
+from mcdm_wsm.solvers.answer import Answer, Status
+from mcdm_wsm.solvers.interface import Backend
 
 T = TypeVar("T")
 

@@ -12,16 +12,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mcdm_wsm.program import Floats, Ints, Program
-from mcdm_wsm.solvers.interface import (
-    EXACT,
-    Answer,
-    Backend,
-    Budget,
-    Root,
-    Solver,
-    Stopping,
-    Wrapper,
-)
+from mcdm_wsm.solvers.answer import EXACT, Answer, Root, Stopping
+from mcdm_wsm.solvers.interface import Backend, Budget, Solver, Wrapper
 from mcdm_wsm.solvers.scaled import open_scaled
 
 _BASE = 2**13

@@ -16,21 +16,9 @@ from scipy.sparse import csr_array
 from mcdm_wsm.errors import InputError, SolverError
 from mcdm_wsm.program import Bools, Floats, Ints, Program
 from mcdm_wsm.solvers import gurobi_options as settings
+from mcdm_wsm.solvers.answer import EXACT, INFEASIBLE, NODE_LIMIT, Answer, Root, Status, Stopping
 from mcdm_wsm.solvers.common import Unavailable, shared, stopped, too_large
-from mcdm_wsm.solvers.interface import (
-    EXACT,
-    INFEASIBLE,
-    NODE_LIMIT,
-    Adapter,
-    Answer,
-    Backend,
-    Budget,
-    Capability,
-    Options,
-    Root,
-    Status,
-    Stopping,
-)
+from mcdm_wsm.solvers.interface import Adapter, Backend, Budget, Capability, Options
 
 # Gurobi's status codes, which are the same in all its versions.
 _OPTIMAL, _INFEASIBLE, _INFEASIBLE_OR_UNBOUNDED, _UNBOUNDED = 2, 3, 4, 5
@@ -331,9 +319,10 @@ def _accepted(model: Any, name: str, given: Any) -> Any:
             return kind(number)
     except (TypeError, ValueError):
         pass
+    numbers = "whole numbers" if kind is int else "numbers"
     raise InputError(
         f"Gurobi does not accept {given!r} for the option {name!r}, which takes "
-        f"{'whole ' * (kind is int)}numbers from {low:g} to {high:g}; its default is {default!r}"
+        f"{numbers} from {low:g} to {high:g}; its default is {default!r}"
     )
 
 

@@ -13,22 +13,10 @@ import numpy as np
 from mcdm_wsm.errors import InputError, SolverError
 from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.solvers import highs_options as settings
+from mcdm_wsm.solvers.answer import EXACT, INFEASIBLE, NODE_LIMIT, Answer, Root, Status, Stopping
 from mcdm_wsm.solvers.common import stopped
 from mcdm_wsm.solvers.highs_watch import Watch
-from mcdm_wsm.solvers.interface import (
-    EXACT,
-    INFEASIBLE,
-    NODE_LIMIT,
-    Adapter,
-    Answer,
-    Backend,
-    Budget,
-    Capability,
-    Options,
-    Root,
-    Status,
-    Stopping,
-)
+from mcdm_wsm.solvers.interface import Adapter, Backend, Budget, Capability, Options
 from mcdm_wsm.solvers.work_budget import WorkBudget
 
 _STATUS = highspy.HighsModelStatus

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from mcdm_wsm.solvers.interface import Backend, Options, Stopping
+from mcdm_wsm.solvers.answer import Stopping
+from mcdm_wsm.solvers.interface import Backend, Options
 
 COMMON: Options = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
 

@@ -8,16 +8,8 @@ import numpy as np
 
 from mcdm_wsm.numerics.scaling import row_scales, scales_of
 from mcdm_wsm.program import Floats, Ints, Program
-from mcdm_wsm.solvers.interface import (
-    EXACT,
-    Answer,
-    Backend,
-    Budget,
-    Root,
-    Solver,
-    Stopping,
-    Wrapper,
-)
+from mcdm_wsm.solvers.answer import EXACT, Answer, Root, Stopping
+from mcdm_wsm.solvers.interface import Backend, Budget, Solver, Wrapper
 
 
 def open_scaled(

@@ -18,13 +18,6 @@ from mcdm_wsm.weightspace.polytope import Polytope
 _UNEVEN = 1e-6
 
 
-def bound_halfspaces(weight_bounds: Floats, divisors: Floats) -> Floats:
-    """The half-spaces that keep the user's weight, ``v * divisors``, within its bounds."""
-    low, high = weight_bounds.T
-    unit = np.eye(len(divisors))
-    return np.vstack([(unit - low[:, None])[low > 0], (high[:, None] - unit)[high < 1]]) * divisors
-
-
 def domain(halfspaces: Floats, scale: Floats, tie: float = TIE) -> Polytope:
     """The polytope of the admitted weights, for objectives divided by `scale`."""
     polytope, units = Polytope(len(scale), tie), scale
@@ -38,7 +31,7 @@ def domain(halfspaces: Floats, scale: Floats, tie: float = TIE) -> Polytope:
         polytope.restrict(halfspace / units)
     if units is not scale:
         weights = polytope.weights * (scale / units)
-        polytope.arrays.weights[polytope.corners] = weights / weights.sum(axis=1, keepdims=True)
+        polytope.arrays.weights[polytope.vertices] = weights / weights.sum(axis=1, keepdims=True)
     return polytope
 
 
@@ -61,18 +54,18 @@ def bounded_weights(
         tried.add(untried[0].tobytes())
         if (ray := find_ray(untried[0] / scale)) is not None:
             rays[polytope.restrict(ray / scale)] = ray
-    if not len(polytope.corners):
+    if not len(polytope.vertices):
         raise UnboundedError("the problem is unbounded: no weight gives a finite optimum")
     if polytope.dimension < len(scale):
         raise UnboundedError(
             "the problem is unbounded: its front has no vertex, because every solution can move "
             "for ever along a line of the objectives, or improve one of them for nothing"
         )
-    # A ray is extreme unless another face holds all the corners that its own face does.
-    (faces, corners), extreme = polytope.incidence(), []
+    # A ray is extreme unless another face holds all the vertices that its own face does.
+    (faces, vertices), extreme = polytope.incidence(), []
     for face, ray in rays.items():
-        own = corners[faces == face]
-        shared, counts = np.unique(faces[np.isin(corners, own)], return_counts=True)
+        own = vertices[faces == face]
+        shared, counts = np.unique(faces[np.isin(vertices, own)], return_counts=True)
         if shared[counts == len(own)].tolist() == [face, 0]:
             extreme.append(ray / np.abs(ray[ray != 0]).min())
     return np.array(sorted(map(tuple, extreme))).reshape(-1, len(scale)), polytope.middle / scale

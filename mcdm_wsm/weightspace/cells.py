@@ -11,13 +11,14 @@ from scipy import sparse
 
 from mcdm_wsm.errors import SolverError
 from mcdm_wsm.program import Bools, Floats, Ints
-from mcdm_wsm.weightspace.admitted import bound_halfspaces, domain
+from mcdm_wsm.weightspace.admitted import domain
 from mcdm_wsm.weightspace.envelope import Envelope
 from mcdm_wsm.weightspace.frame import Frame, simplex
 from mcdm_wsm.weightspace.order import neighbour_order
 from mcdm_wsm.weightspace.polytope import Polytope
+from mcdm_wsm.weightspace.weight_set import WeightSet
 
-# Corners this close to a common line or plane do not span the space beyond it.
+# Vertices this close to a common line or plane do not span the space beyond it.
 _FLAT = 1e-10
 
 # The rounding of a point whose solution is not at hand, as a part of its size.
@@ -37,7 +38,7 @@ _JOGGLE = 10
 class Subdivision:
     """The admitted weights, divided among the points so far. Face k is the point `keys[k]`.
 
-    `known` gives floors to the corners of the domain, which pass them on to all others.
+    `known` gives dual bounds to the vertices of the domain, which pass them on to all others.
     """
 
     def __init__(self, frame: Frame, halfspaces: Floats, known: Envelope | None = None) -> None:
@@ -79,11 +80,13 @@ class Subdivision:
     def _domain(self) -> Polytope:
         polytope = domain(self._halfspaces, self.frame.scale, self.frame.tie)
         if self._known is not None:
-            polytope.arrays.floors[polytope.corners] = self._known.floors(polytope.weights)
+            polytope.arrays.dual_bounds[polytope.vertices] = self._known.dual_bounds(
+                polytope.weights
+            )
         return polytope
 
     def incidence(self, count: int) -> tuple[Floats, sparse.csr_array]:
-        """The corners' weights, and for each of `count` keys the corners of its region."""
+        """The vertices' weights, and for each of `count` keys the vertices of its region."""
         weights, (faces, places) = self.polytope.weights, self.polytope.incidence()
         keys, places = self.keys[faces[faces >= 0]], places[faces >= 0]
         table = sparse.csr_array((np.ones(len(keys)), (keys, places)), (count, len(weights)))
@@ -112,8 +115,8 @@ class Regions:
         """For each point, whether its region has an interior."""
         return self._cells.extreme(self._points)
 
-    def corners(self, i: int) -> Floats:
-        """The corners of point i's region: none if it never wins, few if it only ties."""
+    def vertices(self, i: int) -> Floats:
+        """The vertices of point i's region: none if it never wins, few if it only ties."""
         frame = self._cells.frame
         if self.extreme[i]:
             own = self._weights[self._places(i)]
@@ -128,7 +131,7 @@ class Regions:
         others, counts = self._shared.indices[row], self._shared.data[row]
         needed = self._polytope.dimension - 1
         others = others[(counts >= needed) & (others != i) & self.extreme[others] & self.extreme[i]]
-        # Distinct corners span a point or an edge by their number alone.
+        # Distinct vertices span a point or an edge by their number alone.
         if needed > 2:
             own = self._places(i)
             shared = (self._weights[np.intersect1d(own, self._places(other))] for other in others)
@@ -144,17 +147,17 @@ class Regions:
 
     @cached_property
     def _values(self) -> Floats:
-        return self._polytope.arrays.values[self._polytope.corners]
+        return self._polytope.arrays.values[self._polytope.vertices]
 
     @cached_property
     def _shared(self) -> sparse.csr_array:
-        """For each two points, how many corners they share."""
+        """For each two points, how many vertices they share."""
         return (self._table @ self._table.T).tocsr()
 
 
-def regions(points: Floats, rays: Floats, weight_bounds: Floats, divisors: Floats) -> Regions:
-    """The regions of one or more minimised points."""
-    return Regions(points, np.vstack([rays, bound_halfspaces(weight_bounds, divisors)]), divisors)
+def regions(points: Floats, weights: WeightSet) -> Regions:
+    """The regions of one or more minimised points, within some weights."""
+    return Regions(points, weights.halfspaces, weights.divisors)
 
 
 def _rounds(points: Floats) -> Ints:

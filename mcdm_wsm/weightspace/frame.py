@@ -45,12 +45,12 @@ class Frame:
         return (points - self.origin) / self.scale
 
     def place_proofs(self, proofs: Floats) -> tuple[Floats, Floats]:
-        """Rows (v, t) that prove ``v @ y >= t``, as weights and floors in this frame."""
+        """Rows (v, t) that prove ``v @ y >= t``, as weights and dual bounds in this frame."""
         weights = proofs[:, :-1] * self.scale
         sums = weights.sum(axis=1)
         return weights / sums[:, None], (proofs[:, -1] - proofs[:, :-1] @ self.origin) / sums
 
-    def proofs(self, weights: Floats, floors: Floats) -> Floats:
+    def proofs(self, weights: Floats, dual_bounds: Floats) -> Floats:
         """The inverse of `place_proofs`."""
         outside = weights / self.scale
-        return np.column_stack([outside, floors + outside @ self.origin])
+        return np.column_stack([outside, dual_bounds + outside @ self.origin])

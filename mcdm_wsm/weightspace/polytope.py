@@ -15,7 +15,7 @@ from mcdm_wsm.kernels.adjacency import EDGES, END, FACES, SEARCHED
 from mcdm_wsm.kernels.polytope import DIMENSION, FACET, MEMBERS, NEAR, POINTS, SPARE, USED
 from mcdm_wsm.program import Bools, Floats, Ints
 
-# Room for this many corners at first. It grows fourfold until it is large, and then twofold.
+# Room for this many vertices at first. It grows fourfold until it is large, and then twofold.
 _FIRST_SIZE, _LARGE = 2048, 50_000
 
 # Each cut leaves used lists behind. With less room than this, clearing them out takes too long.
@@ -24,13 +24,13 @@ _LEAST_LISTS = 1 << 18
 # The allocator would keep freed arrays of this many bytes, a tenth of a large run's memory.
 _OWN_PAGES = 1 << 21
 
-_PER_CORNER = ("weights", "values", "floors", "alive", "spans", "spare", "slacks", "visits")
+_PER_VERTEX = ("weights", "values", "dual_bounds", "alive", "spans", "spare", "slacks", "visits")
 
 
 class Polytope:
     """Starts as the whole simplex. `restrict` it first, then `add` the points.
 
-    Corners are numbers, which a cut frees for use by later ones. A corner within `tie` of a cut
+    Vertices are numbers, which a cut frees for use by later ones. A vertex within `tie` of a cut
     lies on it. Where that gives a graph which is no polytope's, `consistent` turns false.
     """
 
@@ -44,7 +44,7 @@ class Polytope:
             points=np.zeros((_FIRST_SIZE, p)),
             weights=np.eye(size, p, -1),
             values=-np.eye(1, size)[0],
-            floors=np.full(size, -np.inf),
+            dual_bounds=np.full(size, -np.inf),
             alive=np.ones(size, dtype=bool),
             spans=(p * (2 * np.arange(size)[:, None] + np.arange(3))).astype(np.int32),
             lists=np.hstack([faces, edges], dtype=np.int32).ravel(),
@@ -63,18 +63,18 @@ class Polytope:
         self._grow(_FIRST_SIZE, _LEAST_LISTS)
 
     @property
-    def corners(self) -> Ints:
-        """The numbers of all corners."""
+    def vertices(self) -> Ints:
+        """The numbers of all vertices."""
         return np.flatnonzero(self.arrays.alive)[1:]
 
     @property
     def weights(self) -> Floats:
-        """The weights of all corners."""
-        return self.arrays.weights[self.corners]
+        """The weights of all vertices."""
+        return self.arrays.weights[self.vertices]
 
     @property
     def middle(self) -> Floats:
-        """A weight well inside: the mean of the corners."""
+        """A weight well inside: the mean of the vertices."""
         return self.weights.mean(axis=0)
 
     @property
@@ -89,12 +89,12 @@ class Polytope:
 
     @property
     def last_facet(self) -> Ints:
-        """The corners of the point added last."""
+        """The vertices of the point added last."""
         return self.arrays.queues[MEMBERS, : self.arrays.counts[FACET]]
 
     def incidence(self) -> tuple[Ints, Ints]:
-        """Pairs of a face and the position in `corners` of one that lies on it."""
-        spans = self.arrays.spans[self.corners]
+        """Pairs of a face and the position in `vertices` of one that lies on it."""
+        spans = self.arrays.spans[self.vertices]
         sizes = spans[:, EDGES] - spans[:, FACES]
         shifts = np.repeat(spans[:, EDGES] - np.cumsum(sizes), sizes)
         faces = self.arrays.lists[shifts + np.arange(len(shifts))]
@@ -103,7 +103,7 @@ class Polytope:
     def restrict(self, normal: Floats) -> int:
         """Keep the weights with ``normal @ w >= 0``, and give the number of this limit's face.
 
-        No corner is left if there is no such weight.
+        No vertex is left if there is no such weight.
         """
         self._limits += 1
         self._label()
@@ -111,7 +111,7 @@ class Polytope:
         slacks = self.weights @ normal
         if len(slacks) and slacks.min() < -self.tie:
             self.arrays.counts[DIMENSION] -= slacks.max() <= self.tie
-            self.arrays.counts[NEAR] = self.corners[slacks.argmin()]
+            self.arrays.counts[NEAR] = self.vertices[slacks.argmin()]
             self._cut(normal[None], np.zeros(1, dtype=bool), -self._limits, lambda: None)
         return -self._limits
 
@@ -122,20 +122,20 @@ class Polytope:
         """
         first = int(len(points) > 0 and not len(self.points))
         if first:
-            arrays, corners = self.arrays, self.corners
-            arrays.points[0], arrays.values[corners] = points[0], self.weights @ points[0]
-            arrays.queues[MEMBERS, : len(corners)], taken[0] = corners, True
-            arrays.counts[[POINTS, FACET, NEAR]] = 1, len(corners), corners[0]
+            arrays, vertices = self.arrays, self.vertices
+            arrays.points[0], arrays.values[vertices] = points[0], self.weights @ points[0]
+            arrays.queues[MEMBERS, : len(vertices)], taken[0] = vertices, True
+            arrays.counts[[POINTS, FACET, NEAR]] = 1, len(vertices), vertices[0]
         self._cut(np.ascontiguousarray(points[first:]), taken[first:], 0, check)
 
     def joggle(self, most: float) -> None:
         """Lower each face that is added from now on by up to this much, to break all ties."""
         self.arrays = self.arrays._replace(joggle=float(most))
 
-    def begin_at(self, corners: list[int]) -> None:
-        """Have `add` look first at one of these corners, if there are any."""
-        for corner in corners:
-            self.arrays.counts[NEAR] = corner
+    def begin_at(self, vertices: list[int]) -> None:
+        """Have `add` look first at one of these vertices, if there are any."""
+        for vertex in vertices:
+            self.arrays.counts[NEAR] = vertex
 
     def extreme(self) -> Bools:
         """Which of its points beat all others somewhere."""
@@ -172,7 +172,7 @@ class Polytope:
 
     def _grow(self, size: int, lists: int) -> None:
         old = self.arrays
-        longer: dict[str, Any] = {name: _longer(getattr(old, name), size) for name in _PER_CORNER}
+        longer: dict[str, Any] = {name: _longer(getattr(old, name), size) for name in _PER_VERTEX}
         self.arrays = new = old._replace(
             **longer,
             queues=room((kernel.QUEUES, size), np.int32),

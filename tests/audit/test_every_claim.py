@@ -18,7 +18,8 @@ from scipy import sparse
 from small_mixed import choice_of
 
 import mcdm_wsm as mw
-from mcdm_wsm.frontier.record import APPROXIMATE, INFEASIBLE, Incumbents
+from mcdm_wsm.frontier.evidence import Incumbents
+from mcdm_wsm.frontier.record import APPROXIMATE, INFEASIBLE
 
 # (5, 6) is unsupported, (8, 1) is supported but not extreme, and (4, 10) is dominated.
 POINTS = [(0, 10), (2, 7), (5, 6), (6, 2), (8, 1), (10, 0), (4, 10)]
@@ -345,6 +346,7 @@ NO_CLAIMS = {
         *("Front.history", "Front.status", "Alternatives.status"),
         *("saved.history", "saved.status", "saved.method", "saved.solver", "saved.route"),
         *("saved.notes", "saved.inherited", "saved.interim", "saved.samples_solved"),
+        "saved.unchecked",
     ],
     "It tells where the plan came from. The plan itself is checked.": [
         *("Plan.row", "Plan.mix", "Plan.notes"),

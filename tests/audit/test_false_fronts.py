@@ -11,7 +11,8 @@ from small_mixed import choice_of
 from support import ROOT
 
 import mcdm_wsm as mw
-from mcdm_wsm.frontier.record import INFEASIBLE, UNBOUNDED, Incumbents
+from mcdm_wsm.frontier.evidence import Incumbents
+from mcdm_wsm.frontier.record import INFEASIBLE, UNBOUNDED
 
 # Release 0.2.0 saved these fronts.
 SAMPLES = ROOT / "tests/samples/false-0.2.0"

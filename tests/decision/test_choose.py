@@ -14,7 +14,7 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from support import ROOT
 
 import mcdm_wsm as mw
-from mcdm_wsm.frontier.record import Incumbents
+from mcdm_wsm.frontier.evidence import Incumbents
 
 POINTS = [[0, 40], [1, 10], [4, 0]]
 

@@ -44,7 +44,7 @@ def test_solving_just_inside_and_outside_each_corner_confirms_the_regions(p, int
     explainer, points = Explainer(front.record), front.points.to_numpy()
     outside = 0
     for i in range(min(len(points), 8)):
-        explanation, corners = front.explain(i), explainer.regions.corners(i)
+        explanation, corners = front.explain(i), explainer.regions.vertices(i)
         assert explanation.proven
         low, high = np.array(list(explanation.weights.values())).T
         centre = np.array(list(explanation.central_weights.values()))

@@ -4,7 +4,7 @@ from records import record_of, stepped
 from scipy import sparse
 
 import mcdm_wsm as mw
-from mcdm_wsm.frontier.record import Incumbents
+from mcdm_wsm.frontier.evidence import Incumbents
 
 POINTS = [[0, 4], [1, 1], [4, 0]]
 

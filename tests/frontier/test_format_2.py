@@ -30,7 +30,7 @@ def test_incumbents_bounded_proofs_and_the_solver():
     assert (len(front), front.record.solver) == (2, "glpk 5.0.0")
     assert front.coverage == pytest.approx(0.5)
     assert front.with_incumbents().solution(1).to_dict() == pytest.approx({"coal": 6, "wind": 4})
-    weights, least, bounds = np.hsplit(front.record.bounded_proofs, [2, 3])
+    weights, least, bounds = np.hsplit(front.record.evidence.bounded_proofs, [2, 3])
     for point in ([10, 20], [18, 12], [22, 8], [26, 4]):
         applies = (point <= bounds).all(axis=1)
         assert (weights @ point >= least[:, 0] - 1e-6)[applies].all()

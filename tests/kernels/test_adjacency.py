@@ -63,4 +63,4 @@ def test_a_limit_inside_a_cut_leaves_the_polytope_as_it_was(monkeypatch):
     assert np.array_equal(polytope.weights, before)
     assert_has_all_edges(polytope)
     assert_has_all_edges(add(polytope, points[:7:-1]))
-    assert len(polytope.corners) == len(add(Polytope(8, TIE), points).corners)
+    assert len(polytope.vertices) == len(add(Polytope(8, TIE), points).vertices)

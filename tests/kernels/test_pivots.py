@@ -125,7 +125,7 @@ def test_a_tableau_that_drifts_changes_no_front(monkeypatch, part):
     wanted, spoiled = mw.solve(problem, solver="highs"), []
 
     def drifting(function, *arguments):
-        if function is loops.settle_corners and not len(spoiled) % 3:
+        if function is loops.settle_vertices and not len(spoiled) % 3:
             lp = arguments[3]
             array, where = getattr(lp, part), lp.basic if part == "values" else ...
             array[where] *= 1 + 1e-7 * random.normal(size=array[where].shape)
@@ -136,7 +136,7 @@ def test_a_tableau_that_drifts_changes_no_front(monkeypatch, part):
     monkeypatch.setattr(jit, "run", drifting)
     monkeypatch.setattr(jit, "work", lambda: 5000)
     assert_same_points(mw.solve(problem).points, wanted.points, 1e-10)
-    assert spoiled.count(loops.settle_corners) > 6
+    assert spoiled.count(loops.settle_vertices) > 6
 
 
 @pytest.mark.parametrize("method", ["extreme", "uniform:d=9"])
@@ -184,7 +184,7 @@ def test_a_polytope_that_rounding_breaks_is_built_again(monkeypatch):
 
     def breaking(function, *arguments):
         status = run(function, *arguments)
-        if function is loops.settle_corners and status == jit.PAUSED and len(broken) < 2:
+        if function is loops.settle_vertices and status == jit.PAUSED and len(broken) < 2:
             broken.append(arguments[1].tie)
             return jit.BROKEN
         return status

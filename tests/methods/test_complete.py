@@ -57,8 +57,19 @@ def test_highs_alone_finds_the_same_front(seed, p, sizes):
     listed = Listed(seed, p, *sizes)
     with chains.using(chains.solver_only()):
         front = mw.solve(listed.problem(), "complete")
-    assert listed.exact_points(front) == as_set(listed.front)
+    # With costs near 1e9 that differ in their last digits, HiGHS can miss an optimum.
+    retracted = sizes[1] >= 10**9 and "nothing is proven" in repr(front)
+    assert retracted or listed.exact_points(front) == as_set(listed.front)
     assert_verified(front)
+
+
+@pytest.mark.parametrize("seed", [25, 45, 59])
+def test_a_bound_that_a_plan_beats_in_its_last_digits_is_retracted(seed):
+    listed = Listed(seed, 2, 100, 10**9, 10**6)
+    front = mw.solve(listed.problem(), "complete", solver="highs")
+    for *weight, bound in front.record.proofs:
+        assert bound <= (listed.points @ weight).min() + 1e-3 * sum(weight)
+    assert not front.record.complete or listed.exact_points(front) == as_set(listed.front)
 
 
 @given(

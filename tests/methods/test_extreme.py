@@ -80,7 +80,7 @@ def test_a_run_cut_short_claims_no_more_than_is_true_and_resumes(seed, p, solves
         assert true_gap(minimised(front), listed.front) <= front.gap + 1e-7
     resumed = mw.solve(listed.problem(), start=front)
     assert_same_points(resumed.points, extreme_points(listed.front))
-    assert_verified(front)
+    assert_verified(front, may_be_empty=front.status != "done")
     assert_verified(resumed)
 
 

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,6 +10,7 @@ from small_integer import Listed
 
 import mcdm_wsm as mw
 from mcdm_wsm.methods import kinds
+from mcdm_wsm.search.plan_solver import PlanSolver
 
 
 def kind_by_lp(point, front):
@@ -52,4 +55,6 @@ def test_weight_bounds_do_not_make_a_point_extreme():
 def test_a_known_hull_takes_no_solve_and_time_can_run_out():
     problem = Listed(9, 2, 10).problem()
     for method, decided in (("extreme", True), ("complete", True), ("epsilon", False)):
-        assert (kinds.classify(mw.solve(problem, method).record, 0) is not None) == decided
+        record = mw.solve(problem, method).record
+        found = kinds.classify(record, partial(PlanSolver.of_front, record), 0)
+        assert (found is not None) == decided

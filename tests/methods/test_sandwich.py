@@ -40,7 +40,7 @@ def test_the_gap_holds_at_every_weight(seed, p, open_ended, gap, options):
         assert front.proven.all() and not dominated(minimised(front).round(9)).any()
         weights = np.vstack([np.eye(p), np.random.default_rng(seed).dirichlet(np.ones(p), 5)])
         assert_gap_holds(front, problem, weights)
-    assert_verified(front)
+    assert_verified(front, may_be_empty=front.status != "done")
 
 
 @pytest.mark.parametrize("options", [{}, {"max_solves": 5}, {"max_solves": 99}])

@@ -149,7 +149,7 @@ def test_realistic_models_get_even_steps(family):
     steps = np.abs(np.diff(placed, axis=0)).sum(axis=1)
     record = front.record
     depths = coverage.proven_depths(
-        record.points, record.proofs, record.bounded_proofs, record.spans
+        record.points, record.proofs, record.evidence.bounded_proofs, record.spans
     )
     assert (record.proven | (depths <= 0.03)).all()
     assert len(front) == 6 and steps.max() < 2.5 * steps.min() and front.coverage < 0.16

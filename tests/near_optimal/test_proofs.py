@@ -138,7 +138,7 @@ def test_many_dimensions_of_which_few_vary_have_a_gap():
 
 
 def test_a_hull_that_grows_too_large_ends_the_run_with_its_gap(monkeypatch):
-    monkeypatch.setattr(projection, "_MOST_CORNERS", 100)
+    monkeypatch.setattr(projection, "_MOST_VERTICES", 100)
     space = (case := ball(4, "cube", TURN)).run(gap=0)
     assert_true(space, case)
     assert space.gap > 0 and "The hull grew too large" in str(space)

@@ -60,7 +60,7 @@ def assert_true_of_vertices(record, truth):
             assert _depth(point, corners, truth.rays, room) <= 1, "a mix beats a proven point"
     if len(truth.rays) and (truth.rays < 0).any():
         return
-    everywhere = (record.weight_bounds == (0, 1)).all()
+    everywhere = (record.weights.bounds == (0, 1)).all()
     if record.gap is not None and everywhere and (record.gap == 0 or (spans > room).all()):
         scale = np.maximum(spans, 1e6 * room) if record.gap == 0 else spans
         for vertex in truth.points:
@@ -76,7 +76,7 @@ def assert_true_of_vertices(record, truth):
 def _admitted(record, weight):
     given, (low, high) = (
         weight * record.divisors / (weight @ record.divisors),
-        record.weight_bounds.T,
+        record.weights.bounds.T,
     )
     return ((low <= given) & (given <= high)).all()
 

@@ -1,7 +1,7 @@
 """The public interface as plain data.
 
 To record a release, run this file with that release on the path, and save what it prints as
-``VERSION.json`` in this folder. A record is never edited afterwards.
+``VERSION.json`` in this folder. A record is never edited by hand.
 """
 
 import contextlib
@@ -20,6 +20,9 @@ MODULES = ("mcdm_wsm", "mcdm_wsm.batch", "mcdm_wsm.samplers")
 # Members that only the package calls, and constructors that take internal data or are never called.
 INTERNAL = ("run", "begin", "resumes", "refines", "for_objectives", "titles", "cells")
 INTERNAL += ("Front()", "Problem()", "Sampler()", "AdaptiveSampler()", "Probe()")
+INTERNAL += ("Plan()", "Alternatives()")
+# Of a front's record, only these are promised.
+OF_RECORD = ("method", "solver", "route", "notes")
 
 
 def parameters(function):
@@ -41,6 +44,9 @@ def members(name, value):
         return
     yield name, None
     if issubclass(value, Exception):
+        for member in sorted(set(dir(value())) - set(dir(Exception()))):
+            if not member.startswith("_"):
+                yield f"{name}.{member}", None
         return
     if f"{value.__name__}()" not in INTERNAL:
         yield f"{name}()", parameters(value)
@@ -64,10 +70,13 @@ def python_names():
         "move": front.explain(0).moves[0],
         "improvement": mw.improve(problem, [3, 3]),
     }
+    if hasattr(front, "verify"):
+        results["verification"] = front.verify()
     for name, value in results.items():
         names.update(members(name, type(value)))
         del names[f"{name}()"]  # Users read these, and never make one.
-    return names
+    promised = (member for member in OF_RECORD if hasattr(front.record, member))
+    return names | {f"mcdm_wsm.Front.record.{member}": None for member in promised}
 
 
 def commands():

@@ -65,6 +65,12 @@ def test_names_and_signatures(version):
     assert faults == {}
 
 
+@pytest.mark.parametrize("version", RELEASES)
+def test_a_record_holds_nothing_private(version):
+    for name, parameters in RELEASES[version]["python"].items():
+        assert "._" not in name and not any(each[0].startswith("_") for each in parameters or ())
+
+
 @pytest.mark.parametrize(
     ("version", "command"), [(v, name) for v in RELEASES for name in RELEASES[v]["commands"]]
 )

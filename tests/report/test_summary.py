@@ -8,7 +8,7 @@ from scipy import sparse
 
 import mcdm_wsm as mw
 from mcdm_wsm.decision import words
-from mcdm_wsm.frontier.record import Incumbents
+from mcdm_wsm.frontier.evidence import Incumbents
 from mcdm_wsm.report import marks, summary
 
 POINTS = [[0, 4], [1, 1], [4, 0]]

@@ -7,8 +7,8 @@ import pytest
 from support import ROOT
 
 import mcdm_wsm as mw
+from mcdm_wsm.methods.common import run
 from mcdm_wsm.runtime.progress import progress_bar
-from mcdm_wsm.search import run
 
 TEXT = "flow[gas] <b> \x1b[2J\nAn interrupt keeps what is proven."
 

@@ -103,7 +103,7 @@ def too_little(lp, log):
 
 def high_floors(lp, log):
     """The corners are settled too high, and each weight gets the first solution."""
-    log.floors[: log.counts[loops.ROWS]] += 0.05
+    log.dual_bounds[: log.counts[loops.ROWS]] += 0.05
     log.points[: log.counts[loops.ROWS]] = 0
 
 
@@ -117,7 +117,7 @@ def test_the_solver_takes_over_from_a_kernel_that_lies(
 
     def lying(kernel, *arguments):
         status = run(kernel, *arguments)
-        if kernel in (loops.solve_weights, loops.settle_corners):
+        if kernel in (loops.solve_weights, loops.settle_vertices):
             calls.append(kernel)
             if len(calls) > first:
                 return lie(*arguments[-3:-1]) or status

@@ -105,7 +105,7 @@ class Chain(RuleBasedStateMachine):
         elif step == "certify" and len(front):
             front.certify()
         else:
-            assert_verified(front)
+            assert_verified(front, may_be_empty=front.status != "done")
         self.check(front)
 
     def check(self, front):

@@ -8,7 +8,15 @@ from oracles import assert_same_points, dominated, extreme_points
 from scipy.optimize import linprog
 
 from mcdm_wsm.tolerances import TIE
-from mcdm_wsm.weightspace import Envelope, Frame, Subdivision, neighbour_order, regions, winners
+from mcdm_wsm.weightspace import (
+    Envelope,
+    Frame,
+    Subdivision,
+    WeightSet,
+    neighbour_order,
+    regions,
+    winners,
+)
 
 seeds, objectives = st.integers(0, 10**6), st.integers(2, 5)
 
@@ -22,7 +30,7 @@ def degenerate_points(seed, p, count=25):
 
 def assert_covers(polytope, points, slack):
     """No corner lies above the points' least sum, and each region is the hull of its corners."""
-    weights, values = polytope.weights, polytope.arrays.values[polytope.corners]
+    weights, values = polytope.weights, polytope.arrays.values[polytope.vertices]
     assert values == pytest.approx((weights @ points.T).min(axis=1), abs=slack)
     for weight in np.random.default_rng(0).dirichlet(np.ones(points.shape[1]) / 2, 10):
         highest = -linprog(-values, A_eq=weights.T, b_eq=weight).fun
@@ -32,10 +40,10 @@ def assert_covers(polytope, points, slack):
 @given(seeds, objectives)
 def test_regions_find_the_extreme_points(seed, p):
     points = degenerate_points(seed, p)
-    found = regions(points, np.empty((0, p)), np.tile([0.0, 1.0], (p, 1)), np.ones(p))
+    found = regions(points, WeightSet.everything(p))
     assert_same_points(points[found.extreme], extreme_points(points))
     for i in np.flatnonzero(found.extreme):
-        sums = found.corners(i) @ points.T
+        sums = found.vertices(i) @ points.T
         assert sums[:, i] == pytest.approx(sums.min(axis=1))
         assert all(i in found.neighbours(j) for j in found.neighbours(i))
 
@@ -65,7 +73,7 @@ def test_the_envelope_is_the_optimum_of_its_lp(seed, p):
     weights = random.dirichlet(np.full(p, 3), 5)
     results = [linprog(-floors, A_eq=known.T, b_eq=weight) for weight in weights]
     wanted = [-result.fun if result.success else -np.inf for result in results]
-    assert envelope.floors(weights) == pytest.approx(wanted)
+    assert envelope.dual_bounds(weights) == pytest.approx(wanted)
 
 
 @given(seeds, objectives)

@@ -1,10 +1,11 @@
-"""The bounds on variables that linear constraints imply (Savelsbergh, 1994)."""
+"""Implied bounds for a big M: as tight as rounds of propagation make them, and not widened."""
 
 from __future__ import annotations
 
 import numpy as np
 from scipy import sparse
 
+from mcdm_wsm.numerics.propagation import Inequalities
 from mcdm_wsm.program import Floats
 
 # A bound that moves by less than this part of its size is not worth another round.
@@ -27,9 +28,7 @@ class ImpliedBounds:
         upper: Floats,
     ) -> None:
         self.lower, self.upper = lower.copy(), upper.copy()
-        above, below = np.isfinite(row_upper), np.isfinite(row_lower)
-        self._rows = sparse.coo_array(sparse.vstack([A[above], -A[below]]))
-        self._limits = np.concatenate([row_upper[above], -row_lower[below]])
+        self._rows = Inequalities(A, row_lower, row_upper)
 
     def restrict(self, lower: Floats, upper: Floats) -> bool:
         """Take each bound that is clearly tighter, and say whether there was one."""
@@ -44,19 +43,7 @@ class ImpliedBounds:
 
     def propagate(self) -> bool:
         """Bound each term of each row by the least that the row's other terms can be."""
-        i, j, a = self._rows.row, self._rows.col, self._rows.data
-        least = a * np.where(a > 0, self.lower[j], self.upper[j])
-        endless = np.isinf(least)
-        least[endless] = 0.0
-
-        def row_sums(values: Floats) -> Floats:
-            return np.bincount(i, values, len(self._limits))[i].astype(float)
-
-        bound = (self._limits[i] - (row_sums(least) - least)) / a
-        error = _ROUNDING * row_sums(np.abs(least)) / np.abs(a)
+        (room, terms), a = self._rows.room(self.lower, self.upper), self._rows.values
+        bound, error = room / a, _ROUNDING * terms / np.abs(a)
         bound += np.sign(a) * np.where(error > _NEGLIGIBLE * np.maximum(np.abs(bound), 1), error, 0)
-        known = row_sums(endless.astype(float)) == endless
-        lower, upper = self.lower.copy(), self.upper.copy()
-        np.maximum.at(lower, j[known & (a < 0)], bound[known & (a < 0)])
-        np.minimum.at(upper, j[known & (a > 0)], bound[known & (a > 0)])
-        return self.restrict(lower, upper)
+        return self.restrict(*self._rows.tightest(bound))

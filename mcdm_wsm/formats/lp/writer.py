@@ -42,7 +42,7 @@ def _mend(name: str) -> str:
 
 def _mend_row(name: str) -> str:
     """The endings of a split constraint's halves are kept for them alone."""
-    return _mend(name) + "_" * name.endswith((LOWER_HALF, UPPER_HALF))
+    return _mend(name) + ("_" if name.endswith((LOWER_HALF, UPPER_HALF)) else "")
 
 
 def render(program: Program) -> Iterator[str]:
@@ -62,7 +62,9 @@ def render(program: Program) -> Iterator[str]:
         )
         # Variables take their order from their first mention, so the first objective has them all.
         pieces = terms(row if k else enumerate(costs[0].tolist()))
-        yield from _wrapped(pieces + [f"{_signed(constants[k])} Constant{k}"] * bool(constants[k]))
+        if constants[k]:
+            pieces.append(f"{_signed(constants[k])} Constant{k}")
+        yield from _wrapped(pieces)
     yield "Subject To"
     bounds = (program.row_lower.tolist(), program.row_upper.tolist())
     names = carried(row_names(program), _mend_row)

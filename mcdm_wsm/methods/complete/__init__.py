@@ -14,11 +14,12 @@ import numpy as np
 
 from mcdm_wsm import options
 from mcdm_wsm.errors import InputError
+from mcdm_wsm.methods.common import bounded
+from mcdm_wsm.methods.common.payoff import payoff_table
 from mcdm_wsm.methods.complete import discrete, mixed
 from mcdm_wsm.numerics.steps import objective_steps
 from mcdm_wsm.program import Bools
-from mcdm_wsm.search import Search, bounded
-from mcdm_wsm.search.payoff import payoff_table
+from mcdm_wsm.search import Search
 from mcdm_wsm.solvers import Status, Stopping
 from mcdm_wsm.tolerances import BOUND_ROOM_IN_NOISES
 

@@ -43,7 +43,7 @@ class UpperBound:
         self._plans: dict[int, dict[float, Outcome]] = {}
 
     @property
-    def corners(self) -> Floats:
+    def vertices(self) -> Floats:
         """The placed ends of the pieces, one more than there are pieces."""
         heights = self._heights(np.append(self._edges, self._edges[-1]), self.breaks)
         return heights[:, None] + self.breaks[:, None] * _ALONG
@@ -60,7 +60,7 @@ class UpperBound:
 
     @property
     def nondominated(self) -> Bools:
-        """Which corners no other point of the polyline dominates."""
+        """Which vertices no other point of the polyline dominates."""
         slopes = self._lines[self._edges, 0]
         return np.pad((slopes[:-1] < _HORIZONTAL) & (slopes[1:] > _VERTICAL), 1)
 
@@ -75,11 +75,11 @@ class UpperBound:
             plans[at] = _mixed(left, right, (at - start) / (end - start))
         return plans[at]
 
-    def corner_plan(self, corner: int) -> Outcome:
-        """The plan at a nondominated corner."""
-        before, after = self._lines[self._edges[corner - 1 : corner + 1], 0]
+    def vertex_plan(self, vertex: int) -> Outcome:
+        """The plan at a nondominated vertex."""
+        before, after = self._lines[self._edges[vertex - 1 : vertex + 1], 0]
         ends_segment = before > _VERTICAL and after == _HORIZONTAL
-        return self.plan(corner - 1, 1) if ends_segment else self.plan(corner, 0)
+        return self.plan(vertex - 1, 1) if ends_segment else self.plan(vertex, 0)
 
     def add(self, plans: Slice) -> bool:
         """Take in a slice, and say whether some of it lies below the polyline."""
@@ -115,9 +115,9 @@ class UpperBound:
 
     def prove(self, rows: Floats, tolerance: float) -> None:
         """Mark the pieces below which one of some placed proofs leaves no plan."""
-        heights = height(self.corners)
+        heights = height(self.vertices)
         for row in rows:
-            close = heights - _floor(row, self.breaks) <= tolerance
+            close = heights - _dual_bound(row, self.breaks) <= tolerance
             self.proven |= close[:-1] & close[1:]
 
     def _placed(self, plans: Slice) -> Floats:
@@ -151,7 +151,7 @@ class LowerBound:
     def add(self, rows: Floats) -> None:
         """Take in placed proofs."""
         for row in rows:
-            np.maximum(self._heights, _floor(row, _POSITIONS), out=self._heights)
+            np.maximum(self._heights, _dual_bound(row, _POSITIONS), out=self._heights)
 
     def coverage(self, polyline: Floats) -> float:
         """A bound on what any plan gains on a placed polyline, in both objectives at once."""
@@ -173,7 +173,7 @@ class LowerBound:
         return np.interp(_POSITIONS, position(polyline), height(polyline)) - self._heights
 
 
-def _floor(row: Floats, positions: Floats) -> Floats:
+def _dual_bound(row: Floats, positions: Floats) -> Floats:
     """The heights below which a proof (v, t, b), with v summing to 1, leaves no plan."""
     v1, v2, t, b1, b2 = row
     within = np.minimum(b1 - positions / 2, b2 + positions / 2)

@@ -15,11 +15,12 @@ import numpy as np
 
 from mcdm_wsm.errors import SolverError
 from mcdm_wsm.frontier.coverage import proven_depths
-from mcdm_wsm.frontier.evidence import Claim
+from mcdm_wsm.frontier.evidence_store import Claim
 from mcdm_wsm.frontier.zones import Zones
+from mcdm_wsm.methods.common import bounded
 from mcdm_wsm.program import Floats
 from mcdm_wsm.scalariser import Subproblem
-from mcdm_wsm.search import Search, bounded
+from mcdm_wsm.search import Search
 from mcdm_wsm.solvers import Status
 from mcdm_wsm.tolerances import STEP_ROUNDING
 
@@ -49,7 +50,8 @@ def find_points(search: Search, table: list[int], own: Floats, asked: Floats) ->
         except BaseException:
             evidence.claim(Claim(search.view.plans, explorer.slack()))
             raise
-    slack = 2 * evidence.tolerance * ((own > 0) & (own <= 2 * evidence.tolerance))
+    too_fine = (own > 0) & (own <= 2 * evidence.tolerance)
+    slack = np.where(too_fine, 2 * evidence.tolerance, 0.0)
     if explorer and explorer.coarse:
         slack = np.maximum(slack, explorer.slack())
     evidence.claim(Claim(search.view.plans, slack))

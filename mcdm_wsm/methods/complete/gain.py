@@ -2,7 +2,7 @@
 
 It is one integer program: maximise t such that ``C x + t`` is at most some point of the stretch.
 That point is written in the incremental form of a piecewise linear function (Markowitz and Manne,
-1957). Only a corner that bends towards the ideal point needs a binary variable.
+1957). Only a vertex that bends towards the ideal point needs a binary variable.
 """
 
 from __future__ import annotations
@@ -35,12 +35,12 @@ _POOLED = 4
 class Stretch:
     """A part of the best front known, as a subproblem."""
 
-    corners: Floats
-    """Its placed corners."""
+    vertices: Floats
+    """Its placed vertices."""
     normals: Floats
     """For each piece, the weight under which its ends tie. It sums to 1."""
     seed: Seed
-    """A plan that is at least as good as the first corner, and the whole of that front."""
+    """A plan that is at least as good as the first vertex, and the whole of that front."""
     integrality: float
 
 
@@ -96,7 +96,7 @@ def _gaining(program: Program, answer: Answer, tie: float) -> list[Floats]:
 
 def _with_stretch(program: Program, stretch: Stretch) -> Program:
     """The program with the further columns: how far along each piece, the binaries, and t."""
-    steps, plane = np.diff(stretch.corners, axis=0), stretch.seed.plane
+    steps, plane = np.diff(stretch.vertices, axis=0), stretch.seed.plane
     steps[np.abs(steps) < _NO_STEP] = 0.0
     count = len(steps)
     # Between two bends the stretch is concave, so that its pieces fill in order by themselves.
@@ -114,7 +114,7 @@ def _with_stretch(program: Program, stretch: Stretch) -> Program:
     rows = sparse.block_array(
         [[sparse.csr_array(program.C * scale[:, None]), sparse.csr_array(along)], [None, order]]
     )
-    first = _RANGE * stretch.corners[0] + scale * plane.ideal
+    first = _RANGE * stretch.vertices[0] + scale * plane.ideal
     extended = (
         program.with_columns(count, upper=1.0)
         .with_columns(bends, upper=1.0, integer=True)

@@ -6,7 +6,7 @@ takes a stretch of that envelope, and finds the plan that gains most on it. Eith
 lowers the envelope, or there is no such plan and the whole stretch is proven.
 
 That program excludes no assignment of the integers, so general integers need no special care. A
-plan may tie with the end of a proven piece in one objective and beat it in the other, so a corner
+plan may tie with the end of a proven piece in one objective and beat it in the other, so a vertex
 is proven only when the pieces on both its sides are. Segments come from LPs with rounded integers,
 and never from the integer solver's own values.
 """
@@ -18,8 +18,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from mcdm_wsm.errors import LimitReached, SolverError
-from mcdm_wsm.frontier.evidence import Claim
-from mcdm_wsm.frontier.record import Segments
+from mcdm_wsm.frontier.evidence import Segments
+from mcdm_wsm.frontier.evidence_store import Claim
+from mcdm_wsm.methods.common import bounded
 from mcdm_wsm.methods.complete.bound_sets import LowerBound, UpperBound
 from mcdm_wsm.methods.complete.gain import Gain, Stretch, largest_gain
 from mcdm_wsm.methods.complete.proven import ProvenFront, staircase
@@ -27,11 +28,8 @@ from mcdm_wsm.methods.complete.slices import Plane, Seed, position, slice_throug
 from mcdm_wsm.methods.extreme import Extreme
 from mcdm_wsm.numerics.outcome import Evaluator
 from mcdm_wsm.program import Floats, Ints
-from mcdm_wsm.search import Search, bounded
-from mcdm_wsm.tolerances import SEGMENT_GAIN
-
-# Values within this part of the ranges are one: it is the solver's tolerance on a stretch's rows.
-_TIE = 1e-9
+from mcdm_wsm.search import Search
+from mcdm_wsm.tolerances import SAME_ON_SEGMENT, SEGMENT_GAIN
 
 # A stretch has at most so many pieces. Longer ones take fewer solves, but each is harder.
 _PIECES = 12
@@ -49,7 +47,7 @@ _INTEGRALITY = (1e-8, 1e-9, 1e-10)
 def find_segments(search: Search, table: list[int]) -> None:
     """Find the front between the two points of the payoff table."""
     evidence, spans = search.evidence, search.ranges(table)
-    tie = max(_TIE, float((evidence.tolerance / spans).max()))
+    tie = max(SAME_ON_SEGMENT, float((evidence.tolerance / spans).max()))
     plane = Plane(evidence.points[table].min(axis=0), spans, tie)
     if not search.integer:
         _find_edges(search, plane)
@@ -61,7 +59,7 @@ def find_segments(search: Search, table: list[int]) -> None:
 
 
 def _find_edges(search: Search, plane: Plane) -> None:
-    """An LP has one slice, whose corners are its extreme points."""
+    """An LP has one slice, whose vertices are its extreme points."""
     before, whole = search.view.plans, False
     try:
         whole = Extreme().run(search) == "exhausted"
@@ -148,7 +146,7 @@ class _MixedSearch:
         else:
             chosen = self._lower.gains(self._front.polyline, spans).argmax()
         first, last = parts[chosen]
-        ceiling, integrality = upper.corners, _INTEGRALITY[self._strictness]
+        ceiling, integrality = upper.vertices, _INTEGRALITY[self._strictness]
         stretch = Stretch(
             ceiling[first : last + 1],
             upper.normals[first:last],
@@ -159,11 +157,11 @@ class _MixedSearch:
         return stretch
 
     def _open_parts(self) -> Ints:
-        """The first and last corners of even parts of what is neither proven nor under way."""
+        """The first and last vertices of even parts of what is neither proven nor under way."""
         breaks, free = self._upper.breaks, ~self._upper.proven
         middles = (breaks[:-1] + breaks[1:]) / 2
         for stretch in self._busy:
-            start, end = position(stretch.corners[[0, -1]])
+            start, end = position(stretch.vertices[[0, -1]])
             free &= (middles < start) | (middles > end)
         parts = [np.empty((0, 2), dtype=np.intp)]
         for first, last in np.flatnonzero(np.diff(np.pad(free, 1))).reshape(-1, 2).tolist():
@@ -173,7 +171,7 @@ class _MixedSearch:
         return np.vstack(parts)
 
     def _learn(self, stretch: Stretch, gain: Gain) -> None:
-        search, plane, corners = self._search, self._plane, stretch.corners
+        search, plane, vertices = self._search, self._plane, stretch.vertices
         self._busy.remove(stretch)
         self._limit = self._limit or gain.limit
         for found in gain.slices:
@@ -184,16 +182,16 @@ class _MixedSearch:
             self._upper.prove(rows, self._tolerance)
             search.evidence.bound(plane.restore_proofs(rows))
         if not gain.limit:
-            box = plane.ideal + plane.spans * corners.max(axis=0)
+            box = plane.ideal + plane.spans * vertices.max(axis=0)
             settings = bounded.as_settings(search.program, bounded.BOUND, box)
             # The answer is a stretch, and so no plan of the evidence.
             search.log(None, -1, True, settings, show=False)
         self._report()
-        middles = position(corners[:-1] + corners[1:]) / 2
+        middles = position(vertices[:-1] + vertices[1:]) / 2
         pieces = np.searchsorted(self._upper.breaks, middles) - 1
         if not (gain.limit or self._upper.proven[pieces].all()):
             self._unfinished.append(float(middles.mean()))
-            if np.array_equal(stretch.seed.ceiling, self._upper.corners):
+            if np.array_equal(stretch.seed.ceiling, self._upper.vertices):
                 self._tighten(stretch)
 
     def _tighten(self, stretch: Stretch) -> None:
@@ -212,9 +210,9 @@ class _MixedSearch:
 
 def _lowered(stretch: Stretch, depth: float) -> Floats:
     """The placed proofs that no plan lies as deep as this below the pieces of a stretch."""
-    corners, normals = stretch.corners - depth, stretch.normals
-    floors = (normals * corners[:-1]).sum(axis=1)
-    return np.column_stack([normals, floors, corners[1:, 0], corners[:-1, 1]])
+    vertices, normals = stretch.vertices - depth, stretch.normals
+    dual_bounds = (normals * vertices[:-1]).sum(axis=1)
+    return np.column_stack([normals, dual_bounds, vertices[1:, 0], vertices[:-1, 1]])
 
 
 def _placed_proofs(search: Search, plane: Plane) -> Floats:

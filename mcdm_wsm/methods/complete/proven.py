@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mcdm_wsm.frontier.evidence import Claim
-from mcdm_wsm.frontier.record import Segments
+from mcdm_wsm.frontier.evidence import Segments
+from mcdm_wsm.frontier.evidence_store import Claim
 from mcdm_wsm.frontier.store import Store
 from mcdm_wsm.methods.complete.bound_sets import UpperBound
 from mcdm_wsm.methods.complete.slices import position
@@ -48,9 +48,9 @@ class ProvenFront:
         search.view.replace(points := np.concatenate([points, self._single, search.view.foreign]))
         # A segment with no closed start may have no corner among the incumbents.
         middles = np.flatnonzero(sloped & ~shown & ~nondominated[:-1]).tolist()
-        self._unproven = [*map(upper.corner_plan, np.flatnonzero(~decided).tolist())]
+        self._unproven = [*map(upper.vertex_plan, np.flatnonzero(~decided).tolist())]
         self._unproven += [upper.plan(k, 0.5) for k in middles]
-        ends = upper.corners[np.pad(shown, (0, 1)) | np.pad(shown, (1, 0))]
+        ends = upper.vertices[np.pad(shown, (0, 1)) | np.pad(shown, (1, 0))]
         spans = upper.breaks[self._pieces[:, None] + (0, 1)]
         placed = upper.plane.place(search.evidence.points[points])
         self.polyline = _joined(np.vstack([placed, ends]), spans)
@@ -62,13 +62,13 @@ class ProvenFront:
 
     def _choice(self) -> Ints:
         """The points for a record. Only then do the unproven corners join the evidence."""
-        self._search.evidence.meet(self._unproven)
+        self._search.evidence.add_if_nondominated(self._unproven)
         return self._search.view.plans
 
     def _number(self, corner: int) -> int:
         """The number of a proven corner."""
         if (at := float(self._upper.breaks[corner])) not in self._numbers:
-            self._numbers[at] = self._search.evidence.admit(self._upper.corner_plan(corner), True)
+            self._numbers[at] = self._search.evidence.admit(self._upper.vertex_plan(corner), True)
         return self._numbers[at]
 
     def _held(self, numbers: Ints, shown: Bools, corners: Floats) -> Bools:

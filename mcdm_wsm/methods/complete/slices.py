@@ -15,7 +15,7 @@ from mcdm_wsm.scalariser.recovery import with_retries
 from mcdm_wsm.scalariser.setup import Setup
 
 Slice = list[Outcome]
-"""The corners of a convex chain of plans with the same integers, best first objective first."""
+"""The vertices of a convex chain of plans with the same integers, best first objective first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,15 +38,15 @@ class Plane:
 
     def place_proofs(self, rows: Floats) -> Floats:
         """Bounded proofs (v, t, b) in this plane, where each v sums to 1."""
-        weights, floors = rows[:, :2] * self.spans, rows[:, 2] - rows[:, :2] @ self.ideal
-        lines = np.column_stack([weights, floors]) / weights.sum(axis=1, keepdims=True)
+        weights, dual_bounds = rows[:, :2] * self.spans, rows[:, 2] - rows[:, :2] @ self.ideal
+        lines = np.column_stack([weights, dual_bounds]) / weights.sum(axis=1, keepdims=True)
         return np.hstack([lines, self.place(rows[:, 3:])])
 
     def restore_proofs(self, rows: Floats) -> Floats:
         """The inverse of `place_proofs`."""
         weights = rows[:, :2] / self.spans
-        floors = rows[:, 2] + weights @ self.ideal
-        return np.column_stack([weights, floors, self.ideal + rows[:, 3:] * self.spans])
+        dual_bounds = rows[:, 2] + weights @ self.ideal
+        return np.column_stack([weights, dual_bounds, self.ideal + rows[:, 3:] * self.spans])
 
 
 def position(points: Floats) -> Floats:
@@ -66,7 +66,7 @@ class Seed:
     plan: Outcome
     plane: Plane
     ceiling: Floats
-    """The placed corners of a polyline. What lies above it is of no use, and is left as chords."""
+    """The placed vertices of a polyline. What lies above it is of no use, and is left as chords."""
 
 
 def slice_through(scalariser: Scalariser, seed: Seed) -> Slice:
@@ -74,7 +74,7 @@ def slice_through(scalariser: Scalariser, seed: Seed) -> Slice:
     return Slicer(scalariser, seed).through(seed.plan.solution(scalariser.program.n))
 
 
-class _Corner(NamedTuple):
+class _Vertex(NamedTuple):
     plan: Outcome
     point: Floats
     weight: Floats
@@ -93,17 +93,17 @@ class Slicer:
 
     def through(self, x: Floats) -> Slice:
         """The slice with the integers of x; at a limit, what is known of it. It may be empty."""
-        ends = [corner for unit in np.eye(2) if (corner := self._optimum(x, unit)) is not None]
+        ends = [vertex for unit in np.eye(2) if (vertex := self._optimum(x, unit)) is not None]
         done, waiting = ends[:1], ends[1:]
         while waiting:
             if (between := self._between(x, done[-1], waiting[-1])) is None:
                 done.append(waiting.pop())
             else:
                 waiting.append(between)
-        return [corner.plan for corner in self._bends(done)]
+        return [vertex.plan for vertex in self._bends(done)]
 
-    def _between(self, x: Floats, left: _Corner, right: _Corner) -> _Corner | None:
-        """A corner below the chord of two others, if there is one that may be of use."""
+    def _between(self, x: Floats, left: _Vertex, right: _Vertex) -> _Vertex | None:
+        """A vertex below the chord of two others, if there is one that may be of use."""
         weight, tie = (right.point - left.point)[::-1] * (-1, 1), self._plane.tie
         if weight.min() <= tie or self._above_ceiling(left, right):
             return None
@@ -111,8 +111,8 @@ class Slicer:
         found = self._optimum(x, weight)
         return found if found and weight @ (left.point - found.point) > tie / 10 else None
 
-    def _above_ceiling(self, left: _Corner, right: _Corner) -> bool:
-        """Whether the supporting lines at two corners keep all between them above the ceiling."""
+    def _above_ceiling(self, left: _Vertex, right: _Vertex) -> bool:
+        """Whether the supporting lines at two vertices keep all between them above the ceiling."""
         start, end = position(left.point), position(right.point)
         slopes = np.array([[each.weight[1] - each.weight[0]] for each in (left, right)]) / 2
         levels = np.array([[each.weight @ each.point] for each in (left, right)])
@@ -122,7 +122,7 @@ class Slicer:
         ceiling = np.interp(at, self._positions, self._heights)
         return bool(((levels + slopes * at).max(axis=0) > ceiling + self._plane.tie).all())
 
-    def _optimum(self, x: Floats, weight: Floats) -> _Corner | None:
+    def _optimum(self, x: Floats, weight: Floats) -> _Vertex | None:
         if self._scalariser.budget.expired():
             return None
         costs = self._scalariser.lp_costs(weight / self._plane.spans)
@@ -136,23 +136,23 @@ class Slicer:
         if best is None or not self._scalariser.checks.is_plan(best):
             return None
         plan = self._scalariser.evaluate(best)
-        return _Corner(plan, self._plane.place(plan.point), weight)
+        return _Vertex(plan, self._plane.place(plan.point), weight)
 
-    def _bends(self, corners: list[_Corner]) -> list[_Corner]:
-        """The corners without those that are weakly dominated, or lie inside an edge."""
-        chain: list[_Corner] = []
+    def _bends(self, vertices: list[_Vertex]) -> list[_Vertex]:
+        """The vertices without those that are weakly dominated, or lie inside an edge."""
+        chain: list[_Vertex] = []
         tie = self._plane.tie
-        for corner in corners:
-            while chain and corner.point[0] <= chain[-1].point[0] + tie:
-                if corner.point[1] >= chain[-1].point[1] - tie:
+        for vertex in vertices:
+            while chain and vertex.point[0] <= chain[-1].point[0] + tie:
+                if vertex.point[1] >= chain[-1].point[1] - tie:
                     break
                 chain.pop()
-            if chain and corner.point[1] >= chain[-1].point[1] - tie:
+            if chain and vertex.point[1] >= chain[-1].point[1] - tie:
                 continue
             while len(chain) > 1:
-                weight = (corner.point - chain[-2].point)[::-1] * (-1, 1)
-                if weight @ (corner.point - chain[-1].point) > weight.sum() * tie / 10:
+                weight = (vertex.point - chain[-2].point)[::-1] * (-1, 1)
+                if weight @ (vertex.point - chain[-1].point) > weight.sum() * tie / 10:
                     break
                 chain.pop()
-            chain.append(corner)
+            chain.append(vertex)
         return chain

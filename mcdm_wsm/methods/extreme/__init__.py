@@ -2,9 +2,9 @@
 
 Outer approximation in weight space (Ehrgott, Löhne and Shao, 2012; Przybylski, Gandibleux and
 Ehrgott, 2010), for LPs and integer programs with any number of objectives. Each known point wins on
-a region of the weights. Solve at a corner of the regions; a better point cuts them and makes new
-corners; once no corner has one, none is missing. `outer` holds the regions, `solving` takes their
-corners to the solver, and `pivoting` to the compiled simplex method.
+a region of the weights. Solve at a vertex of the regions; a better point cuts them and makes new
+vertices; once no vertex has one, none is missing. `outer` holds the regions, `solving` takes their
+vertices to the solver, and `pivoting` to the compiled simplex method.
 """
 
 from __future__ import annotations
@@ -16,12 +16,12 @@ import numpy as np
 
 from mcdm_wsm import options
 from mcdm_wsm.errors import LimitReached
-from mcdm_wsm.frontier.evidence import EXTREME, NONDOMINATED, Claim
+from mcdm_wsm.frontier.evidence_store import EXTREME, NONDOMINATED, Claim
+from mcdm_wsm.methods.common.payoff import payoff_table
+from mcdm_wsm.methods.common.sums import WeightedSums
 from mcdm_wsm.methods.extreme import pivoting, solving
 from mcdm_wsm.methods.extreme.outer import Outer
 from mcdm_wsm.search import Search
-from mcdm_wsm.search.payoff import payoff_table
-from mcdm_wsm.search.sums import WeightedSums
 
 # A tolerance wider than this is worth telling the user.
 _NOTABLE_GAIN = 1e-7
@@ -42,7 +42,7 @@ class Extreme:
         options.number("gap", self.gap, 0)
 
     def run(self, search: Search) -> str:
-        """Search until no corner has a gap above the target."""
+        """Search until no vertex has a gap above the target."""
         asked = search.accuracy.gap
         target = self.gap if asked is None else min(asked, self.gap or 1.0)
         sums = WeightedSums(search, target)
@@ -55,7 +55,7 @@ class Extreme:
             if (gap := search.evidence.gap(plans, weights.wanted, weights.rays)) is not None:
                 search.evidence.claim(Claim(plans, gap * search.spans(), weights.wanted))
             raise
-        outers = [Outer(search, search.weights.halfspaces, search.view.front, log=True)]
+        outers = [Outer(search, search.weights.usable.halfspaces, search.view.front, log=True)]
         try:
             if pivots and pivots.usable:
                 pivoting.refine(outers, sums, pivots, target)
@@ -88,9 +88,9 @@ def _conclude(search: Search, outers: list[Outer]) -> float:
     gap = max(outer.gap(spans) for outer in boxes)
     gap = min(gap, outers[0].gap(spans)) if gap and len(outers) > 1 else gap
     search.evidence.claim(Claim(extreme, gap * spans, weights.wanted))
-    if gap == 0 and (weights.bounds[:, 1] > 0).all() and weights.bounds[:, 0].sum() < 1:
+    if gap == 0 and weights.wanted.has_positive_weight:
         # Each of them is the only optimum for some positive weight.
-        search.evidence.prove(extreme, EXTREME if weights.unrestricted else NONDOMINATED)
+        search.evidence.prove(extreme, EXTREME if weights.wanted.unrestricted else NONDOMINATED)
     if (gain := max(outer.cells.frame.gain for outer in boxes)) > _NOTABLE_GAIN:
         search.logbook.note(
             f"Rounding hides gains of less than {gain:.0e} of the objectives' ranges."

@@ -1,4 +1,4 @@
-"""The corners of a small LP, in the compiled loop that joins the simplex method and the polytope.
+"""The vertices of a small LP, in the compiled loop that joins the simplex method and the polytope.
 
 A long search is split into boxes of weights, one or more for each core. A point is extreme if it is
 extreme within any one box, so the boxes need not know of each other.
@@ -16,12 +16,12 @@ import numpy as np
 
 from mcdm_wsm.errors import LimitReached, SolverError
 from mcdm_wsm.kernels import jit, loops
+from mcdm_wsm.methods.common.sums import WeightedSums
 from mcdm_wsm.methods.extreme.outer import Outer
 from mcdm_wsm.methods.extreme.solving import DEPTH_FIRST_SHARE, next_round
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Scalariser
 from mcdm_wsm.scalariser.chain import REFUSED, Findings, ParametricSimplex
-from mcdm_wsm.search.sums import WeightedSums
 
 # Most small LPs are done within this much work, about a quarter of a second, in any order.
 _SHORT_RUN = 500_000_000
@@ -32,25 +32,25 @@ _COARSE_GAPS = (0.1, 0.01)
 # With fewer solves than this to go depth first, choosing each one well is worth more.
 _SHORTEST_DIVE = 400
 
-# More boxes even out the work, but each adds corners along its sides.
+# More boxes even out the work, but each adds vertices along its sides.
 _BOXES_PER_JOB = 4
 
 
 class Box:
-    """An outer approximation, with a basis and a stack of corners of its own."""
+    """An outer approximation, with a basis and a stack of vertices of its own."""
 
     def __init__(self, outer: Outer, sums: WeightedSums, pivots: ParametricSimplex) -> None:
         self.outer, self.sums, self.pivots = outer, sums, pivots
         self._last = outer.cells.polytope.middle
 
-    def aim(self, corners: Ints, target: float, *, deep: bool) -> None:
-        """Set out to bring the gaps of some corners, and with `deep` of new ones, to a target.
+    def aim(self, vertices: Ints, target: float, *, deep: bool) -> None:
+        """Set out to bring the gaps of some vertices, and with `deep` of new ones, to a target.
 
         A point that gains less than the target is left out.
         """
         self._allowed = target * self.outer.search.spans() / self.outer.cells.frame.scale
         self._deep = deep
-        self._stack(self.outer.in_turn(corners))
+        self._stack(self.outer.in_turn(vertices))
 
     def advance(self, work: float, solves: float) -> Findings:
         """On a worker: go on for a while."""
@@ -58,12 +58,12 @@ class Box:
 
         def loop(*arguments: Any) -> int:
             while (
-                status := jit.run(loops.settle_corners, polytope.arrays, self._agenda, *arguments)
+                status := jit.run(loops.settle_vertices, polytope.arrays, self._agenda, *arguments)
             ) == jit.FULL:
-                corners = self._waiting
-                if len(corners) + len(polytope.arrays.alive) <= len(self._agenda.stack):
+                vertices = self._waiting
+                if len(vertices) + len(polytope.arrays.alive) <= len(self._agenda.stack):
                     polytope.make_room()
-                self._stack(corners[self.outer.is_open(corners)])
+                self._stack(vertices[self.outer.is_open(vertices)])
             return status
 
         return self.sums.run(self.pivots, loop, work, solves, self.outer.cells.frame)
@@ -75,13 +75,13 @@ class Box:
         placed = cells.frame.place(findings.images)
         refused = findings.status == REFUSED or faces.shape != placed.shape
         if refused or (np.abs(faces - placed) > 100 * cells.frame.gain).any():
-            # The regions now hold points or floors that failed their checks.
+            # The regions now hold points or dual bounds that failed their checks.
             self.pivots.give_up()
             outer.rebuild(cells.frame, cells.keys)
             return
         if len(findings.points):
             cells.keys = np.append(cells.keys, self.sums.take(findings))
-            outer.prove(findings.weights, findings.floors)
+            outer.prove(findings.weights, findings.dual_bounds)
             kept = findings.points >= 0
             outer.note(
                 findings.weights[kept], cells.keys[findings.points[kept]], findings.solved[kept]
@@ -94,19 +94,19 @@ class Box:
             outer.visit(self._waiting[-1:])
         else:
             return
-        self._stack(outer.in_turn(outer.open_corners()) if self._deep else self._waiting[:0])
+        self._stack(outer.in_turn(outer.open_vertices()) if self._deep else self._waiting[:0])
 
     @property
     def _waiting(self) -> Ints:
         return self._agenda.stack[: self._agenda.height[0]]
 
-    def _stack(self, corners: Ints) -> None:
+    def _stack(self, vertices: Ints) -> None:
         frame, room = self.outer.cells.frame, len(self.outer.cells.polytope.arrays.alive)
-        stack = np.empty(2 * len(corners) + 4 * room, dtype=np.int32)
-        stack[: len(corners)] = corners
+        stack = np.empty(2 * len(vertices) + 4 * room, dtype=np.int32)
+        stack[: len(vertices)] = vertices
         self._agenda = loops.Agenda(
             stack=stack,
-            height=np.array([len(corners)], dtype=np.int64),
+            height=np.array([len(vertices)], dtype=np.int64),
             origin=frame.origin - self.pivots.constants,
             scale=frame.scale,
             tie=frame.tie,
@@ -121,7 +121,7 @@ class Box:
 
 
 def refine(outers: list[Outer], sums: WeightedSums, pivots: ParametricSimplex, gap: float) -> None:
-    """Prove a gap, or with 0 settle all corners, unless the pivots give out.
+    """Prove a gap, or with 0 settle all vertices, unless the pivots give out.
 
     Depth first is quickest, since the last basis is near, but leaves a run that is cut short
     lopsided. So a long run first proves a coarse gap, and one that nears its limit goes on in
@@ -132,7 +132,7 @@ def refine(outers: list[Outer], sums: WeightedSums, pivots: ParametricSimplex, g
 
     def dive(target: float, work: float = math.inf) -> bool:
         for box in boxes:
-            box.aim(box.outer.open_corners(), target, deep=True)
+            box.aim(box.outer.open_vertices(), target, deep=True)
         solves = share - search.limits.solves
         return settle(boxes, work, solves, lambda: search.limits.spent < DEPTH_FIRST_SHARE)
 
@@ -150,9 +150,9 @@ def refine(outers: list[Outer], sums: WeightedSums, pivots: ParametricSimplex, g
 
 
 def _aim_at_round(box: Box, gap: float) -> bool:
-    corners = next_round(box.outer, gap, box.outer.search.spans())
-    box.aim(corners, 0.0, deep=False)
-    return len(corners) > 0
+    vertices = next_round(box.outer, gap, box.outer.search.spans())
+    box.aim(vertices, 0.0, deep=False)
+    return len(vertices) > 0
 
 
 def settle(
@@ -192,7 +192,7 @@ def settle(
 def _split(outer: Outer, count: int) -> list[Outer]:
     """Outer approximations for boxes that hold about equal parts of what is still to do."""
     search, cells = outer.search, outer.cells
-    boxes = _boxes(cells.polytope.arrays.weights[outer.open_corners()], count)
+    boxes = _boxes(cells.polytope.arrays.weights[outer.open_vertices()], count)
     halfspaces = [np.vstack([outer.halfspaces, box * cells.frame.scale]) for box in boxes]
     return [Outer(search, each, cells.keys, log=True) for each in halfspaces]
 
@@ -203,7 +203,7 @@ def _boxes(weights: Floats, count: int) -> list[Floats]:
     if count == 1 or len(weights) < 2:
         return [np.empty((0, p))]
     k, first = int(weights.std(axis=0).argmax()), count // 2
-    # Slightly off the quantile, so that the side passes through no corner.
+    # Slightly off the quantile, so that the side passes through no vertex.
     side = np.quantile(weights[:, k], first / count) * (1 + 1e-4 / np.pi)
     row, below = np.eye(p)[k] - side, weights[:, k] < side
     if below.all() or not below.any():

@@ -1,6 +1,6 @@
 """The search of the weights with a solver: solve where the gap is widest, until it is narrow.
 
-Each solve cuts its corner off, or closes the gap there. A rough one that does neither is followed
+Each solve cuts its vertex off, or closes the gap there. A rough one that does neither is followed
 by an exact one, so the search always ends.
 """
 
@@ -12,12 +12,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcdm_wsm.frontier.evidence import Claim
-from mcdm_wsm.methods.extreme.outer import Corner, Outer
+from mcdm_wsm.frontier.evidence_store import Claim
+from mcdm_wsm.methods.common.route import is_small_lp
+from mcdm_wsm.methods.extreme.outer import Outer, Vertex
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search import Found
-from mcdm_wsm.search.route import is_small_lp
 from mcdm_wsm.solvers import Stopping
 from mcdm_wsm.tolerances import LEAST_SLACK
 
@@ -51,7 +51,7 @@ _PART_OF_TIME = 1 / 3
 
 
 def refine(outer: Outer, target: float = 0.0, budget: float = math.inf) -> bool:
-    """Bring the gap of every corner to the target. False if that would exceed `budget` solves."""
+    """Bring the gap of every vertex to the target. False if that would exceed `budget` solves."""
     search, agenda = outer.search, _Agenda(outer, target, budget)
     before = search.limits.solves
     rough = _RoughSolves(outer, target) if search.accuracy.approximate else None
@@ -60,11 +60,11 @@ def refine(outer: Outer, target: float = 0.0, budget: float = math.inf) -> bool:
 
     def propose() -> Subproblem | None:
         while (first := agenda.first()) and (key := first.weight.tobytes()) in answers:
-            agenda.follow(first, outer.examine(outer.corner(first.number), answers.pop(key)))
-        for corner in agenda.upcoming() if first else ():
-            if (key := corner.weight.tobytes()) not in running and key not in answers:
+            agenda.follow(first, outer.examine(outer.vertex(first.number), answers.pop(key)))
+        for vertex in agenda.upcoming() if first else ():
+            if (key := vertex.weight.tobytes()) not in running and key not in answers:
                 running.add(key)
-                return rough.pose(corner, agenda.gap, agenda.spans) if rough else outer.pose(corner)
+                return rough.pose(vertex, agenda.gap, agenda.spans) if rough else outer.pose(vertex)
         return None
 
     for task, found in search.solve_while(propose):
@@ -81,21 +81,21 @@ def refine(outer: Outer, target: float = 0.0, budget: float = math.inf) -> bool:
 
 
 def next_round(outer: Outer, target: float, spans: Floats) -> Ints:
-    """Of the corners above a target, the widest: up to one for every three points."""
-    corners, count = outer.open_corners(), len(outer.cells.keys) // 3 + 1
-    # Raising a few floors only would put the others first.
+    """Of the vertices above a target, the widest: up to one for every three points."""
+    vertices, count = outer.open_vertices(), len(outer.cells.keys) // 3 + 1
+    # Raising a few dual bounds only would put the others first.
     affordable = outer.slice_of_work // outer.envelope.work
-    if len(corners) and affordable >= len(corners) // 8:
-        top = np.argsort(-outer.gaps(corners, spans), kind="stable")[:affordable]
-        outer.raise_floors(corners[top])
-    gaps = outer.gaps(corners, spans)
+    if len(vertices) and affordable >= len(vertices) // 8:
+        top = np.argsort(-outer.gaps(vertices, spans), kind="stable")[:affordable]
+        outer.raise_dual_bounds(vertices[top])
+    gaps = outer.gaps(vertices, spans)
     order = np.argsort(-gaps, kind="stable")[: np.count_nonzero(gaps > target)]
     count = min(count, int((gaps >= gaps.max(initial=0.0) / _ROUND_RANGE).sum()))
-    return corners[order[: max(count, len(corners) // _ROUND_RANGE**2)]]
+    return vertices[order[: max(count, len(vertices) // _ROUND_RANGE**2)]]
 
 
 class _Agenda:
-    """The corners that are worth a solve, round by round.
+    """The vertices that are worth a solve, round by round.
 
     A round is the widest gap alone, unless an LP gains from warm starts. Then it takes several
     wide ones with neighbours in turn, or goes depth first, which takes half the pivots.
@@ -108,12 +108,12 @@ class _Agenda:
         # With two objectives, which weights a gap needs does not depend on their order.
         cheap = target and search.program.p > 2 and is_small_lp(search)
         warm = not (search.integer or counted or cheap or search.accuracy.projecting)
-        self._warm, self._deep, self._stack = warm or budget < math.inf, False, list[Corner]()
+        self._warm, self._deep, self._stack = warm or budget < math.inf, False, list[Vertex]()
         self._last = outer.cells.frame.place_proofs(search.evidence.proofs.rows[-1:])[0].sum(0)
         self.gap, self.spans, self.too_long = math.inf, search.spans(), False
 
-    def first(self) -> Corner | None:
-        """The corner whose turn it is, or None if the search is over."""
+    def first(self) -> Vertex | None:
+        """The vertex whose turn it is, or None if the search is over."""
         if self._deep and self._search.limits.spent >= DEPTH_FIRST_SHARE:
             self._stack.clear()
         self.too_long |= self._search.limits.solves >= self._end
@@ -123,37 +123,37 @@ class _Agenda:
             self._stack.pop()
         return None
 
-    def upcoming(self) -> Iterator[Corner]:
-        """The first corner, and then those that are likely to follow."""
+    def upcoming(self) -> Iterator[Vertex]:
+        """The first vertex, and then those that are likely to follow."""
         yield self._stack[-1]
         yield from filter(self._is_due, reversed(self._stack))
-        outer, corners = self._outer, self._outer.open_corners()
-        widest = corners[np.argsort(-outer.gaps(corners, self.spans), kind="stable")]
-        yield from filter(self._is_due, map(outer.corner, widest.tolist()))
+        outer, vertices = self._outer, self._outer.open_vertices()
+        widest = vertices[np.argsort(-outer.gaps(vertices, self.spans), kind="stable")]
+        yield from filter(self._is_due, map(outer.vertex, widest.tolist()))
 
-    def follow(self, last: Corner, new: Ints) -> None:
-        """After a solve. Depth first, the corners that it made come next, the nearest first."""
+    def follow(self, last: Vertex, new: Ints) -> None:
+        """After a solve. Depth first, the vertices that it made come next, the nearest first."""
         self._last = last.weight
         if self._deep and self._target:
             # A dive can widen the ranges so much that no gap would be narrow in the old ones.
             self.spans = self._search.spans()
         if self._deep:
             distances = self._distance(self._outer.cells.polytope.arrays.weights[new])
-            self._stack += map(self._outer.corner, new[np.argsort(-distances)].tolist())
+            self._stack += map(self._outer.vertex, new[np.argsort(-distances)].tolist())
 
-    def _is_due(self, corner: Corner) -> bool:
-        outer, number = self._outer, np.array([corner.number])
-        if not (outer.existing([corner]) and outer.is_open(corner.number)):
+    def _is_due(self, vertex: Vertex) -> bool:
+        outer, number = self._outer, np.array([vertex.number])
+        if not (outer.existing([vertex]) and outer.is_open(vertex.number)):
             return False
         if self._target or self._search.integer:
-            outer.raise_floors(number)
+            outer.raise_dual_bounds(number)
             return bool(outer.gaps(number, self.spans)[0] > self._target)
         return True
 
     def _fill(self) -> bool:
         outer, search, target = self._outer, self._search, self._target
-        self.spans, corners, p = search.spans(), outer.open_corners(), search.program.p
-        if search.limits.solves + len(corners) / 2 > self._end:
+        self.spans, vertices, p = search.spans(), outer.open_vertices(), search.program.p
+        if search.limits.solves + len(vertices) / 2 > self._end:
             self.too_long = True
             return False
         spread = bool(target) or len(outer.cells.keys) >= _COARSE * (p - 1) ** 2
@@ -165,10 +165,10 @@ class _Agenda:
             if self.gap <= target:
                 return False
         if not self._warm:
-            corners = np.array([widest])
+            vertices = np.array([widest])
         elif not self._deep:
-            corners = next_round(outer, target, self.spans)
-        stack = self._stack = [*map(outer.corner, outer.in_turn(corners).tolist())]
+            vertices = next_round(outer, target, self.spans)
+        stack = self._stack = [*map(outer.vertex, outer.in_turn(vertices).tolist())]
         if stack and self._distance(stack[0].weight) < self._distance(stack[-1].weight):
             stack.reverse()
         return bool(stack)
@@ -185,17 +185,19 @@ class _RoughSolves:
         self._due: dict[bytes, tuple[float, float]] = {}
         self._reached: dict[bytes, float] = {}
 
-    def pose(self, corner: Corner, gap: float, spans: Floats) -> Subproblem:
-        """The subproblem at a corner, while the front has this gap."""
-        limits, key = self._outer.search.limits, corner.weight.tobytes()
-        task = self._outer.pose(corner)
+    def pose(self, vertex: Vertex, gap: float, spans: Floats) -> Subproblem:
+        """The subproblem at a vertex, while the front has this gap."""
+        limits, key = self._outer.search.limits, vertex.weight.tobytes()
+        task = self._outer.pose(vertex)
         slack = _PART_OF_TARGET * self._target
         if self._target or limits.limited:
             slack = max(slack, _PART_OF_PRESENT * min(gap, _WIDEST))
-        slack *= task.weight.dot(spans) * (slack > LEAST_SLACK)
-        slack *= slack < _PART_OF_TARGET * self._reached.get(key, math.inf)
-        root_gap = _ROOT_GAP_PART * self._target * task.weight.dot(spans)
-        root_gap *= key not in self._reached
+        weighted_range = task.weight.dot(spans)
+        slack = slack * weighted_range if slack > LEAST_SLACK else 0.0
+        if slack >= _PART_OF_TARGET * self._reached.get(key, math.inf):
+            # The last solve at this weight was about as accurate, and did not settle it.
+            slack = 0.0
+        root_gap = 0.0 if key in self._reached else _ROOT_GAP_PART * self._target * weighted_range
         seconds = _PART_OF_TIME * limits.remaining
         self._due[key] = slack, limits.seconds + seconds
         return replace(task, cutoff=math.inf, until=Stopping(slack, seconds, root_gap))

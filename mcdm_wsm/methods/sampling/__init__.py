@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from mcdm_wsm import samplers
 from mcdm_wsm.errors import InputError, LimitReached, UnboundedError
+from mcdm_wsm.methods.common.payoff import payoff_table
+from mcdm_wsm.methods.common.sums import WeightedSums, count_answers
 from mcdm_wsm.methods.sampling.answers import Answers
 from mcdm_wsm.program import Bools, Floats, Ints
 from mcdm_wsm.search import Search
-from mcdm_wsm.search.payoff import payoff_table
-from mcdm_wsm.search.sums import WeightedSums, count_answers
 from mcdm_wsm.weightspace import ranges
 
 # Ranges this far apart leave most raw weights with the same answer.
@@ -34,11 +34,11 @@ class Sampling:
             stop = self._sampler.search(probe, search.seed)
         else:
             weights = samplers.draw(self._sampler, search.program.objective_names, search.seed)
-            allowed = search.weights.allowed(weights)
+            allowed = search.weights.wanted.contains(weights)
             search.logbook.plan(int(allowed.sum()))
             probe.answer(weights if allowed.all() else weights[allowed])
             stop = None
-        if probe.evaluated == 0 and not search.weights.unrestricted:
+        if probe.evaluated == 0 and not search.weights.wanted.unrestricted:
             raise InputError(
                 "none of the sampler's weights lies within weight_bounds; "
                 "use more weights, wider bounds or the method 'extreme'"
@@ -86,7 +86,7 @@ class _Probe:
         search = self._search
         search.limits.check()
         rows = samplers.normalised(samplers.checked(weights, "the sampler's weights", self.p))
-        allowed = np.flatnonzero(search.weights.allowed(rows))
+        allowed = np.flatnonzero(search.weights.wanted.contains(rows))
         numbers = self.answer(rows[allowed]).samples().point
         allowed, numbers = allowed[numbers >= 0], numbers[numbers >= 0]
         self._own.update(numbers.tolist())

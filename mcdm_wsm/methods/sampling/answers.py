@@ -9,14 +9,14 @@ from itertools import pairwise
 import numpy as np
 
 from mcdm_wsm.frontier.record import UNBOUNDED, Samples
+from mcdm_wsm.methods.common.payoff import payoff_table
+from mcdm_wsm.methods.common.sums import WeightedSums
 from mcdm_wsm.methods.extreme import pivoting, solving
 from mcdm_wsm.methods.extreme.outer import Outer
 from mcdm_wsm.program import Bools, Floats, Ints
 from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search import Search
-from mcdm_wsm.search.payoff import payoff_table
-from mcdm_wsm.search.sums import WeightedSums
-from mcdm_wsm.weightspace import bound_halfspaces, matches, neighbour_order, simplex, winners
+from mcdm_wsm.weightspace import WeightSet, matches, neighbour_order, simplex, winners
 
 _OPEN = -1
 
@@ -111,8 +111,7 @@ class Answers:
         search, pending = self._search, np.flatnonzero(self._status == _OPEN)
         for claim in search.evidence.claims_on():
             if not claim.slack.any() and search.known[claim.plans].all():
-                no_halfspaces = np.empty((0, search.program.p))
-                halfspaces = no_halfspaces if claim.weights is None else claim.weights
+                halfspaces = (claim.weights or WeightSet.everything(search.program.p)).halfspaces
                 inside = (self._weights[pending] @ halfspaces.T >= 0).all(axis=1)
                 best = winners(self._weights[pending[inside]], search.evidence.points[claim.plans])
                 self._settle(pending[inside], claim.plans[best])
@@ -185,14 +184,14 @@ class Answers:
         payoff_table(search)
         self._rule_out_unbounded()
         pending = np.flatnonzero(self._status == _OPEN)
-        halfspaces = np.vstack([search.weights.rays, bound_halfspaces(bounds, search.divisors)])
+        halfspaces = WeightSet.box(bounds, search.divisors).cut(search.weights.rays).halfspaces
         if not len(pending):
             return
         outer = Outer(search, halfspaces, np.flatnonzero(search.known), log=False)
         end = search.limits.solves + 2 * budget
         if self._sums.pivoting and (pivots := self._sums.pivots()):
             box = pivoting.Box(outer, self._sums, pivots)
-            box.aim(outer.open_corners(), 0.0, deep=True)
+            box.aim(outer.open_vertices(), 0.0, deep=True)
             pivoting.settle([box], solves=2 * budget)
         if solving.refine(outer, budget=end - search.limits.solves):
             plans = outer.cells.keys

@@ -10,8 +10,9 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 from mcdm_wsm import options
+from mcdm_wsm.methods.common import bounded
 from mcdm_wsm.methods.spread.cover import Cover
-from mcdm_wsm.search import Method, Search, bounded
+from mcdm_wsm.search import Method, Search
 
 _USUAL_COUNT = 10
 

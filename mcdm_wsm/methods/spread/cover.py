@@ -14,15 +14,16 @@ import numpy as np
 
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier.coverage import known_depths, upper_bounds
-from mcdm_wsm.frontier.evidence import Claim
+from mcdm_wsm.frontier.evidence_store import Claim
+from mcdm_wsm.methods.common import bounded
+from mcdm_wsm.methods.common.achievement import Achievement
+from mcdm_wsm.methods.common.payoff import payoff_table
 from mcdm_wsm.methods.spread import subsets
 from mcdm_wsm.methods.spread.state import State
 from mcdm_wsm.methods.spread.sweeps import Sweeps
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Subproblem
-from mcdm_wsm.search import Search, bounded
-from mcdm_wsm.search.achievement import Achievement
-from mcdm_wsm.search.payoff import payoff_table
+from mcdm_wsm.search import Search
 from mcdm_wsm.tolerances import LEAST_SLACK
 
 # The proof is tight enough once it is within this factor of a miss that a known plan shows.
@@ -156,7 +157,8 @@ class Cover:
             self._search.limits.check()
             if not (points[taken] < corner).all(axis=1).any():
                 depths = known_depths(corner[None], points, state.spans)[0]
-                taken += [int(depths.argmax())] * bool(depths.max() > _PART_OF_DEPTH * enough)
+                if depths.max() > _PART_OF_DEPTH * enough:
+                    taken.append(int(depths.argmax()))
         self._reserve = np.delete(self._reserve, taken)
         return bool(taken)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mcdm_wsm.frontier.coverage import known_depths
+from mcdm_wsm.numerics.dispersion import farthest_first
 from mcdm_wsm.program import Floats, Ints
 
 # An exchange must bring the worst miss down to this part, so that the choice settles.
@@ -71,12 +72,8 @@ def centres(points: Floats, n: int, earlier: list[int]) -> Ints:
     (Gonzalez, 1985), and then exchanges points while that lowers the worst miss.
     """
     fixed = ends(points)[:n]
-    chosen = list(dict.fromkeys([*fixed, *earlier]))[:n]
-    nearest = _misses(points, chosen).min(axis=0)
-    while len(chosen) < n:
-        nearest[chosen] = -np.inf
-        chosen.append(int(nearest.argmax()))
-        nearest = np.minimum(nearest, _misses(points, chosen[-1:])[0])
+    first = list(dict.fromkeys([*fixed, *earlier]))[:n]
+    chosen = farthest_first(lambda row: _misses(points, [row])[0], first, n)
     while n > len(fixed) and (exchange := _exchange(points, chosen, len(fixed))):
         chosen[exchange[0]] = exchange[1]
     return np.sort(chosen)

@@ -14,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mcdm_wsm.frontier.coverage import known_depths
+from mcdm_wsm.methods.common.achievement import Achievement
 from mcdm_wsm.methods.extreme import solving
 from mcdm_wsm.methods.extreme.outer import Outer
 from mcdm_wsm.methods.spread.state import State
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search import Search
-from mcdm_wsm.search.achievement import Achievement
 from mcdm_wsm.solvers import EXACT
 from mcdm_wsm.solvers.work_budget import WorkBudget
 
@@ -58,7 +58,9 @@ class Sweeps:
     ) -> None:
         self._search, self._achievement, self._measure = search, achievement, measure
         # A cheap means that keeps failing on this model is tried less and less often.
-        means = [self._slices] * (not search.program.integer.all()) + [self._crossover]
+        means = (
+            [self._crossover] if search.program.integer.all() else [self._slices, self._crossover]
+        )
         self._budgets = {pose: WorkBudget(0) for pose in means}
         self._aim, self._spans = _WIDEST / _SHRINK, search.spans()
 
@@ -67,7 +69,9 @@ class Sweeps:
         search, target, outer = self._search, max(target, _FINEST), None
         while (coverage := min(self._aim, self._measure().depths.max())) > target:
             self._aim = max(target, _SHRINK * coverage)
-            outer = outer or Outer(search, search.weights.halfspaces, search.view.front, log=True)
+            outer = outer or Outer(
+                search, search.weights.usable.halfspaces, search.view.front, log=True
+            )
             outer.catch_up()
             solving.refine(outer, _GAP_OF_SUMS * self._aim)
             self._sweep(max(target, _CHEAP_FROM * self._aim))

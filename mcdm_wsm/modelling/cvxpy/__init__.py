@@ -19,7 +19,14 @@ from mcdm_wsm.modelling.common import Member, by_name, distinct, held
 from mcdm_wsm.modelling.cvxpy import names as naming
 from mcdm_wsm.modelling.cvxpy.compiler import compiled
 from mcdm_wsm.modelling.cvxpy.refusals import check_constraints, check_data, not_linear
-from mcdm_wsm.modelling.objectives import Choice, Goal, choices, numbered, select, two_sided
+from mcdm_wsm.modelling.objectives import (
+    Choice,
+    LinearObjective,
+    choices,
+    numbered,
+    select,
+    two_sided,
+)
 from mcdm_wsm.program import Floats, Ints, Program
 
 
@@ -47,9 +54,9 @@ def compile_model(model: Any, objectives: Any = None) -> Program:
     for row, k in enumerate(stated):
         sign, target = wanted[k].sign or 1.0, asked[k].target
         if _labelled(model, target) is None:
-            goal = Goal(sign * program.C[row], sign * program.offset[row])
+            goal = LinearObjective(sign * program.C[row], sign * program.offset[row])
         else:
-            goal = Goal(sign * program.C[row], constraint=target)
+            goal = LinearObjective(sign * program.C[row], constraint=target)
         wanted[k] = replace(
             wanted[k], target=goal, name=wanted[k].name or name_of(wanted[k].target)
         )

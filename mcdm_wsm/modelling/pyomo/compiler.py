@@ -20,7 +20,7 @@ from mcdm_wsm.errors import InfeasibleError, InputError
 from mcdm_wsm.formats.constructs import Construct, Indicator, SemiContinuous, SpecialOrderedSet
 from mcdm_wsm.formats.constructs.reformulation import reformulate
 from mcdm_wsm.formats.names import filled
-from mcdm_wsm.modelling.objectives import Choice, Goal, select
+from mcdm_wsm.modelling.objectives import Choice, LinearObjective, select
 from mcdm_wsm.modelling.pyomo import environ, goals, is_oemof, layer
 from mcdm_wsm.modelling.pyomo.expressions import Rows, expanded, quietly, unusable
 from mcdm_wsm.program import Program, build
@@ -46,7 +46,7 @@ class _Compiler:
         self.conditions: dict[int, Any] = {}
         """The binary variable of each row that stands in a disjunct."""
 
-    def compile(self, objectives: list[goals.Goal]) -> Program:
+    def compile(self, objectives: list[goals.PyomoObjective]) -> Program:
         model, parts, p = self.model, self.parts, len(objectives)
         offset = [self._objective(goal) for goal in objectives]
         disjunctive = bool(parts.members(model, "disjunct", active_only=True))
@@ -80,7 +80,7 @@ class _Compiler:
             checked=False,
         )
         wanted = [
-            Choice(Goal(costs, constant, goal.name, goal.constraint), sign=goal.sign)
+            Choice(LinearObjective(costs, constant, goal.name, goal.constraint), sign=goal.sign)
             for goal, costs, constant in zip(objectives, matrix[:p].toarray(), offset, strict=True)
         ]
         program = select(program, wanted)
@@ -108,7 +108,7 @@ class _Compiler:
         names = self.parts.names(self.model, members)
         return [members[at] for at in sorted(range(len(names)), key=names.__getitem__)]
 
-    def _objective(self, goal: goals.Goal) -> float:
+    def _objective(self, goal: goals.PyomoObjective) -> float:
         if goal.expression is None:
             raise InputError(f"objective {goal.name!r} has no expression")
         try:
@@ -119,7 +119,9 @@ class _Compiler:
             raise unusable("objective", goal.name, error, goal.expression) from error
         return 0.0 if goal.constraint else constant
 
-    def _own_objectives(self, wanted: list[goals.Goal], variables: list[Any]) -> dict[str, Any]:
+    def _own_objectives(
+        self, wanted: list[goals.PyomoObjective], variables: list[Any]
+    ) -> dict[str, Any]:
         """The model's linear objectives, if one that is wanted may take its direction from them."""
         undirected = any(goal.sign is None for goal in wanted)
         rows, senses = Rows(), []

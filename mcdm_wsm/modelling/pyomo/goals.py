@@ -23,7 +23,7 @@ _TERMS_ASKED = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Goal:
+class PyomoObjective:
     """One objective. `expression` is None for a component that has none."""
 
     name: str
@@ -35,7 +35,7 @@ class Goal:
     """The name of the constraint whose terms the expression holds."""
 
 
-def pick(model: Any, wanted: Any) -> list[Goal]:
+def pick(model: Any, wanted: Any) -> list[PyomoObjective]:
     """All ``Objective``s, or what `wanted` asks for."""
     parts = layer(model)
     every = parts.members(model, "objective")
@@ -62,7 +62,7 @@ def pick(model: Any, wanted: Any) -> list[Goal]:
             # A name of the caller's own says more than the model's description.
             text = parts.description(member) if named and choice.name is None else ""
             found.append((member.expr if named else member, choice.sign or own, text))
-    return [Goal(name, *rest) for name, rest in zip(numbered(names), found, strict=True)]
+    return [PyomoObjective(name, *rest) for name, rest in zip(numbered(names), found, strict=True)]
 
 
 def _target(model: Any, objectives: dict[str, Any], target: Any) -> Any:
@@ -106,7 +106,7 @@ def _terms(constraint: Any, name: str) -> Any:
     return sides[0] - sides[1]
 
 
-def units(goals: list[Goal]) -> tuple[str, ...] | None:
+def units(goals: list[PyomoObjective]) -> tuple[str, ...] | None:
     """Each objective's unit, if any has one. A model with units has imported pint."""
     if "pint" not in sys.modules:
         return None

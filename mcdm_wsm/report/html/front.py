@@ -10,7 +10,8 @@ import numpy as np
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.plan import Plan
 from mcdm_wsm.decision.shortlist import usual_length
-from mcdm_wsm.frontier.record import KINDS, Record
+from mcdm_wsm.frontier.evidence import KINDS
+from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.report import summary
 from mcdm_wsm.report.briefing import Briefing
 from mcdm_wsm.report.html import page

@@ -15,14 +15,15 @@ from mcdm_wsm.decision.explanation import MOVE_TITLES, SHOWN_MOVES
 from mcdm_wsm.decision.plan import is_best
 from mcdm_wsm.decision.shortlist import shortlist, usual_length
 from mcdm_wsm.errors import SolverError
-from mcdm_wsm.frontier.record import KINDS, Record
-from mcdm_wsm.frontier.room import Floors, rooms_at
+from mcdm_wsm.frontier.evidence import KINDS
+from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.frontier.room import DualBounds, rooms_at
 from mcdm_wsm.program import Floats
 from mcdm_wsm.report import marks
 from mcdm_wsm.report.briefing import Briefing, decimals
 from mcdm_wsm.report.html.variables import variable_data
 from mcdm_wsm.report.naming import described
-from mcdm_wsm.tolerances import LP_DEPTH, ON_STEP
+from mcdm_wsm.tolerances import LP_DEPTH, ON_STEP, TIE
 
 # An explanation takes about a millisecond to write. A longer front has those of its shortlist.
 _MOST_EXPLAINED = 2000
@@ -32,7 +33,7 @@ def front_data(briefing: Briefing) -> dict[str, Any]:
     """All that the page shows. Arrays reach the script as typed arrays."""
     record, candidates = briefing.record, briefing.candidates
     directions = _directions(candidates)
-    floors = None if candidates.whole else Floors(candidates.record)
+    floors = None if candidates.whole else DualBounds(candidates.record)
     chosen = briefing.recommended
     mixed = [i for i in chosen.plan.mix.index if not isinstance(i, str)]
     listed = shortlist(record, usual_length(record)).tolist()
@@ -78,7 +79,7 @@ def _objectives(briefing: Briefing) -> dict[str, Any]:
     }
 
 
-def _ends(briefing: Briefing, floors: Floors | None) -> dict[str, Any]:
+def _ends(briefing: Briefing, floors: DualBounds | None) -> dict[str, Any]:
     """Each objective's worst value among the points, and its best among all plans found."""
     candidates, chosen, program = briefing.candidates, briefing.recommended, briefing.record.program
     best = np.minimum(candidates.points.min(axis=0), program.from_user(chosen.values))
@@ -93,7 +94,7 @@ def _ends(briefing: Briefing, floors: Floors | None) -> dict[str, Any]:
     return {"best": program.to_user(best), "worst": program.to_user(worst), "bestProven": proven}
 
 
-def _for_bounds(briefing: Briefing, floors: Floors | None) -> dict[str, Any]:
+def _for_bounds(briefing: Briefing, floors: DualBounds | None) -> dict[str, Any]:
     """The proofs from which the script works out bounds. A whole front needs none."""
     record, p = briefing.record, briefing.record.program.p
     covers = [] if floors is None else floors.covers
@@ -133,7 +134,7 @@ def _for_choosing(candidates: Candidates) -> dict[str, Any]:
         "rays": mixing.unit_rays(candidates)[0].tolist(),
         "endless": (record.rays / record.divisors).tolist(),
         "balance": mixing.balance(candidates).tolist(),
-        "tie": preferences.TIE,
+        "tie": TIE,
         "whole": candidates.whole,
     }
 
@@ -214,7 +215,7 @@ def _for_the_analyst(explainer: Explainer, listed: list[int]) -> dict[str, Any]:
         "costRanges": ranges.tolist(),
         "farApart": bool(ranges.max() >= preferences.FAR_APART * least),
         "normalised": bool((record.divisors != 1).any()),
-        "bounds": record.weight_bounds.tolist(),
+        "bounds": record.weights.bounds.tolist(),
         "digits": [words.digits_for(column) for column in record.program.to_user(record.points).T],
         "shares": None if shares is None else shares.to_numpy(),
         "shareTitle": None if shares is None else shares.name,

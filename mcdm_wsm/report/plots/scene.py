@@ -16,7 +16,8 @@ from mcdm_wsm.decision.plan import Plan
 from mcdm_wsm.decision.quantities import Quantities
 from mcdm_wsm.decision.shortlist import shortlist, usual_length
 from mcdm_wsm.errors import InputError
-from mcdm_wsm.frontier.record import KINDS, Record
+from mcdm_wsm.frontier.evidence import KINDS
+from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Bools, Floats, Ints
 from mcdm_wsm.report import marks
 from mcdm_wsm.report.plots import style

@@ -117,7 +117,8 @@ class Tables:
             for name, (family, index) in zip(names, members, strict=True)
         ]
         titles = ["Variable", *(f"Index {k + 1}" for k in range(depth)), "Name in the model"]
-        titles += ["Label"] * any(row[-1] for row in texts)
+        if any(row[-1] for row in texts):
+            titles.append("Label")
         width = len(titles)
         sheet.header([*titles, *self._titles], [[row[k] for row in texts] for k in range(width)])
         sheet.freeze(1)

@@ -14,19 +14,9 @@ import numpy as np
 
 from mcdm_wsm.errors import InputError, SolverError
 from mcdm_wsm.program import Floats, Ints, Program
+from mcdm_wsm.solvers.answer import EXACT, INFEASIBLE, Answer, Root, Status, Stopping
 from mcdm_wsm.solvers.common import Unavailable, shared, stopped, too_large
-from mcdm_wsm.solvers.interface import (
-    EXACT,
-    INFEASIBLE,
-    Adapter,
-    Answer,
-    Backend,
-    Budget,
-    Capability,
-    Root,
-    Status,
-    Stopping,
-)
+from mcdm_wsm.solvers.interface import Adapter, Backend, Budget, Capability
 from mcdm_wsm.solvers.pyomo.dialects import SolveOptions, dialect_of
 from mcdm_wsm.solvers.pyomo.process import Failure, Lease, Process
 

@@ -13,10 +13,10 @@ import numpy as np
 
 from mcdm_wsm.errors import LimitReached
 from mcdm_wsm.kernels import jit, loops
+from mcdm_wsm.methods.common.route import pick_route
 from mcdm_wsm.program import Bools, Floats, Ints
 from mcdm_wsm.scalariser import Scalariser, Subproblem
 from mcdm_wsm.scalariser.chain import MOST_ANSWERS, Findings, ParametricSimplex
-from mcdm_wsm.search.route import pick_route
 from mcdm_wsm.search.search import Search
 from mcdm_wsm.weightspace import Frame, bounded_weights
 
@@ -79,7 +79,7 @@ class WeightedSums:
     ) -> Findings:
         """On a worker: ``loop(tie_break_weight, lp, log, until)``, within the run's limits.
 
-        With a `frame`, the loop logs its weights and floors in that.
+        With a `frame`, the loop logs its weights and dual bounds in that.
         """
         limits, weights = self._search.limits, self._search.weights
         left = math.inf if limits.max_solves is None else limits.max_solves - limits.solves

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from mcdm_wsm.methods.common.route import is_small_lp
+from mcdm_wsm.methods.common.sums import WeightedSums
 from mcdm_wsm.numerics.propagation import extents, implied_bounds
 from mcdm_wsm.program import Floats
 from mcdm_wsm.scalariser import Scalariser, Subproblem
-from mcdm_wsm.search.route import is_small_lp
 from mcdm_wsm.search.search import Found, Search
-from mcdm_wsm.search.sums import WeightedSums
 from mcdm_wsm.solvers import Status, Stopping
 from mcdm_wsm.tolerances import SAME_POINT_IN_NOISES
 from mcdm_wsm.weightspace import ranges, simplex
@@ -37,7 +37,7 @@ def payoff_table(
 ) -> list[int]:
     """The best plan for each objective that has one, to within the run's accuracy.
 
-    Where some have none, the plans at the corners of the bounded weights stand in. With `log`, the
+    Where some have none, the plans at the vertices of the bounded weights stand in. With `log`, the
     weights that the user allows count as samples. With `rough`, any plans near the ends will do
     where those are much quicker to find. `sums` may lend its compiled simplex method.
     """
@@ -56,12 +56,12 @@ def _exact_ends(search: Search, log: bool, sums: WeightedSums | None) -> list[in
         assert found is not None
         answers[k] = found
         new = solved or isinstance(found, Status) or found not in search.view
-        if log and new and search.weights.allowed(units[k]):
+        if log and new and search.weights.wanted.contains(units[k]):
             search.log(units[k], found, solved)
 
     def unknown() -> Iterator[Subproblem]:
         for k in sorted(set(range(len(units))) - set(answers)):
-            if (found := _recalled(search, k)) is None:
+            if (found := _known_end(search, k)) is None:
                 yield Subproblem(units[k], tag=k)
             else:
                 note(k, found, False)
@@ -73,13 +73,13 @@ def _exact_ends(search: Search, log: bool, sums: WeightedSums | None) -> list[in
         note(task.tag, found, True)
     table = [found for _, found in sorted(answers.items()) if isinstance(found, int)]
     if len(table) < len(units):
-        corners = search.weights.bounded_corners(search.sizes)
-        for _, plans, _ in (sums or WeightedSums(search)).solve(corners):
+        vertices = search.weights.bounded.vertices(search.sizes)
+        for _, plans, _ in (sums or WeightedSums(search)).solve(vertices):
             table += plans[plans >= 0].tolist()
     return table
 
 
-def _recalled(search: Search, k: int) -> int | Status | None:
+def _known_end(search: Search, k: int) -> int | Status | None:
     """The answer for objective k alone, if the run knows it already."""
     if (search.weights.rays[:, k] < 0).any():
         return Status.UNBOUNDED
@@ -113,8 +113,8 @@ def _rough_ends(search: Search, log: bool) -> None:
         spans, values = ranges(table, 1e-12 * np.abs(table).max(axis=0), spans), table.min(axis=0)
 
     def tasks() -> Iterator[Subproblem]:
-        for k, corner in enumerate(search.weights.corners(spans)):
-            weight = search.weights.lifted(corner, spans)
+        for k, vertex in enumerate(search.weights.vertices(spans)):
+            weight = search.weights.lifted(vertex, spans)
             gap = max(_ROUGH_RANGE, _ROUGH_VALUE * abs(weight.dot(values)))
             seconds = search.limits.remaining / (2 * p - min(k, p))
             yield Subproblem(weight, until=Stopping(gap, seconds))
@@ -124,9 +124,9 @@ def _rough_ends(search: Search, log: bool) -> None:
 
 def _approximate_ends(search: Search) -> list[int]:
     """Better plans can shrink the ranges, and so ask for more of the other ends."""
-    corners, count = search.weights.bounded_corners(search.sizes), 0
+    vertices, count = search.weights.bounded.vertices(search.sizes), 0
     while count < (count := len(search.evidence)):
-        table = [found for _, found in search.solve_each(map(Subproblem, corners))]
+        table = [found for _, found in search.solve_each(map(Subproblem, vertices))]
     return [found for found in table if isinstance(found, int)]
 
 
@@ -141,14 +141,14 @@ def _cross(search: Search, log: bool) -> bool:
         return program.p == 2 and search.view.distinct > 1 and _is_bounded(search)
     least = extents(program.C, *implied_bounds(program))[0]
     search.evidence.bound(np.column_stack([np.eye(2), least])[least > -np.inf])
-    first: Floats = weights.corners(search.sizes)[0]
+    first: Floats = weights.vertices(search.sizes)[0]
     _solve(search, [Subproblem(first)], log)
     if len(weights.rays):
         return False
     # The ranges are not known yet, and the objectives' own sizes are the best guess.
     scale = np.abs(search.evidence.points).max(axis=0)
     scale = np.where(scale > 0, scale, np.abs(program.C).sum(axis=1) + (scale == 0))
-    ends = weights.corners(scale)
+    ends = weights.vertices(scale)
     near, far = ends[np.argsort(-(ends * scale) @ simplex(first * scale))[[0, -1]]]
     gap = max(search.accuracy.gap or 0, _FINEST_CROSSING)
     steps = math.ceil(_MORE_STEPS / math.sqrt(2 * gap))
@@ -160,7 +160,8 @@ def _cross(search: Search, log: bool) -> bool:
         _solve(search, [Subproblem(weight := weights.lifted(weight, scale))], log)
         # Coming back from the far end would take as many pivots as the whole way there.
         between, left = _gap_between(search, last, weight, np.maximum(scale, search.spans()))
-        _solve(search, [Subproblem(between)] * bool(ample and left > gap), log)
+        if ample and left > gap:
+            _solve(search, [Subproblem(between)], log)
         last = weight
     lag = far.dot(search.evidence.points.min(axis=0) - np.where(far > 0, least, 0.0))
     if not far.all() and lag > gap * far.dot(search.spans()):

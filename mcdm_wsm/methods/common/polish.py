@@ -1,4 +1,4 @@
-"""Under ``gap=``, the plans that a reader sees first are freed of waste before the run ends.
+"""Polishing: under ``gap=``, the plans that a reader sees first are made nearly efficient.
 
 A plan within a small gap of a weighted sum's optimum can still be far from the best in an objective
 that has little weight. Benson's (1978) subproblem looks for a plan that is no worse in any
@@ -14,10 +14,10 @@ import numpy as np
 from mcdm_wsm.errors import LimitReached, SolverError
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.frontier.room import LITTLE_ROOM, rooms_at
+from mcdm_wsm.methods.common.passes import in_passes
 from mcdm_wsm.numerics.outcome import Evaluator, Outcome
 from mcdm_wsm.program import Floats
 from mcdm_wsm.scalariser import Subproblem
-from mcdm_wsm.search.passes import in_passes
 from mcdm_wsm.search.search import Method, Search
 from mcdm_wsm.solvers import Stopping
 
@@ -38,7 +38,7 @@ _PART_OF_TIME, _LEAST_PART = 0.3, 0.05
 _ROUNDS = 8
 
 
-class WasteRemoval:
+class Polish:
     """`record` gives the front as it stands."""
 
     def __init__(self, search: Search, record: Callable[[], Record], featured: Featured) -> None:
@@ -46,45 +46,47 @@ class WasteRemoval:
         self._tried, self._part = list[Floats](), _PART_OF_TIME
 
     def after(self, method: Method) -> str:
-        """Run a method and then take out the waste. Gives why the method ended."""
+        """Run a method and then polish. Gives why the method ended."""
         search, log = self._search, self._search.logbook
         mark, notes, refines = log.mark(), len(log.notes), getattr(method, "refines", False)
         while True:
             try:
-                with search.limits.holding_back(lambda: self._part * bool(len(search.evidence))):
+                with search.limits.holding_back(
+                    lambda: self._part if len(search.evidence) else 0.0
+                ):
                     stop = in_passes(search, method)
             except LimitReached as limit:
-                if limit.status != "time_limit" or not self._remove_in_the_time_kept():
+                if limit.status != "time_limit" or not self._polish_in_the_time_kept():
                     raise
                 if not refines:
                     # Its passes begin again, and recall what they have solved.
                     log.restore(mark)
                     del log.notes[notes:]
             else:
-                count, widens = len(search.evidence), self._removal_widens()
+                count, widens = len(search.evidence), self._polishing_widens()
                 # A method that chooses a set number of plans may choose others now.
                 due = widens or (len(search.evidence) > count and not refines)
                 if not (due and getattr(method, "resumes", False)):
                     return stop
 
-    def _remove_in_the_time_kept(self) -> bool:
-        """Take out the waste, and say whether enough time is left for the method to go on."""
+    def _polish_in_the_time_kept(self) -> bool:
+        """Polish, and say whether enough time is left for the method to go on."""
         limits = self._search.limits
         kept = limits.remaining
         # The limit that was reached may also be one that the user has set on each solve.
         if not limits.timed or kept > self._part * limits.time_limit:
             return False
-        self._remove(self._record())
+        self._polish(self._record())
         self._part = max((kept - limits.remaining) / (limits.time_limit or 1.0), _LEAST_PART)
         return limits.remaining > 2 * self._part * limits.time_limit
 
-    def _removal_widens(self) -> bool:
-        """Take out the waste. That can shrink a range, and so widen a claim beyond its target."""
-        after, target = self._remove(before := self._record()), self._search.accuracy.slack
+    def _polishing_widens(self) -> bool:
+        """Polish. That can shrink a range, and so widen a claim beyond its target."""
+        after, target = self._polish(before := self._record()), self._search.accuracy.slack
         claims = (before.gap, after.gap), (before.coverage, after.coverage)
         return any(old and new and new > max(old, target) for old, new in claims)
 
-    def _remove(self, record: Record) -> Record:
+    def _polish(self, record: Record) -> Record:
         """Solve for the featured plans as far as the limits allow, and give the front after it."""
         search = self._search
         try:

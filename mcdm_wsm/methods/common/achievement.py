@@ -14,10 +14,10 @@ import numpy as np
 
 from mcdm_wsm.frontier.coverage import known_depths, proven_depths
 from mcdm_wsm.frontier.proofs import Proofs
+from mcdm_wsm.methods.common import bounded
 from mcdm_wsm.numerics.steps import objective_steps
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Extension, Result, Subproblem
-from mcdm_wsm.search import bounded
 from mcdm_wsm.search.search import Search
 from mcdm_wsm.solvers import EXACT, Status, Stopping
 from mcdm_wsm.tolerances import INTEGER_DEPTH, LP_DEPTH, ON_STEP, SAME_POINT_IN_NOISES
@@ -33,10 +33,13 @@ _NO_PRICE = 1e-12
 
 
 class Achievement:
-    """The subproblems of one run. References may be infinite in all objectives but one."""
+    """The subproblems of one run. References may be infinite in all objectives but one.
 
-    def __init__(self, search: Search) -> None:
-        self._search = search
+    With `caps` on the objectives, only the points within those count.
+    """
+
+    def __init__(self, search: Search, caps: Floats | None = None) -> None:
+        self._search, self._caps = search, caps
         # A loosened solver proves nothing, but its answers must still steer the search.
         self._guesses = None if search.accuracy.trusted else Proofs(search.program.p)
         self._hidden = INTEGER_DEPTH if search.integer else LP_DEPTH
@@ -81,21 +84,23 @@ class Achievement:
         # The depth is counted in units of the largest cost, which keeps the rows well scaled.
         unit = min(float((search.sizes / spans).max()), _INTEGER_UNIT if search.integer else 1.0)
         # The objectives: minus the depth, a positive sum for ties, and each one's own plus it.
-        extension = Extension(
-            mix=np.vstack([np.zeros(p), 1 / spans, np.diag(1 / spans)]),
-            costs=np.append([-unit, 0.0], np.full(p, unit))[:, None],
-            lower=np.array([-np.inf]),
-        )
+        mix = np.vstack([np.zeros(p), 1 / spans, np.diag(1 / spans)])
+        costs = np.append([-unit, 0.0], np.full(p, unit))
+        bounds = np.append([np.inf, np.inf], reference / spans)
+        if self._caps is not None:
+            mix, costs = np.vstack([mix, np.eye(p)]), np.append(costs, np.zeros(p))
+            bounds = np.append(bounds, self._caps)
+        extension = Extension(mix, costs[:, None], lower=np.array([-np.inf]))
         start = None
         if search.integer:
             plans = np.arange(len(search.evidence)) if starts is None else starts
             depths = known_depths(reference[None], search.evidence.points[plans], spans)[0]
             solution = search.evidence.outcomes[plans[depths.argmax()]].solution(search.program.n)
             start = np.append(solution, depths.max() / unit)
-        weight, tie_break_weight = np.eye(2, p + 2)
+        weight, tie_break_weight = np.eye(2, len(mix))
         return Subproblem(
             weight,
-            np.append([np.inf, np.inf], reference / spans),
+            bounds,
             until=Stopping(slack * search.accuracy.approximate),
             tie_break_weight=tie_break_weight,
             start=start,
@@ -137,11 +142,11 @@ class Achievement:
     def _learn(self, task: Subproblem, result: Result) -> None:
         if task.extension is None:
             return
-        (reference, spans), best, floor = task.tag, result.best, result.dual_bound
+        (reference, spans), best, dual_bound = task.tag, result.best, result.dual_bound
         if self._guesses is not None and best is not None:
-            floor = -known_depths(reference[None], best.point[None], spans)[0, 0]
-        if np.isfinite(floor):
-            self._exclude(reference, spans, self._hidden - floor)
+            dual_bound = -known_depths(reference[None], best.point[None], spans)[0, 0]
+        if np.isfinite(dual_bound):
+            self._exclude(reference, spans, self._hidden - dual_bound)
         if result.support is not None and best is not None:
             shares = result.support * spans
             weight = np.where(shares > _NO_PRICE * shares.sum(), result.support, 0.0)
@@ -152,5 +157,6 @@ class Achievement:
         # A proof's bounds include their edge, so they go lower by the rounding.
         rounding = 4 * np.spacing(np.abs(np.nan_to_num(reference, posinf=0)))
         corner = reference - depth * spans - rounding - 4 * self._search.evidence.noise
+        corner = corner if self._caps is None else np.minimum(corner, self._caps)
         add = self._search.evidence.bound if self._guesses is None else self._guesses.extend
         add(np.concatenate([1 / spans, [np.inf], corner]))

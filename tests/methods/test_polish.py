@@ -14,9 +14,9 @@ from small_integer import Listed
 
 import mcdm_wsm as mw
 from mcdm_wsm.errors import LimitReached, SolverError
+from mcdm_wsm.methods.common import polish
 from mcdm_wsm.runtime.limits import Limits
 from mcdm_wsm.scalariser import Scalariser
-from mcdm_wsm.search import waste
 
 METHODS = ["extreme", "spread", "spread:n=4", "uniform:d=4", "epsilon:d=3", "reference"]
 
@@ -87,11 +87,11 @@ def test_a_run_that_uses_up_its_time_has_kept_some_for_the_waste(wasteful, monke
 
 def test_a_sampler_that_is_held_up_for_the_waste_logs_each_weight_once(wasteful, monkeypatch):
     problem, _ = wasteful
-    removals, remove = [], waste.WasteRemoval._remove
+    removals, remove = [], polish.Polish._polish
     monkeypatch.setattr(Limits, "seconds", property(lambda limits: 75.0 * (limits.solves >= 8)))
     monkeypatch.setattr(
-        waste.WasteRemoval,
-        "_remove",
+        polish.Polish,
+        "_polish",
         lambda *given: removals.append(remove(*given)) or removals[-1],
     )
     front = mw.solve(problem, "uniform:d=4", gap=0.005, time_limit=100, normalize=True)
@@ -116,7 +116,7 @@ def test_a_failure_or_an_interrupt_there_loses_nothing(wasteful, monkeypatch, er
     solve = Scalariser.solve
 
     def failing(scalariser, task):
-        if task.until.gap == waste._GAP:
+        if task.until.gap == polish._GAP:
             raise error
         return solve(scalariser, task)
 
@@ -141,8 +141,8 @@ def test_on_the_command_line(wasteful, cli, tmp_path):
 @pytest.mark.parametrize("solver", ["highs", "gurobi"])
 def test_a_solve_that_runs_out_of_nodes_leaves_its_room_showing(monkeypatch, use_chain, solver):
     needs(solver)
-    monkeypatch.setattr(waste, "_NODES", 1)
-    monkeypatch.setattr(waste, "_ROUNDS", 1)
+    monkeypatch.setattr(polish, "_NODES", 1)
+    monkeypatch.setattr(polish, "_ROUNDS", 1)
     use_chain(chains.EMPTY)
     # Sums of random numbers must be met closely, so the root of a search settles nothing.
     random = np.random.default_rng(0)

@@ -20,7 +20,7 @@ _SAME_WEIGHT = 1e-9
 
 def refuse_weight_bounds(search: Search, name: str) -> None:
     """End with an error if the user bounds the weights."""
-    if not search.weights.unrestricted:
+    if not search.weights.wanted.unrestricted:
         raise InputError(
             f"weight_bounds does not apply to the method {name!r}, which bounds the objectives "
             "and does not vary weights; use caps, or the method 'extreme' or a sampler"

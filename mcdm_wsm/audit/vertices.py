@@ -1,4 +1,4 @@
-"""The corners of the regions of weights on which each point wins."""
+"""The vertices of the regions of weights on which each point wins."""
 
 from __future__ import annotations
 
@@ -10,21 +10,21 @@ from mcdm_wsm.audit.model import Model
 from mcdm_wsm.audit.subject import Subject
 from mcdm_wsm.program import Floats
 
-# Qhull lists the corners of at most so many points, by the number of objectives.
+# Qhull lists the vertices of at most so many points, by the number of objectives.
 _MOST_POINTS = {2: 100_000, 3: 30_000, 4: 10_000, 5: 2000, 6: 300, 7: 80, 8: 40}
 
 # Weights that leave no room for a ball of this radius have no interior that Qhull can use.
 _LEAST_RADIUS = 1e-7
 
-# Where the corners are drawn at random, each point gets so many draws.
+# Where the vertices are drawn at random, each point gets so many draws.
 _DRAWS_PER_POINT = 10
 
 # A weight may lie this far outside a limit, and a share this small is 0.
 _ROUNDING = 1e-12
 
 
-def corners(subject: Subject) -> tuple[Floats, bool]:
-    """Admitted weights in which the spans weigh 1 in all, and whether these are all corners."""
+def vertices(subject: Subject) -> tuple[Floats, bool]:
+    """Admitted weights in which the spans weigh 1 in all, and whether these are all vertices."""
     points = subject.record.points
     points = points[np.isfinite(points).all(axis=1)]
     placed, limits = (points - points.min(axis=0)) / subject.spans, _limits(subject)
@@ -41,9 +41,10 @@ def corners(subject: Subject) -> tuple[Floats, bool]:
 def _limits(subject: Subject) -> Floats:
     """Rows h with ``h @ s >= 0`` for the admitted shares s, which are weights times spans."""
     record, eye = subject.record, np.eye(len(subject.spans))
-    low, high = record.weight_bounds.T
+    low, high = record.weights.bounds.T
     bounds = np.vstack([(eye - low[:, None])[low > 0], (high[:, None] - eye)[high < 1]])
-    rows = np.vstack([eye, np.vstack([record.rays, bounds * record.divisors]) / subject.spans])
+    walls = np.vstack([record.rays, record.weights.cuts, bounds * record.divisors])
+    rows = np.vstack([eye, walls / subject.spans])
     rows = rows[rows.any(axis=1)]
     return rows / np.abs(rows).max(axis=1, keepdims=True)
 
@@ -60,7 +61,7 @@ def _listed(subject: Subject, placed: Floats, limits: Floats) -> Floats | None:
         centre = _maximise(subject, limits, limits[:0], np.zeros(p))
     if centre is None or centre[-1] < _LEAST_RADIUS:
         return None
-    # The last share is 1 less the others, and t takes its column. A floor of -1 closes it below.
+    # The last share is 1 less the others, and t takes its column. The wall t = -1 closes it below.
     rows = np.vstack([-limits, -placed, np.zeros(p)])
     t = np.concatenate([np.zeros(len(limits)), np.ones(len(placed)), [-1.0]])
     halfspaces = np.column_stack([rows[:, :-1] - rows[:, -1:], t, rows[:, -1]])
@@ -74,15 +75,15 @@ def _listed(subject: Subject, placed: Floats, limits: Floats) -> Floats | None:
 
 
 def _drawn(subject: Subject, placed: Floats, limits: Floats) -> Floats:
-    """The corners that a ray from a random mix of points meets, each by one small LP."""
+    """The vertices that a ray from a random mix of points meets, each by one small LP."""
     count, p = placed.shape
     found = []
     for _ in range(min(subject.solves, _DRAWS_PER_POINT * count)):
         mix = placed[subject.random.integers(count, size=p)]
         target = subject.random.dirichlet(np.ones(p)) @ mix
         target += subject.random.exponential(size=p) * (subject.random.random(p) < 1 / p)
-        if (corner := _maximise(subject, placed, limits, target)) is not None:
-            found.append(corner[:-1])
+        if (vertex := _maximise(subject, placed, limits, target)) is not None:
+            found.append(vertex[:-1])
     return np.array(found).reshape(-1, p)
 
 

@@ -11,11 +11,11 @@ import numpy as np
 from mcdm_wsm import options
 from mcdm_wsm.errors import InputError, UnboundedError
 from mcdm_wsm.frontier.record import Samples
+from mcdm_wsm.methods.common import bounded
+from mcdm_wsm.methods.common.payoff import payoff_table
 from mcdm_wsm.program import Floats, Program
 from mcdm_wsm.samplers.rows import MAX_WEIGHTS, largest
 from mcdm_wsm.scalariser import Subproblem
-from mcdm_wsm.search import bounded
-from mcdm_wsm.search.payoff import payoff_table
 from mcdm_wsm.search.search import Search
 from mcdm_wsm.solvers import Status
 from mcdm_wsm.tolerances import BOUND_ROOM_IN_NOISES

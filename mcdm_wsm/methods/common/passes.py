@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from mcdm_wsm.errors import LimitReached
-from mcdm_wsm.search.payoff import payoff_table
+from mcdm_wsm.methods.common.payoff import payoff_table
 from mcdm_wsm.search.search import Method, Search
 
 # Each pass asks for about a third of the last one's slack, and starts from that one's plans.

@@ -1,0 +1,1 @@
+"""What only the methods use, and several of them share."""
