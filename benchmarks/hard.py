@@ -7,7 +7,7 @@
          the balanced one. Each such solve gets --check seconds.
 
 A case is FAMILY-OBJECTIVESxSIZE-SEED with commitment, facility or split, or supply-SEED for the
-function build(seed=) of the file in MCDM_WSM_SUPPLY. Times are seconds on the clock. The seeds 0
+function build(seed=) of supply.py in MCDM_WSM_MODELS. Times are seconds on the clock. The seeds 0
 and 3 were used for tuning. The exit status is 1 if a plan refutes a claim.
 
   python benchmarks/hard.py holes --seconds 30 120
@@ -24,7 +24,7 @@ from typing import Any
 import moocore
 import numpy as np
 from harness import tables
-from real_models import cases
+from real_models import cases, modellers
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
@@ -94,7 +94,9 @@ def waste(names: list[str], seconds: float) -> Iterator[bool]:
 
 def model(name: str) -> Any:
     if found := re.fullmatch(r"supply-(\d+)", name):
-        return runpy.run_path(str(cases.outside("MCDM_WSM_SUPPLY")))["build"](seed=int(found[1]))
+        return runpy.run_path(str(modellers.outside("MCDM_WSM_MODELS", "supply.py")))["build"](
+            seed=int(found[1])
+        )
     found = re.fullmatch(r"(\w+)-(\d+)x(\d+)-(\d+)", name)
     if not found or found[1] not in cases.FAMILIES:
         sys.exit(f"unknown case {name!r}; --help lists their forms")

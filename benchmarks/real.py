@@ -18,7 +18,7 @@ A case is one of these. Those that need an environment variable are left out whe
                               NAME.mps.gz in that folder of MCDM_WSM_PUBLIC, with a second
                               objective from the seed
   pypsa/NAME, inner/NAME      NAME.mop.gz or NAME.vlp in that folder of MCDM_WSM_PUBLIC
-  supply                      the objectives cost and co2 of the model file MCDM_WSM_SUPPLY
+  supply                      the objectives cost and co2 of supply.py in MCDM_WSM_MODELS
   roster                      the roster of the tests
 
 Each job has cases for tuning and cases that are held out. Look at the latter only to report them.
@@ -43,7 +43,7 @@ from typing import Any, NamedTuple
 
 from harness import tables
 from harness.launch import Fault
-from real_models import cases, measures
+from real_models import cases, measures, modellers
 from real_models.measures import Row
 
 from mcdm_wsm import InputError
@@ -186,7 +186,7 @@ def parse() -> argparse.Namespace:
 def is_here(case: str) -> bool:
     try:
         cases.program(case)
-    except cases.Missing as missing:
+    except modellers.Missing as missing:
         print(f"left out: {case}, since {missing}", file=sys.stderr)
         return False
     return True

@@ -21,7 +21,7 @@ from unittest.mock import patch
 
 import numpy as np
 from harness import tables
-from real_models import cases, measures
+from real_models import cases, measures, modellers
 
 import mcdm_wsm as mw
 from mcdm_wsm.kernels import jit
@@ -106,7 +106,7 @@ def load(case: str, method: str) -> mw.Problem:
         return mw.generate(family, size=int(size), rows=int(rows) if rows else None, **whole)
     if "." in case:
         kind = "voptlib-partitioning" if case.startswith("voptlib/biospp") else None
-        return mw.load(cases.outside("MCDM_WSM_INSTANCES", case), format=kind)
+        return mw.load(modellers.outside("MCDM_WSM_INSTANCES", case), format=kind)
     return mw.Problem(cases.program(case))
 
 
@@ -138,7 +138,7 @@ def measure(name: str, chosen: list[str], limit: float) -> list[dict[str, Any]]:
         case, _, method = text.partition("@")
         try:
             problem = load(case, method)
-        except cases.Missing as missing:
+        except modellers.Missing as missing:
             print(f"left out: {case}, since {missing}", file=sys.stderr)
             continue
         gap = None if method else measures.target(problem.program)

@@ -1,6 +1,5 @@
 """The models of the benchmark, by the names that ``real.py`` explains."""
 
-import os
 import re
 import runpy
 import subprocess
@@ -19,6 +18,7 @@ import mcdm_wsm as mw
 from mcdm_wsm import generators
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.program import Program, build
+from real_models.modellers import outside
 
 FAMILIES = {
     "capacity": ("capacity", {}),
@@ -30,10 +30,6 @@ OEMOF_HOURS = {"week": 168, "half": 4380, "year": 8760}
 EXTREME_POINTS = {"inner/21-22-87-b": 23, "inner/22-22-88-a": 29, "roster": 1}
 
 
-class Missing(InputError):
-    """A model that is not part of the repository, and that no environment variable leads to."""
-
-
 @cache
 def program(case: str) -> Program:
     family, _, rest = case.partition("-")
@@ -43,7 +39,7 @@ def program(case: str) -> Program:
         suffix = {"pypsa": "mop.gz", "inner": "vlp"}[found[1]]
         return mw.load(outside("MCDM_WSM_PUBLIC", f"{case}.{suffix}")).program
     if case == "supply":
-        return mw.load(outside("MCDM_WSM_SUPPLY"), objectives=["cost", "co2"]).program
+        return mw.load(outside("MCDM_WSM_MODELS", "supply.py"), objectives=["cost", "co2"]).program
     if case == "roster":
         return runpy.run_path(str(BENCHMARKS.parent / "tests" / "roster.py"))["roster"]().program
     if family == "oemof" and rest in OEMOF_HOURS:
@@ -53,14 +49,6 @@ def program(case: str) -> Program:
         raise InputError(f"unknown case {case!r}; --help lists their forms")
     (name, options), hours = FAMILIES[family], found[2] and int(found[2])
     return generators.generate(name, 2, int(found[1]), int(found[3] or 0), hours=hours, **options)
-
-
-def outside(variable: str, *parts: str) -> Path:
-    if variable not in os.environ:
-        raise Missing(f"{variable} is not set")
-    if not (path := Path(os.environ[variable], *parts)).is_file():
-        raise InputError(f"{path} is not a file")
-    return path
 
 
 def _with_second_objective(path: Path, seed: str) -> Program:
