@@ -2,7 +2,7 @@
 
   holes  `spread` beside `extreme`, both with gap=0 and the same time limit. What each misses is the
          additive ε-indicator against all plans that either finds, as a part of their ranges.
-  waste  the default method with gap=0.02, with and without its last solves. The waste is the most
+  waste  the default method with gap=0.02, by default and with polish="full". The waste is the most
          that a plain solve gains in one objective, at no loss in another, on a shortlisted plan or
          the balanced one. Each such solve gets --check seconds.
 
@@ -77,11 +77,11 @@ def holes(names: list[str], limits: list[float]) -> Iterator[bool]:
 
 def waste(names: list[str], seconds: float) -> Iterator[bool]:
     """Print a row for each case, and say whether the room that it states holds."""
-    columns = "case", "gap alone, s", "its waste", "whole run, s", "waste", "room", "target"
+    columns = "case", "default, s", "its waste", "full, s", "its waste", "room", "target"
     tables.heading("The waste in a shortlist at a gap of 2%", *columns)
     for name in names:
         cells, sound = [name], True
-        for polish in (False, True):
+        for polish in (True, "full"):
             front = mw.solve(model(name), gap=0.02, polish=polish, progress=False)
             plans = [*map(front.plan, front.shortlist().index), front.choose()]
             rooms = np.array([plan.room for plan in plans]) / front.record.spans

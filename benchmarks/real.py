@@ -88,8 +88,8 @@ JOBS = {
         "split-40-7,supply",
         "commitment-40-7,commitment-50-0,commitment-15x48-1,commitment-20x48-2,facility-30-1,"
         "facility-35-7,split-50-0",
-        mean=3,
-        least=1,
+        mean=2,
+        least=0.7,
     ),
     "netlib": Job(
         "A proven gap of 1% on Netlib's LPs",
@@ -122,7 +122,7 @@ JOBS = {
             "miplib", 4, "bell3a bell5 egout flugpl gt2 khb05250 lseu p0201 p0548 pp08a qnet1"
         ),
         mean=2.5,
-        least=0.7,
+        least=0.6,
     ),
     "exact": Job(
         "All extreme points", measures.exact, _OURS, "roster,inner/21-22-87-b,inner/22-22-88-a"

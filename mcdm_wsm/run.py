@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from contextlib import ExitStack
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from mcdm_wsm.decision.featured import featured
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.front import Front
 from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.methods.common.polish import Polishing
 from mcdm_wsm.methods.common.run import MethodRun
 from mcdm_wsm.problem import as_program
 from mcdm_wsm.runtime.checkpoint import Checkpoint
@@ -28,7 +29,7 @@ def solve(
     *,
     objectives: Any = None,
     gap: float | None = None,
-    polish: bool = True,
+    polish: bool | Literal["full"] = True,
     seed: int = 0,
     normalize: bool = False,
     weight_bounds: Mapping[str, tuple[float, float]] | None = None,
@@ -61,8 +62,9 @@ def solve(
         gap: The accuracy wanted, as a part of the objectives' ranges. Subproblems are then solved
             only as far as it needs, and every plan met is kept unless another dominates it.
             Without it, an unfinished subproblem gives no point.
-        polish: Under `gap`, end by looking for a plan that beats each of the shortlist and the
-            balanced plan. That can take longer than proving the gap.
+        polish: Under `gap`, end by looking for a plan that beats the balanced one, or one of the
+            shortlist. That gets about a third of the work of proving the gap. ``"full"`` sets no
+            such budget, and can take many times as long as the gap did.
         seed: The same seed gives the same front.
         normalize: Divide each objective by its range in the payoff table before weighting it. A
             sampler needs this where the ranges differ widely.
@@ -106,7 +108,7 @@ def solve(
     request = Request(
         seed, normalize, time_limit, max_solves, jobs, gap=gap, solver=solver, **given
     )
-    chosen, polished = methods.resolve(method), featured if options.flag("polish", polish) else None
+    chosen, polished = methods.resolve(method), _polishing(polish)
     with ExitStack() as stack:
         folder = None if checkpoint is None else stack.enter_context(Checkpoint(checkpoint))
         program = request.labelled(as_program(source, objectives))
@@ -128,6 +130,14 @@ def by_name(given: Any) -> Any:
     if not (isinstance(given, Mapping) or is_pairs):
         return given
     return {modelling.name_of(key): value for key, value in pairs}
+
+
+def _polishing(given: Any) -> Polishing | None:
+    if isinstance(given, bool | np.bool_):
+        return Polishing(featured, full=False) if given else None
+    if not (isinstance(given, str) and given == "full"):
+        raise InputError(f"polish is {given!r}; expected True, False or 'full'")
+    return Polishing(featured, full=True)
 
 
 def _record(start: Any) -> Record:

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import scipy.linalg  # noqa: F401  (the tiny run below is too short to import it)
+import scipy.linalg  # (the tiny run below is too short to import these)
+import scipy.optimize
+import scipy.spatial  # noqa: F401
 
 import mcdm_wsm as mw
 from contenders.protocol import Answer, peak_megabytes, serve, stopwatch
@@ -29,9 +31,6 @@ def solve(
         chain = import_module("mcdm_wsm.scalariser.chain")
         with chain.using(chain.EMPTY):
             return solve(method, pyomo, limit=limit, **options)
-    # A race ends with its proof. Earlier releases, which can be timed here too, end there anyway.
-    if "polish" in mw.solve.__kwdefaults__:
-        options.setdefault("polish", False)
     program = pickle.loads(Path("program.pickle").read_bytes())
     # The package imports its parts on first use, so that and a tiny run come first, off the clock.
     with stopwatch() as loading:

@@ -99,7 +99,7 @@ class BranchAndBound(SearchAccelerator):
         plans, bound, work = self._tree.search(
             costs, root.row_upper, begin, until, self._work.allowance
         )
-        self.effort.total += work / _KERNEL_UNITS
+        self.count_work(work / _KERNEL_UNITS)
         found = root.repair(plans[0]) if plans else None
         best = Answer(Status.OPTIMAL, solution_pool=plans[1:]).with_best(costs, [start, found])
         answer = self._proven(best, bound, costs, until.gap)

@@ -56,6 +56,9 @@ class Deadline:
 
     charge = check
 
+    def spend(self, work: float) -> None:
+        """Work is not limited, so it is not counted."""
+
 
 class PlainSolver(Deadline):
     """HiGHS, or the solver that is named, with its default options and no gap."""

@@ -183,7 +183,7 @@ class _Trial:
 
     def __init__(self, limits: Limits, seconds: float) -> None:
         self._limits, self._left_at_end = limits, max(limits.remaining - seconds, 0.0)
-        self.check, self.charge = limits.check, limits.charge
+        self.check, self.charge, self.spend = limits.check, limits.charge, limits.spend
 
     @property
     def remaining(self) -> float:

@@ -12,11 +12,11 @@ from mcdm_wsm.program import Floats
 
 
 def featured(record: Record) -> Floats:
-    """Their solutions, one row each, for an integer program's front that has points."""
+    """Their solutions as rows, with the balanced plan's first. The front must have points."""
     lists = [shortlist(record, k) for k in {DEFAULT_LENGTH, usual_length(record)}]
     listed = record.solutions[np.unique(np.concatenate(lists))].toarray()
     candidates, p = Candidates(record), record.program.p
     mix = best_mix(candidates, Goal(np.eye(p), np.zeros(p), np.full(p, np.inf)))
     assert mix is not None
     balanced = blend(candidates.solutions[mix.members].toarray(), mix.shares)
-    return listed if (listed == balanced).all(axis=1).any() else np.vstack([balanced, listed])
+    return np.vstack([balanced, listed[(listed != balanced).any(axis=1)]])

@@ -84,6 +84,7 @@ class _Reply:
     hosted: bool = True
     """False if the worker lacked the program, and so did nothing."""
     solves: int = 0
+    work: float = 0.0
     result: Any = None
     error: BaseException | None = None
 
@@ -128,6 +129,7 @@ class Cluster:
                     break
                 self._send_model(reply.worker, asked)
             self._limits.count(reply.solves)
+            self._limits.spend(reply.work)
         if reply.error is not None:
             raise reply.error
         return reply.result
@@ -249,6 +251,9 @@ class _Allowance:
         self.expired()
         self.limits.charge()
 
+    def spend(self, work: float) -> None:
+        self.limits.spend(work)
+
 
 class _Hosted:
     """On a worker: a run's program, and the scalarisers that no thread is using."""
@@ -295,8 +300,8 @@ def _perform(token: str, work: bytes, seconds: float, solves: int | None) -> _Re
     try:
         result = run.call(work, limits)
     except (Error, LimitReached) as error:
-        return _Reply(worker, solves=limits.solves, error=error)
-    return _Reply(worker, solves=limits.solves, result=result)
+        return _Reply(worker, solves=limits.solves, work=limits.work, error=error)
+    return _Reply(worker, solves=limits.solves, work=limits.work, result=result)
 
 
 def _host(token: str, model: bytes) -> None:

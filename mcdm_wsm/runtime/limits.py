@@ -29,6 +29,8 @@ class Limits:
         self.timed = time_limit is not None
         self.limited = self.timed or max_solves is not None
         self.solves = 0
+        self.work = 0.0
+        """The counted work of all solves, which is the same whenever a run is repeated."""
         self.interrupted = False
         self._held_back: Callable[[], float] | None = None
 
@@ -79,3 +81,8 @@ class Limits:
         """Count subproblems that were solved without `charge`."""
         with self._lock:
             self.solves += solves
+
+    def spend(self, work: float) -> None:
+        """Count the work of a solve."""
+        with self._lock:
+            self.work += work

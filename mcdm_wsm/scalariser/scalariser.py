@@ -65,11 +65,13 @@ class Scalariser:
                 return self.evaluate(answer.x)
         return start
 
-    def relaxed(self, weight: Floats) -> Floats | None:
-        """The optimal point of an integer program's relaxation, if it has one."""
-        costs = self._models.scaled(weight, MIP_COST_SIZE)[0]
+    def relaxed(self, weight: Floats, bounds: Floats | None = None) -> Floats | None:
+        """The optimal point of an integer program's relaxation within bounds, if it has one."""
+        models = self._models
+        costs = models.scaled(weight, MIP_COST_SIZE)[0]
         try:
-            answer = self._models.mip.relaxation.minimise(costs)
+            mip = models.mip if bounds is None else models.mip_within(bounds)
+            answer = mip.relaxation.minimise(costs)
         except SolverError:
             return None
         if answer.status is Status.LIMIT:

@@ -77,6 +77,8 @@ class Stopping:
     """It need not begin if a solution is within this of the relaxation's optimum."""
     soft_node_limit: int | None = None
     """After so many nodes, if it had a start. The status is still `OPTIMAL`."""
+    heuristics: bool = True
+    """Whether a search with such a limit may run the solver's heuristics, which ignore it."""
     node_limit: int | None = None
     """For an accelerator's trial: without heuristics, and for at most so many nodes."""
     strong_branching: bool = False

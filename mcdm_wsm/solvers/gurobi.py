@@ -166,7 +166,9 @@ class Gurobi(Adapter):
         pool, bound = [], -math.inf
         if model.IsMIP:
             pool, bound = self._pool(), self._bound()
-            self.effort.count(int(model.IterCount), int(model.NodeCount))
+            self.count_search(int(model.IterCount), int(model.NodeCount))
+        else:
+            self.count_lp(int(model.IterCount))
         ours = status == _NODE_LIMIT and "NodeLimit" not in self.backend.options
         if ours and until.node_limit is not None:
             return stopped(self.budget.expired() or NODE_LIMIT, self._costs, pool, bound)

@@ -152,6 +152,8 @@ class Highs(Adapter):
         self, start: Floats | None = None, until: Stopping = EXACT, root: Root | None = None
     ) -> Answer:
         status = self._solve_mip(start, until) if self.integer else self._solve_lp()
+        if not self.integer and status not in _LIMITS:
+            self.count_lp(self.highs.getInfoValue("simplex_iteration_count")[1])
         if status == _STATUS.kUnboundedOrInfeasible:
             status = self._unbounded_or_infeasible()
         if status == _STATUS.kOptimal or self._is_candidate(status):
@@ -197,7 +199,7 @@ class Highs(Adapter):
             self.highs.setSolution(len(start), self._positions, start)
         if (status := self._watched(_NO_ITERATION_LIMIT)) != _STATUS.kInterrupt:
             info = self.highs.getInfo()
-            self.effort.count(max(info.simplex_iteration_count, 0), info.mip_node_count)
+            self.count_search(max(info.simplex_iteration_count, 0), info.mip_node_count)
         out_of_time = self._is_our_time_limit(status)
         out_of_nodes = status == _STATUS.kSolutionLimit and until.soft_node_limit is not None
         if (out_of_time or out_of_nodes) and self._watch.solution_pool:

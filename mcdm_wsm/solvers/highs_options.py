@@ -110,6 +110,8 @@ def for_search(until: Stopping) -> Options:
         options |= {**STARTED_MIP, **branching, "mip_max_nodes": until.node_limit}
     elif until.soft_node_limit is not None:
         options["mip_max_nodes"] = until.soft_node_limit
+        if not until.heuristics:
+            options |= {**STARTED_MIP, **SHORT_MIP}
     return options
 
 

@@ -18,6 +18,9 @@ Options = Mapping[str, Any]
 # What HiGHS takes for a search, and for each pivot in it, in the units of `Effort.total`.
 _SEARCH_WORK, _PIVOT_WORK = 2e6, 4e4
 
+# The same for an LP with its checks. Each of its pivots also works on every row and column.
+_LP_WORK, _LP_PIVOT_WORK, _WORK_PER_LINE = 2e5, 2e3, 10
+
 
 class Capability(enum.Flag):
     """What only some solvers offer. An accelerator asks first; no method depends on one."""
@@ -39,11 +42,6 @@ class Effort:
     total: float = 0.0
     """All searches so far, the accelerators' too, in units of about three nanoseconds."""
 
-    def count(self, pivots: int, nodes: int) -> None:
-        """Take in one search of the solver's."""
-        self.pivots, self.nodes = pivots, nodes
-        self.total += _SEARCH_WORK + _PIVOT_WORK * pivots
-
 
 class Budget(Protocol):
     """The limits of a run, as a solve sees them."""
@@ -60,6 +58,9 @@ class Budget(Protocol):
 
     def charge(self) -> None:
         """Count one subproblem, or raise `LimitReached` if none is left."""
+
+    def spend(self, work: float) -> None:
+        """Count some work, in the units of `Effort.total`."""
 
 
 @dataclass(frozen=True)
@@ -136,6 +137,11 @@ class Solver(ABC):
         is for the accelerators, and holds only while the variables have the program's bounds.
         """
 
+    def count_work(self, work: float) -> None:
+        """Add the work of a search to this model's effort, and to the run's."""
+        self.effort.total += work
+        self.budget.spend(work)
+
     def set_all_bounds(self, lower: Floats, upper: Floats) -> None:
         """Replace the bounds of all columns."""
         self.set_bounds(np.arange(len(lower)), lower, upper)
@@ -167,6 +173,16 @@ class Adapter(Solver):
     ) -> None:
         self.program, self.backend, self.budget = program, backend, budget
         self.integer, self.effort = integer, Effort()
+
+    def count_search(self, pivots: int, nodes: int) -> None:
+        """Take in one run of the solver's branch and bound."""
+        self.effort.pivots, self.effort.nodes = pivots, nodes
+        self.count_work(_SEARCH_WORK + _PIVOT_WORK * pivots)
+
+    def count_lp(self, pivots: int) -> None:
+        """Take in one run of its simplex method."""
+        per_pivot = _LP_PIVOT_WORK + _WORK_PER_LINE * (self.program.m + self.program.n)
+        self.budget.spend(_LP_WORK + per_pivot * pivots)
 
     @classmethod
     @abstractmethod

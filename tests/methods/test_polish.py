@@ -40,7 +40,7 @@ def plain_waste(problem, front):
 def test_no_listed_plan_beats_a_featured_one(seed, p, method, gap):
     listed = Listed(seed, p, 40, rows=20)
     with cut_off(None):
-        front = mw.solve(listed.problem(), method, gap=gap)
+        front = mw.solve(listed.problem(), method, gap=gap, polish="full")
     assert most_waste(front, listed.front) <= 0.005
     reached = {"extreme": front.gap, "spread": front.coverage}.get(method, 0)
     assert front.status == "done" and reached <= gap
@@ -60,16 +60,16 @@ def wasteful():
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_mixed_model_loses_its_waste_and_says_so(wasteful, jobs):
     problem, _ = wasteful
-    front = mw.solve(problem, gap=0.2, jobs=jobs)
+    front = mw.solve(problem, gap=0.2, jobs=jobs, polish="full")
     assert plain_waste(problem, front) <= 0.005 and front.gap <= 0.2
     assert (front.room.loc[front.shortlist().index] <= 0.005 * front.record.spans).all(axis=None)
-    assert mw.solve(problem, gap=0.2, start=front).stats.solves == 0
+    assert mw.solve(problem, gap=0.2, start=front, polish="full").stats.solves == 0
     assert_verified(front)
 
 
 def test_the_limit_on_solves_holds_and_the_proven_gap_stands(wasteful):
     problem, rough = wasteful
-    front = mw.solve(problem, gap=0.2, max_solves=rough.stats.solves + 1)
+    front = mw.solve(problem, gap=0.2, max_solves=rough.stats.solves + 1, polish="full")
     assert front.stats.solves == rough.stats.solves + 1 and front.gap <= 0.2
     assert front.record.notes == ("A limit was reached, so the shortlist may have waste left.",)
 
@@ -78,7 +78,7 @@ def test_a_run_that_uses_up_its_time_has_kept_some_for_the_waste(wasteful, monke
     problem, _ = wasteful
     # A clock that each solve moves on by a second.
     monkeypatch.setattr(Limits, "seconds", property(lambda limits: float(limits.solves)))
-    front = mw.solve(problem, "spread", gap=0, time_limit=100)
+    front = mw.solve(problem, "spread", gap=0, time_limit=100, polish="full")
     # The first removal, at 70, takes so little that the method goes on.
     assert front.status == "time_limit" and 85 < front.stats.solves <= 100
     assert plain_waste(problem, front) <= 0.005
@@ -94,7 +94,8 @@ def test_a_sampler_that_is_held_up_for_the_waste_logs_each_weight_once(wasteful,
         "_polish",
         lambda *given: removals.append(remove(*given)) or removals[-1],
     )
-    front = mw.solve(problem, "uniform:d=4", gap=0.005, time_limit=100, normalize=True)
+    options = {"gap": 0.005, "time_limit": 100, "normalize": True, "polish": "full"}
+    front = mw.solve(problem, "uniform:d=4", **options)
     assert front.status == "done" and len(removals) == 2
     assert len(front.samples) == front.stats.searched == 15 and not front.record.notes
 
@@ -121,7 +122,7 @@ def test_a_failure_or_an_interrupt_there_loses_nothing(wasteful, monkeypatch, er
         return solve(scalariser, task)
 
     monkeypatch.setattr(Scalariser, "solve", failing)
-    front = mw.solve(problem, gap=0.2)
+    front = mw.solve(problem, gap=0.2, polish="full")
     assert front.status == status and front.points.equals(rough.points)
     assert status != "done" or "may have waste left" in str(front)
 
@@ -131,9 +132,11 @@ def test_on_the_command_line(wasteful, cli, tmp_path):
     problem.write(file := tmp_path / "model.mop")
     solves = [
         json.loads(cli("solve", file, "--gap", "0.2", "--json", *flag)[1])["solves"]
-        for flag in ([], ["--no-polish"])
+        for flag in (["--polish-fully"], [], ["--no-polish"])
     ]
-    assert solves[0] > solves[1] == rough.stats.solves
+    assert solves[0] > solves[1] >= solves[2] == rough.stats.solves
+    status, _, error = cli("solve", file, "--polish-fully", "--no-polish")
+    assert status != 0 and "contradict each other" in error
     with pytest.raises(mw.InputError, match="polish is 'no'"):
         mw.solve(problem, polish="no")
 
@@ -153,8 +156,62 @@ def test_a_solve_that_runs_out_of_nodes_leaves_its_room_showing(monkeypatch, use
     problem = mw.Problem.from_arrays(
         C, A, row_lower=target, row_upper=target, upper=upper, integer=integer
     )
-    front = mw.solve(problem, gap=0.5, solver=solver)
+    front = mw.solve(problem, gap=0.5, solver=solver, polish="full")
     room = front.room.to_numpy() / front.record.spans
     assert front.status == "done" and not front.record.notes and room.max() > 0.005
     for point, most in zip(front.record.points, room.sum(axis=1), strict=True):
         assert plain_gain(problem, point + 1e-9, front.record.spans) <= most + 1e-5
+
+
+@pytest.fixture
+def work(monkeypatch):
+    """The counted work of each run's proof, and of its polishing."""
+    done, after = [], polish.Polish.after
+
+    def counting(self, method):
+        stop = after(self, method)
+        done.append((self._search.limits.work - self._own_work, self._own_work))
+        return stop
+
+    monkeypatch.setattr(polish.Polish, "after", counting)
+    return done
+
+
+@pytest.mark.parametrize(("family", "size"), [("commitment", 8), ("facility", 16)])
+def test_by_default_polishing_keeps_to_a_third_of_the_work(use_chain, work, family, size):
+    use_chain(chains.solver_only())
+    problem = mw.generate(family, objectives=2, size=size)
+    front = mw.solve(problem, gap=0.02)
+    mw.solve(problem, gap=0.02, polish="full")
+    (proof, within), (_, without) = work
+    assert 0 < within <= proof / 3 and within < without
+    assert front.gap <= 0.02 and not front.record.notes
+
+
+def test_relaxations_tighten_the_room_and_it_stays_true(wasteful, monkeypatch):
+    problem, rough = wasteful
+    monkeypatch.setattr(polish, "_PART_OF_WORK", 10)
+    monkeypatch.setattr(polish, "_LEAST_SOLVE_WORK", np.inf)
+    front = mw.solve(problem, gap=0.2)
+    assert front.points.equals(rough.points)
+    assert (front.room <= rough.room + 1e-9).all(axis=None)
+    assert front.room.to_numpy().sum() < 0.9 * rough.room.to_numpy().sum()
+    room = front.room.to_numpy() / front.record.spans
+    for point, most in zip(front.record.points, room.sum(axis=1), strict=True):
+        assert plain_gain(problem, point + 1e-9, front.record.spans) <= most + 1e-5
+    assert_verified(front)
+
+
+def test_the_balanced_plan_is_polished_first(wasteful, monkeypatch):
+    problem, rough = wasteful
+    monkeypatch.setattr(polish, "_PART_OF_WORK", 10)
+    solve, caps = Scalariser.solve, []
+
+    def noting(scalariser, task):
+        if task.until.gap == polish._GAP:
+            caps.append(task.bounds)
+        return solve(scalariser, task)
+
+    monkeypatch.setattr(Scalariser, "solve", noting)
+    mw.solve(problem, gap=0.2)
+    assert caps[0] == pytest.approx(featured(rough)[-1])

@@ -37,8 +37,11 @@ def solve(
         float | None, Option(help="The accuracy wanted, as a part of the ranges: 0.02 is 2%.")
     ] = None,
     polish: Annotated[
-        bool, Option(help="Under --gap, end by taking the waste out of the shortlist.")
+        bool, Option(help="Under --gap, end by taking waste out of the shortlist, in a budget.")
     ] = True,
+    polish_fully: Annotated[
+        bool, Option("--polish-fully", help="Polish without a budget, which can take far longer.")
+    ] = False,
     out: Annotated[Path | None, Option(help="Save the front in this folder.")] = None,
     report: flags.Report = None,
     title: Title = None,
@@ -88,6 +91,8 @@ def solve(
     from mcdm_wsm.options import objective_names
     from mcdm_wsm.problem import load
 
+    if polish_fully and not polish:
+        raise InputError("--polish-fully and --no-polish contradict each other; give one of them")
     # A target that cannot be written is refused before the run, not after it.
     words = report_wording(report, title, notes, labels)
     if out is not None:
@@ -107,7 +112,7 @@ def solve(
             problem,
             method,
             gap=gap,
-            polish=polish,
+            polish="full" if polish_fully else polish,
             seed=seed,
             normalize=normalize,
             weight_bounds={

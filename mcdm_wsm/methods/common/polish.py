@@ -2,12 +2,14 @@
 
 A plan within a small gap of a weighted sum's optimum can still be far from the best in an objective
 that has little weight. Benson's (1978) subproblem looks for a plan that is no worse in any
-objective, and its bound then shows how little room is left.
+objective, and its bound then shows how little room is left. That can take fifty times as long as
+the gap did, so by default polishing has a budget, and begins with relaxations.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from mcdm_wsm.errors import LimitReached, SolverError
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.frontier.room import LITTLE_ROOM, rooms_at
 from mcdm_wsm.methods.common.passes import in_passes
+from mcdm_wsm.methods.common.relaxations import bound_room
 from mcdm_wsm.numerics.outcome import Evaluator, Outcome
 from mcdm_wsm.program import Floats
 from mcdm_wsm.scalariser import Subproblem
@@ -37,13 +40,35 @@ _PART_OF_TIME, _LEAST_PART = 0.3, 0.05
 # A better plan may still have room, or change which ones are featured. So many rounds follow that.
 _ROUNDS = 8
 
+# The budget is this part of the counted work of the method.
+_PART_OF_WORK = 1 / 3
+
+# Choosing the featured plans and working out their room count as so much work, about 15 ms.
+_CHOOSING_WORK = 5e6
+
+# A solve begins only if the budget holds this many of the method's own, and the second work.
+_DEARER, _LEAST_SOLVE_WORK = 3.0, 3e7
+
+# It gets one node for so much of the work that is left.
+_NODE_WORK = 1e6
+
+
+@dataclass(frozen=True)
+class Polishing:
+    """Which plans to polish, and whether to do so without a budget."""
+
+    featured: Featured
+    full: bool
+
 
 class Polish:
     """`record` gives the front as it stands."""
 
-    def __init__(self, search: Search, record: Callable[[], Record], featured: Featured) -> None:
-        self._search, self._record, self._featured = search, record, featured
-        self._tried, self._part = list[Floats](), _PART_OF_TIME
+    def __init__(self, search: Search, record: Callable[[], Record], how: Polishing) -> None:
+        self._search, self._record = search, record
+        self._featured, self._full = how.featured, how.full
+        self._tried, self._relaxed, self._part = list[Floats](), set[bytes](), _PART_OF_TIME
+        self._own_work = 0.0
 
     def after(self, method: Method) -> str:
         """Run a method and then polish. Gives why the method ended."""
@@ -82,29 +107,81 @@ class Polish:
 
     def _polishing_widens(self) -> bool:
         """Polish. That can shrink a range, and so widen a claim beyond its target."""
-        after, target = self._polish(before := self._record()), self._search.accuracy.slack
+        if not self._full and self._budget() < 2 * _CHOOSING_WORK:
+            return False
+        count, before = len(self._search.evidence), self._record()
+        self._polish(before)
+        if len(self._search.evidence) == count:
+            return False
+        after, target = self._record(), self._search.accuracy.slack
         claims = (before.gap, after.gap), (before.coverage, after.coverage)
         return any(old and new and new > max(old, target) for old, new in claims)
 
-    def _polish(self, record: Record) -> Record:
-        """Solve for the featured plans as far as the limits allow, and give the front after it."""
-        search = self._search
+    def _budget(self) -> float:
+        """The work that polishing may still do."""
+        return _PART_OF_WORK * (self._search.limits.work - self._own_work) - self._own_work
+
+    def _polish(self, record: Record) -> None:
+        """Solve for the featured plans as far as the limits allow."""
+        search, limits, before = self._search, self._search.limits, self._search.limits.work
         try:
-            for _ in range(_ROUNDS):
-                if not (plans := self._due(record)):
-                    break
-                list(search.solve_each(self._tasks(plans, record.spans)))
-                record = self._record()
-            return record
+            if self._full:
+                self._polish_fully(record)
+            else:
+                self._polish_within(self._budget(), record)
+            return
         except LimitReached as limit:
             if limit.status == "interrupted":
                 raise
             cause = "A limit was reached"
         except SolverError:
             cause = "A solve failed"
-        if (note := f"{cause}, so the shortlist may have waste left.") not in record.notes:
+        finally:
+            self._own_work += limits.work - before
+        if (note := f"{cause}, so the shortlist may have waste left.") not in search.logbook.notes:
             search.logbook.note(note)
-        return self._record()
+
+    def _polish_fully(self, record: Record) -> None:
+        for _ in range(_ROUNDS):
+            if not (plans := self._due(record)):
+                break
+            tasks = (self._task(plans, k, record.spans, _NODES) for k in range(len(plans)))
+            list(self._search.solve_each(tasks))
+            record = self._record()
+
+    def _polish_within(self, budget: float, record: Record) -> None:
+        """Bound each plan's room by relaxations, and then solve for as many as the budget holds."""
+        search, limits = self._search, self._search.limits
+        end = limits.work + budget
+        solve_work = max(_DEARER * limits.work / max(limits.solves, 1), _LEAST_SOLVE_WORK)
+        for _ in range(_ROUNDS):
+            limits.spend(_CHOOSING_WORK)
+            self._relax(self._due(record), end)
+            if limits.work + solve_work > end:
+                return
+            plans, count = self._due(record := self._record()), len(search.evidence)
+            for k in range(len(plans)):
+                if (left := end - limits.work) < solve_work:
+                    break
+                nodes = min(int(left / _NODE_WORK), _NODES)
+                list(search.solve_each([self._task(plans, k, record.spans, nodes)]))
+                solve_work = max(solve_work, limits.work - (end - left))
+            if len(search.evidence) == count or limits.work + 2 * _CHOOSING_WORK > end:
+                return
+            record = self._record()
+
+    def _relax(self, plans: list[Outcome], end: float) -> None:
+        """Solve the relaxations for each plan in turn, while the run's work stays below `end`."""
+        search, limits, dearest = self._search, self._search.limits, 0.0
+        for plan in plans:
+            if plan.point.tobytes() in self._relaxed:
+                continue
+            self._relaxed.add(plan.point.tobytes())
+            for k in range(search.program.p):
+                if (before := limits.work) + dearest > end:
+                    return
+                bound_room(search, plan.point + plan.noise, [k])
+                dearest = max(dearest, limits.work - before)
 
     def _due(self, record: Record) -> list[Outcome]:
         """The featured plans that may have waste, and have had no solve."""
@@ -120,16 +197,15 @@ class Polish:
         )
         return [plans[i] for i in np.flatnonzero(due)]
 
-    def _tasks(self, plans: list[Outcome], spans: Floats) -> Iterator[Subproblem]:
-        search = self._search
-        for done, plan in enumerate(plans):
-            # Most solves end early, so each may take more than an equal share.
-            seconds = search.limits.remaining * 2 / (len(plans) - done + 2)
-            start = plan.solution(search.program.n)
-            self._tried.append(plan.point)
-            yield Subproblem(
-                1 / spans,
-                plan.point + plan.noise,
-                until=Stopping(_GAP, seconds, soft_node_limit=_NODES),
-                start=start,
-            )
+    def _task(self, plans: list[Outcome], k: int, spans: Floats, nodes: int) -> Subproblem:
+        """Benson's subproblem for the k-th of the plans that are due."""
+        search, plan = self._search, plans[k]
+        self._tried.append(plan.point)
+        # Most solves end early, so each may take more than an equal share.
+        seconds = search.limits.remaining * 2 / (len(plans) - k + 2)
+        return Subproblem(
+            1 / spans,
+            plan.point + plan.noise,
+            until=Stopping(_GAP, seconds, soft_node_limit=nodes, heuristics=self._full),
+            start=plan.solution(search.program.n),
+        )

@@ -13,7 +13,7 @@ from mcdm_wsm.frontier.evidence_store import EvidenceStore
 from mcdm_wsm.frontier.record import APPROXIMATE, OPTIMAL, UNCHECKED_NOTE, Record, Samples
 from mcdm_wsm.methods.common.passes import in_passes
 from mcdm_wsm.methods.common.payoff import payoff_table
-from mcdm_wsm.methods.common.polish import Featured, Polish
+from mcdm_wsm.methods.common.polish import Polish, Polishing
 from mcdm_wsm.methods.common.route import pick_route
 from mcdm_wsm.program import Floats
 from mcdm_wsm.runtime.checkpoint import Checkpoint
@@ -31,7 +31,7 @@ _LONG_RUN_SECONDS = 10.0
 class MethodRun(Run):
     """`given` is the user's method or sampler, and `method` is what runs it.
 
-    With `featured`, an integer run under ``gap=`` ends by polishing those plans.
+    With `polishing`, an integer run under ``gap=`` ends with that.
     """
 
     def __init__(
@@ -42,10 +42,10 @@ class MethodRun(Run):
         request: Request,
         checkpoint: Checkpoint | None,
         start: Record | None = None,
-        featured: Featured | None = None,
+        polishing: Polishing | None = None,
     ) -> None:
         super().__init__(search.limits, checkpoint)
-        self.search, self._start, self._featured = search, start, featured
+        self.search, self._start, self._polishing = search, start, polishing
         self._given, self._method = given, method
         self._name, self._request = options.describe(given), request
 
@@ -60,10 +60,10 @@ class MethodRun(Run):
             method = method.begin(search)
         if self._request.normalize and (search.divisors == 1).all():
             self._divide_by(search.ranges(payoff_table(search)))
-        if self._featured is None or not search.accuracy.approximate:
+        if self._polishing is None or not search.accuracy.approximate:
             return in_passes(search, method)
         record = partial(self.record, "interrupted", "checkpoint")
-        return Polish(search, record, self._featured).after(method)
+        return Polish(search, record, self._polishing).after(method)
 
     def record(self, status: str, stop: str) -> Record:
         """The record as it stands."""

@@ -119,6 +119,7 @@ class ThroughPyomo(Adapter):
         while True:
             brief = asked.seconds < self.budget.remaining and not self._user_limits_time(asked)
             condition, x, bound, log = self._call(costs, start, asked)
+            self.count_search(pivots=0, nodes=0)  # Pyomo reports neither.
             if condition in _OPTIMAL and x is not None:
                 value = float(costs @ x)
                 bound = min(dialect.bound(bound, log, asked, value), value) if integer else value
