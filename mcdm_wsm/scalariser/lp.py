@@ -141,7 +141,7 @@ class LP:
         """
         columns, rows, before = face.columns, face.rows, self._present()
         sides = face.sides(before)
-        self._bound_columns(columns, face.x[columns], face.x[columns])
+        self.bound_columns(columns, face.x[columns], face.x[columns])
         self.bound_rows(rows, sides, sides)
         answer = None
         try:
@@ -149,7 +149,7 @@ class LP:
         finally:
             # After a limit the run ends, and the solver may still be busy.
             if answer is None or answer.status is not Status.LIMIT:
-                self._bound_columns(columns, before.lower[columns], before.upper[columns])
+                self.bound_columns(columns, before.lower[columns], before.upper[columns])
                 self.bound_rows(rows, before.row_upper[rows], before.row_lower[rows])
 
     def _solve(self, costs: Floats, factor: float) -> Answer:
@@ -201,6 +201,7 @@ class LP:
             self.program, lower=low[:n], upper=high[:n], row_lower=low[n:], row_upper=high[n:]
         )
 
-    def _bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+    def bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        """Replace the bounds of some variables."""
         self._checks.low[columns], self._checks.high[columns] = lower, upper
         self._solver.set_bounds(columns, lower, upper)
