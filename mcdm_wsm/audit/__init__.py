@@ -8,7 +8,7 @@ exception. What the package derives from a record, such as the rooms, is passed 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import zip_longest
 
 from mcdm_wsm import options
@@ -42,13 +42,18 @@ def verify(
     chosen: Sequence[ChosenPlan] = (),
     time_limit: float | None = None,
     solver: str | None = None,
+    further: Callable[[Subject], list[Claims]] = lambda subject: [],
 ) -> Verification:
-    """Try to break the claims of a record, of its points' rooms and of some chosen plans."""
+    """Try to break the claims of a record, of its points' rooms and of some chosen plans.
+
+    `further` gives the claims of a result that rests on this front.
+    """
     seconds = math.inf if time_limit is None else options.number("time_limit", time_limit, 0)
     subject = Subject(record, PlainSolver(solver, seconds))
     pool = Subject(record, subject.solver, pooled=True)
     checked = plans.check(subject)
     claims = [
+        *further(subject),
         rays.claims(subject),
         gap.claims(subject),
         coverage.claims(subject) + coverage.claims(pool),

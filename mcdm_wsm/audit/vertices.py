@@ -32,10 +32,29 @@ def vertices(subject: Subject) -> tuple[Floats, bool]:
     whole = shares is not None
     if shares is None:
         shares = _drawn(subject, placed, limits)
+    shares, all_admitted = _admitted(shares, limits)
+    return shares / subject.spans, whole and all_admitted
+
+
+def polytope_vertices(subject: Subject, limits: Floats) -> tuple[Floats, bool]:
+    """Vertices of the weights that sum to 1 with ``limits @ w >= 0``, and whether they are all."""
+    p = limits.shape[1]
+    weights = _listed(subject, level := np.zeros((1, p)), limits)
+    whole = weights is not None
+    if weights is None:
+        directions = subject.random.normal(size=(min(subject.solves, _DRAWS_PER_POINT * p), p))
+        found = (maximise(subject, level, limits, direction) for direction in directions)
+        weights = np.array([each[:-1] for each in found if each is not None]).reshape(-1, p)
+    weights, all_admitted = _admitted(weights, limits)
+    return weights, whole and all_admitted
+
+
+def _admitted(shares: Floats, limits: Floats) -> tuple[Floats, bool]:
+    """The distinct shares that keep the limits, and whether all do."""
     shares = np.where(shares > _ROUNDING, shares, 0.0)
     shares = shares[np.unique(shares.round(12), axis=0, return_index=True)[1]]
     admitted = (shares @ limits.T >= -1000 * _ROUNDING).all(axis=1)
-    return shares[admitted] / subject.spans, whole and bool(admitted.all())
+    return shares[admitted], bool(admitted.all())
 
 
 def _limits(subject: Subject) -> Floats:
@@ -58,7 +77,7 @@ def _listed(subject: Subject, placed: Floats, limits: Floats) -> Floats | None:
         return None
     centre: Floats | None = np.append(np.full(p, 1 / p), 1 / p)
     if len(limits) > p:
-        centre = _maximise(subject, limits, limits[:0], np.zeros(p))
+        centre = maximise(subject, limits, limits[:0], np.zeros(p))
     if centre is None or centre[-1] < _LEAST_RADIUS:
         return None
     # The last share is 1 less the others, and t takes its column. The wall t = -1 closes it below.
@@ -82,12 +101,12 @@ def _drawn(subject: Subject, placed: Floats, limits: Floats) -> Floats:
         mix = placed[subject.random.integers(count, size=p)]
         target = subject.random.dirichlet(np.ones(p)) @ mix
         target += subject.random.exponential(size=p) * (subject.random.random(p) < 1 / p)
-        if (vertex := _maximise(subject, placed, limits, target)) is not None:
+        if (vertex := maximise(subject, placed, limits, target)) is not None:
             found.append(vertex[:-1])
     return np.array(found).reshape(-1, p)
 
 
-def _maximise(subject: Subject, above: Floats, limits: Floats, target: Floats) -> Floats | None:
+def maximise(subject: Subject, above: Floats, limits: Floats, target: Floats) -> Floats | None:
     """The shares s and the t with the most ``t - s @ target``, where ``above @ s >= t``."""
     if subject.solver.expired():
         return None

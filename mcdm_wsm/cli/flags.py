@@ -1,4 +1,4 @@
-"""The flags that the commands for a run share: ``solve`` and ``alternatives``."""
+"""The flags that the commands for a run share: ``solve``, ``alternatives`` and ``elicit``."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -25,5 +25,21 @@ Solver = Annotated[str | None, Option(help="highs, gurobi, or a solver of Pyomo'
 SolverOptions = Annotated[
     list[str] | None,
     repeated("--solver-options", "--solver-option", form="NAME=VALUE", text="A solver's option."),
+]
+WeightBounds = Annotated[
+    list[str] | None,
+    repeated(
+        *("--weight-bounds", "--weight-bound"),
+        form="NAME=LOW:HIGH",
+        text="Use only weights in these bounds.",
+    ),
+]
+Caps = Annotated[
+    list[str] | None,
+    repeated("--caps", "--cap", form="NAME=VALUE", text="The worst acceptable value."),
+]
+Units = Annotated[
+    list[str] | None,
+    repeated("--units", "--unit", form="NAME=UNIT", text="A label for an objective's unit."),
 ]
 Report = Annotated[Path | None, Option(help="Write an HTML report to this file.")]

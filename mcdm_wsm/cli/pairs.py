@@ -45,5 +45,23 @@ def numbers(texts: list[str] | None, flag: str) -> list[tuple[str, float]]:
     return found
 
 
+def intervals(texts: list[str] | None, flag: str) -> dict[str, tuple[float, float]]:
+    """Each name with its two numbers."""
+    found = {}
+    for name, text in pairs(texts, flag, "NAME=LOW:HIGH"):
+        ends = text.strip("()[]").replace(",", ":").split(":")
+        if len(ends) != 2:
+            raise InputError(f"{flag} has {text!r}; expected LOW:HIGH, as in cost=0.5:1")
+        found[name] = _number(ends[0], flag), _number(ends[1], flag)
+    return found
+
+
+def _number(text: str, flag: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{flag} has {text!r}; expected a number") from None
+
+
 def _malformed(flag: str, text: str, form: str) -> InputError:
     return InputError(f"{flag} is {text!r}; expected {form}, or several as {form},{form}")

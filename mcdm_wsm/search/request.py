@@ -82,14 +82,15 @@ class Request:
             solvers.backend(self.solver_options, self.solver, tee=options.flag("tee", tee)),
             Limits(self.time_limit, self.max_solves),
             caps=program.from_user(caps),
-            weights=WeightSet.box(self._weight_bounds(program)),
+            weights=WeightSet.box(self.weight_box(program)),
             gap=self.gap,
             scheduler=scheduler,
             seed=self.seed,
             jobs=self.threads,
         )
 
-    def _weight_bounds(self, program: Program) -> Floats:
+    def weight_box(self, program: Program) -> Floats:
+        """Shape (p, 2): the least and the greatest weight of each objective."""
         bounds = np.tile([0.0, 1.0], (program.p, 1))
         for name, interval in self.weight_bounds.items():
             bounds[_position(program, name, "weight_bounds")] = interval

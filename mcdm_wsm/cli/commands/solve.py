@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 from mcdm_wsm.cli import flags
 from mcdm_wsm.cli.app import Labels, Notes, Title, app, as_flags, report_wording
-from mcdm_wsm.cli.pairs import numbers, pairs
+from mcdm_wsm.cli.pairs import intervals, numbers, pairs
 from mcdm_wsm.cli.results import saved_on_failure
 from mcdm_wsm.cli.slips import SolveCommand
 from mcdm_wsm.errors import InputError
@@ -53,24 +53,9 @@ def solve(
     normalize: Annotated[
         bool, Option("--normalize", help="Divide each objective by its range.")
     ] = False,
-    weight_bounds: Annotated[
-        list[str] | None,
-        flags.repeated(
-            *("--weight-bounds", "--weight-bound"),
-            form="NAME=LOW:HIGH",
-            text="Use only weights in these bounds.",
-        ),
-    ] = None,
-    caps: Annotated[
-        list[str] | None,
-        flags.repeated("--caps", "--cap", form="NAME=VALUE", text="The worst acceptable value."),
-    ] = None,
-    units: Annotated[
-        list[str] | None,
-        flags.repeated(
-            "--units", "--unit", form="NAME=UNIT", text="A label for an objective's unit."
-        ),
-    ] = None,
+    weight_bounds: flags.WeightBounds = None,
+    caps: flags.Caps = None,
+    units: flags.Units = None,
     time_limit: flags.TimeLimit = None,
     max_solves: flags.MaxSolves = None,
     start: Annotated[Path | None, Option(help="Go on from the front in this folder.")] = None,
@@ -115,10 +100,7 @@ def solve(
             polish="full" if polish_fully else polish,
             seed=seed,
             normalize=normalize,
-            weight_bounds={
-                name: _interval(text)
-                for name, text in pairs(weight_bounds, "--weight-bounds", "NAME=LOW:HIGH")
-            },
+            weight_bounds=intervals(weight_bounds, "--weight-bounds"),
             caps=dict(numbers(caps, "--caps")),
             units=dict(pairs(units, "--units")),
             time_limit=time_limit,
@@ -145,20 +127,6 @@ def solve(
         front.report(report, **words)
     if front.status == "interrupted":
         raise typer.Exit(130)
-
-
-def _interval(text: str) -> tuple[float, float]:
-    ends = text.strip("()[]").replace(",", ":").split(":")
-    if len(ends) != 2:
-        raise InputError(f"--weight-bounds has {text!r}; expected LOW:HIGH, as in cost=0.5:1")
-    return _number(ends[0], "--weight-bounds"), _number(ends[1], "--weight-bounds")
-
-
-def _number(text: str, flag: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise InputError(f"{flag} has {text!r}; expected a number") from None
 
 
 def _summary(front: Front) -> str:

@@ -30,16 +30,17 @@ _KIND_MEANINGS = (
 
 
 def write_front(
-    record: Record, path: page.File, plan: int | Plan | None = None, **wording: Any
+    record: Record, path: page.File, plan: int | Plan | None = None, lead: str = "", **wording: Any
 ) -> None:
     """Write a page that recommends a plan, and on which a reader sets limits and compares.
 
-    `wording` holds the title, the notes and the labels of a `Briefing`.
+    `wording` holds the title, the notes and the labels of a `Briefing`. `lead` is markup that
+    stands below the notes.
     """
     page.check_target(path)
     briefing = Briefing(record, plan, **wording)
     record, title = briefing.record, briefing.title
-    notes = page.notes(briefing.paragraphs)
+    notes = page.notes(briefing.paragraphs) + lead
     tone = "sure" if record.proven.all() and (record.gap == 0 or record.complete) else "unsure"
     opening = page.fill(
         "opening.html",
