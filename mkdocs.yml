@@ -47,6 +47,7 @@ nav:
       - guides/large-models.md
       - guides/other-tools.md
       - guides/alternatives.md
+      - guides/asking.md
       - guides/whole-front.md
       - guides/choosing-a-method.md
       - guides/solvers.md

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from mcdm_wsm.batch import run_batch
     from mcdm_wsm.decision.plan import Plan
+    from mcdm_wsm.elicitation.result import Elicitation
+    from mcdm_wsm.elicitation.run import elicit
     from mcdm_wsm.errors import Error, InfeasibleError, InputError, SolverError, UnboundedError
     from mcdm_wsm.front import Front
     from mcdm_wsm.improvement import improve
@@ -41,6 +43,7 @@ __all__ = [
     "Benson",
     "Complete",
     "ElasticConstraint",
+    "Elicitation",
     "EpsilonConstraint",
     "Error",
     "Extreme",
@@ -63,6 +66,7 @@ __all__ = [
     "UnboundedError",
     "UniformIncrement",
     "alternatives",
+    "elicit",
     "generate",
     "improve",
     "load",
@@ -74,6 +78,8 @@ __all__ = [
 _HOMES = {
     "batch": "run_batch",
     "decision.plan": "Plan",
+    "elicitation.result": "Elicitation",
+    "elicitation.run": "elicit",
     "errors": "Error InfeasibleError InputError SolverError UnboundedError",
     "front": "Front",
     "methods.benson": "Benson",

@@ -106,13 +106,15 @@ def test_a_page_uses_only_listed_names(page):
     assert imported <= first_column("Names in submodules")
 
 
-@pytest.mark.parametrize("call", [mw.solve, mw.alternatives, mw.run_batch, mw.Front.choose])
+@pytest.mark.parametrize(
+    "call", [mw.solve, mw.alternatives, mw.elicit, mw.run_batch, mw.Front.choose]
+)
 def test_every_option_is_described(call):
     described = re.findall(r"(?m)^    \**(\w+):", inspect.getdoc(call).split("Args:")[1])
     assert set(inspect.signature(call).parameters) - {"self"} <= set(described)
 
 
-@pytest.mark.parametrize("kind", [mw.Front, mw.Problem, mw.Alternatives])
+@pytest.mark.parametrize("kind", [mw.Front, mw.Problem, mw.Alternatives, mw.Elicitation])
 def test_every_member_is_described(kind):
     assert all(getattr(kind, name).__doc__ for name in dir(kind) if not name.startswith("_"))
 

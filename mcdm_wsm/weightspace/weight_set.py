@@ -10,6 +10,13 @@ import numpy as np
 from mcdm_wsm.program import Bools, Floats
 from mcdm_wsm.tolerances import TIE
 from mcdm_wsm.weightspace.admitted import domain
+from mcdm_wsm.weightspace.polytope import Polytope
+
+# Where walls meet too nearly in one place, they are moved outwards by up to so much, in turn.
+_WIDENINGS = (0.0, 1e-9, 1e-7, 1e-5)
+
+# A random walk takes so many steps for each objective.
+_STEPS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +79,49 @@ class WeightSet:
         if self.unrestricted:
             return np.diag(1 / scale)
         return domain(self.halfspaces, scale).weights.reshape(-1, len(scale)) / scale
+
+    @cached_property
+    def walls(self) -> Floats:
+        """The `halfspaces` as rows h with ``h @ w >= 0``, each with a largest entry of 1."""
+        rows = self.halfspaces / self.divisors
+        rows = rows[rows.any(axis=1)]
+        return rows / np.abs(rows).max(axis=1, keepdims=True)
+
+    def outer_vertices(self, most: int) -> Floats:
+        """Weights w whose hull holds the set: its vertices, unless there are more than `most`.
+
+        The deepest cut is made first, and the cuts that are left at that count are not made.
+        """
+        p, random = len(self.bounds), np.random.default_rng(0)
+        for widening in _WIDENINGS:
+            walls = self.walls + widening * random.random((len(self.walls), 1))
+            polytope = Polytope(p, TIE)
+            while polytope.consistent and len(walls) and 0 < len(polytope.vertices) <= most:
+                deepest = (polytope.weights @ walls.T).min(axis=0).argmin()
+                polytope.restrict(walls[deepest])
+                walls = np.delete(walls, deepest, axis=0)
+            if polytope.consistent and len(polytope.vertices):
+                return np.where(polytope.weights > TIE, polytope.weights, 0.0)
+        return np.eye(p)
+
+    def sample(
+        self, count: int, start: Floats, vertices: Floats, random: np.random.Generator
+    ) -> Floats:
+        """Weights w spread about evenly over the set, by hit-and-run from one inside it.
+
+        The directions join two of the `vertices`, so that a thin set is crossed as fast as any.
+        """
+        walls = np.vstack([np.eye(len(start)), self.walls])
+        weights = np.tile(start, (count, 1))
+        for _ in range(_STEPS * len(start)):
+            first, second = vertices[random.integers(len(vertices), size=(2, count))]
+            slacks, rates = np.maximum(weights @ walls.T, 0.0), (first - second) @ walls.T
+            moving = np.abs(rates) > TIE
+            reach = slacks / np.where(moving, np.abs(rates), 1.0)
+            forward = reach.min(axis=1, where=moving & (rates < 0), initial=1.0)
+            back = reach.min(axis=1, where=moving & (rates > 0), initial=1.0)
+            weights += random.uniform(-back, forward)[:, None] * (first - second)
+        return np.maximum(weights, 0.0)
 
     @property
     def has_positive_weight(self) -> bool:

@@ -17,8 +17,9 @@ def report(
     notes: Notes = None,
     labels: Labels = None,
 ) -> None:
-    """Write one HTML file on a saved front, on alternatives or on a batch."""
+    """Write one HTML file on a saved front, on alternatives, on an elicitation or on a batch."""
     from mcdm_wsm.batch.ledger import TABLE
+    from mcdm_wsm.elicitation.folder import holds_elicitation
     from mcdm_wsm.errors import InputError
     from mcdm_wsm.frontier import saved
     from mcdm_wsm.near_optimal.layout import holds_alternatives
@@ -29,6 +30,12 @@ def report(
         if point is not None:
             raise InputError(f"{folder} holds alternatives; --point is for a front")
         Alternatives.read(folder).report(out, **wording(title, notes, labels))
+    elif holds_elicitation(folder):
+        from mcdm_wsm.elicitation.result import Elicitation
+
+        if point is not None:
+            raise InputError(f"{folder} holds an elicitation; --point is for a front")
+        Elicitation.read(folder).report(out, **wording(title, notes, labels))
     elif (folder / TABLE).is_file():
         from mcdm_wsm.batch import read_runs
         from mcdm_wsm.report.html import write_batch

@@ -22,11 +22,14 @@ def verify(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Try to break the claims of a saved result. The exit status is 1 if one fails."""
+    from mcdm_wsm.elicitation.folder import holds_elicitation
+    from mcdm_wsm.elicitation.result import Elicitation
     from mcdm_wsm.front import Front
     from mcdm_wsm.near_optimal.layout import holds_alternatives
     from mcdm_wsm.near_optimal.result import Alternatives
 
-    kind = Alternatives if holds_alternatives(folder) else Front
+    kind: Any = Alternatives if holds_alternatives(folder) else Front
+    kind = Elicitation if holds_elicitation(folder) else kind
     folders = _fronts(folder) if kind is Front else [folder]
     results: list[dict[str, Any]] = []
     unread: list[str] = []
