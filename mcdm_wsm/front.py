@@ -318,6 +318,24 @@ class Front(RunResult):
             solve=None if request is None else (request, self._solver_for),
         )
 
+    def place(self, values: Any, *, name: str = "given plan", time_limit: float | None = None) -> Plan:
+        """A plan that you have, such as today's, as a `Plan` of this front. Print it.
+
+        Variables that are left out get the values with the least sum of the objectives, in their
+        ranges. If no values make the plan feasible, they get those that break the constraints
+        least, and `Plan.violations` lists what is broken.
+
+        Args:
+            values: A dict or Series by variable or name, a model that holds values, a DataFrame,
+                or a CSV file or workbook. A table has a column of names and one of values, or is
+                of the form of `Plan.table`, in which a member that is left out is 0.
+            name: What to call the plan. It also picks a table's column of values among several.
+            time_limit: Seconds for the solve, after which the best values found are taken.
+        """
+        from mcdm_wsm.decision.placing import place
+
+        return place(self.record, values, name, time_limit)
+
     def compare(self, *plans: int | Plan, sums: bool = True) -> pd.DataFrame:
         """Points and plans side by side, one column each.
 
@@ -465,7 +483,10 @@ class Front(RunResult):
 
     def _judged(self, plan: Plan) -> Plan:
         from mcdm_wsm.decision.foreign import judge
+        from mcdm_wsm.decision.placing import PlacedPlan, place_again
 
+        if isinstance(plan, PlacedPlan):
+            return place_again(plan, self.record)
         return judge(plan, self.record)
 
     def _point(self, given: int | Plan) -> int:

@@ -9,15 +9,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mcdm_wsm import modelling, solvers
-from mcdm_wsm.decision import words
-from mcdm_wsm.decision.feasibility import feasible_solution
+from mcdm_wsm.decision import placing, words
+from mcdm_wsm.decision.feasibility import check_feasible
 from mcdm_wsm.decision.foreign import transfer
+from mcdm_wsm.decision.given import given_values
 from mcdm_wsm.decision.plan import Plan
 from mcdm_wsm.decision.stops import limit_reached
-from mcdm_wsm.errors import InputError, LimitReached, SolverError, UnboundedError
+from mcdm_wsm.errors import InputError, SolverError, UnboundedError
+from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.numerics.outcome import Evaluator, Outcome
 from mcdm_wsm.problem import as_program
-from mcdm_wsm.program import Floats, Program
+from mcdm_wsm.runtime.limits import Limits
 from mcdm_wsm.scalariser import Result, Scalariser, Subproblem
 from mcdm_wsm.search import Search
 from mcdm_wsm.search.plan_solver import PlanSolver
@@ -41,22 +43,27 @@ class Improvement:
     gains: pd.Series
     """How much better each objective gets in its own direction; never negative."""
     solution: pd.Series
-    """The efficient plan by variable: the given one, if that is efficient."""
+    """The better plan by variable, or the given one if that is efficient."""
+    proven: bool = True
+    """Whether `solution` is proven efficient. It is not if a limit ended the solve."""
+    notes: tuple[str, ...] = ()
+    """Sentences on the variables that were not given, and on a limit that was reached."""
 
     def load_into(self, model: Any) -> None:
-        """Write the efficient plan into the variables of the model."""
+        """Write `solution` into the variables of the model."""
         modelling.load_solution(model, list(self.solution.index), self.solution.to_numpy())
 
     def __repr__(self) -> str:
         if self.efficient:
-            return "The plan is efficient: no objective can gain unless another loses."
+            verdict = "The plan is efficient: no objective can gain unless another loses."
+            return "\n".join([verdict, *self.notes])
         lines = (
             f"  {name}: {words.number(self.before[name], 10)} to "
             f"{words.number(self.after[name], 10)}, a gain of {words.number(gain, 10)}"
             for name, gain in self.gains.items()
         )
-        verdict = "The plan is not efficient. An efficient plan takes"
-        return "\n".join([verdict, *map(words.printable, lines)])
+        verdict = f"The plan is not efficient. {'An efficient' if self.proven else 'A better'} plan takes"
+        return "\n".join([verdict, *map(words.printable, lines), *self.notes])
 
 
 def improve(
@@ -71,10 +78,11 @@ def improve(
 
     Args:
         problem: A `Problem`, a model or the path of an instance file.
-        solution: The plan: a `Plan`, a Series or dict by variable name, an array in the variables'
-            order, or a model that holds it. By default the values that `problem` holds.
+        solution: The plan: a `Plan`, an array in the variables' order, or values as for
+            `Front.place`. By default those that `problem` holds. Variables that are left out get
+            their best values first.
         objectives: Which objectives count, as for `solve`.
-        time_limit: Seconds after which a `SolverError` says that the test is undecided.
+        time_limit: Seconds after which the best plan found is returned, with ``proven`` false.
         solver_options: Options for HiGHS.
 
     The better plan has the largest sum of gains, each divided by its objective's largest cost.
@@ -82,6 +90,7 @@ def improve(
 
     Raises:
         InputError: The plan misses a constraint, a bound or a whole number by more than about 1e-6.
+        SolverError: A limit was reached before any better plan was found.
         UnboundedError: An objective can gain without end.
     """
     import pandas as pd
@@ -90,21 +99,30 @@ def improve(
     program = as_program(problem, objectives)
     if solution is None and not modelling.is_model(problem):
         raise InputError("improve needs a solution, unless the problem is a model with one")
+    solver = PlanSolver(program, solvers.backend(request.solver_options))
+    if not solver.search.accuracy.trusted:
+        raise InputError("improve proves its answer, so solver_options may not loosen the solver")
+    limits, notes = Limits(request.time_limit), []
     if isinstance(solution, Plan):
         plan = transfer(solution, program)
     else:
-        plan = feasible_solution(
-            program, _values(program, problem if solution is None else solution)
-        )
-    evaluate = Evaluator(program)
-    given = evaluate(plan)
-    best = _best_below(program, given, request)
+        values = given_values(program, problem if solution is None else solution)
+        plan, optimal = placing.complete(program, values, None, solver.search.backend, limits)
+        check_feasible(program, plan)
+        notes = placing.left_out(values, optimal)
+    given = Evaluator(program)(plan)
+    best, proven = _best_below(solver, given, max(limits.remaining, 0) if limits.timed else None)
     doubt = 10 * BOUND_ROOM_IN_NOISES * (given.noise + best.noise)
     doubt += NO_IMPROVEMENT * np.abs(program.C) @ np.where(program.integer, 0.0, np.abs(plan))
     moving = ~program.integer & (program.lower < program.upper)
     doubt += NO_MOVE * np.abs(program.C[:, moving]).max(axis=1, initial=0.0)
     gains = np.where(given.point - best.point > doubt, given.point - best.point, 0.0)
     best = best if gains.any() else given
+    if not proven:
+        stop = f"solve stopped at {limit_reached(solver.search)}"
+        if not gains.any():
+            raise SolverError(f"the {stop} before the test was decided")
+        notes.append(f"The {stop}, so the better plan is not proven efficient.")
     objectives, shown = list(program.objective_names), program.shown
     return Improvement(
         efficient=not gains.any(),
@@ -112,13 +130,14 @@ def improve(
         after=pd.Series(program.to_user(best.point), objectives, name="after"),
         gains=pd.Series(gains, objectives, name="gain"),
         solution=pd.Series(best.solution(program.n)[:shown], list(program.variable_names[:shown])),
+        proven=proven,
+        notes=tuple(notes),
     )
 
 
-def _best_below(program: Program, given: Outcome, request: Request) -> Outcome:
-    solver = PlanSolver(program, solvers.backend(request.solver_options))
-    if not solver.search.accuracy.trusted:
-        raise InputError("improve proves its answer, so solver_options may not loosen the solver")
+def _best_below(solver: PlanSolver, given: Outcome, seconds: float | None) -> tuple[Outcome, bool]:
+    """The best plan found that is no worse than the given one, and whether the solve was done."""
+    program = solver.search.program
     bounds = given.point + BOUND_ROOM_IN_NOISES * given.noise
     # With continuous variables the plan may be feasible only within the tolerance, and so better
     # than all that the solver admits.
@@ -126,40 +145,18 @@ def _best_below(program: Program, given: Outcome, request: Request) -> Outcome:
 
     def solve(search: Search) -> Result:
         task = Subproblem(search.weights.tie_break_weight, bounds, start=start)
-        if (result := search.call(Scalariser.solve, task)).status is Status.LIMIT:
-            raise LimitReached(result.limit)
-        return result
+        return search.call(Scalariser.solve, task)
 
-    if (found := solver.ask(solve, request.time_limit)) is None:
-        raise SolverError(
-            f"the solve stopped at {limit_reached(solver.search)} before the test was decided"
-        )
+    found = solver.ask(solve, seconds)
+    if solver.search.limits.interrupted:
+        raise KeyboardInterrupt
+    if found is None:
+        return given, False
     if found.status is Status.UNBOUNDED:
         raise UnboundedError(
             "no plan is efficient: an objective can improve without end at no cost to the others"
         )
-    return found.best or given
-
-
-def _values(program: Program, solution: Any) -> Floats:
-    names = program.variable_names[: program.shown]
-    if modelling.is_model(solution):
-        solution = modelling.solution_values(solution, names)
-    elif hasattr(solution, "keys"):
-        given = {str(name): value for name, value in solution.items()}
-        if missing := [name for name in names if name not in given]:
-            raise InputError(
-                f"the solution has no value for {missing[0]!r}"
-                + (f" and {len(missing) - 1:,} more" if len(missing) > 1 else "")
-            )
-        solution = [given[name] for name in names]
-    try:
-        plan = np.array(solution, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"the solution must hold numbers: {error}") from None
-    if plan.shape != (len(names),):
-        raise InputError(f"the solution has the shape {plan.shape}; expected {len(names)} values")
-    if not np.isfinite(plan).all():
-        j = np.isfinite(plan).argmin()
-        raise InputError(f"the solution has {plan[j]} for {names[j]!r}; expected a finite number")
-    return plan
+    if found.status is not Status.LIMIT or found.best is None:
+        return found.best or given, found.status is not Status.LIMIT
+    solution = auxiliary.optimise(program, found.best.solution(program.n))
+    return Evaluator(program)(solution), False

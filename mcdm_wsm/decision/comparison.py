@@ -38,10 +38,11 @@ def contents(record: Record, plan: int | Plan) -> tuple[Floats, Floats]:
 
 
 def titles(plans: Sequence[int | Plan]) -> list[int | str]:
-    """A row stands for itself. A plan is ``plan``, with a number if there are several."""
-    several = sum(isinstance(plan, Plan) for plan in plans) > 1
-    numbers = iter(range(1, len(plans) + 1))
+    """A row stands for itself. A plan has its name, or ``plan``; several alike get numbers."""
+    names = [plan.name or "plan" if isinstance(plan, Plan) else plan for plan in plans]
     return [
-        (f"plan {next(numbers)}" if several else "plan") if isinstance(plan, Plan) else plan
-        for plan in plans
+        f"{name} {names[: at + 1].count(name)}"
+        if isinstance(name, str) and names.count(name) > 1
+        else name
+        for at, name in enumerate(names)
     ]

@@ -22,8 +22,12 @@ from mcdm_wsm.tolerances import FEASIBLE, FEASIBLE_PART, LEAST_SLACK
 
 def judge(plan: Plan, record: Record) -> Plan:
     """A plan from elsewhere as a plan of this front, with the claims that this front proves."""
+    return of_solution(record, transfer(plan, record.program))
+
+
+def of_solution(record: Record, solution: Floats) -> Plan:
+    """A feasible solution as a plan of this front."""
     program = record.program
-    solution = transfer(plan, program)
     if (row := find_row(record, solution)) is not None:
         return of_row(record, row)
     point = program.C @ solution
@@ -34,7 +38,9 @@ def judge(plan: Plan, record: Record) -> Plan:
         return replace(judged, _beyond_proofs=True)
     candidates = Candidates(record)
     judged = replace(judged, _beyond_proofs=bool((point > record.caps + candidates.rounding).any()))
-    if note := _name_better_plan(candidates, point):
+    if (better := better_plan(candidates, point)) is not None:
+        subject = "Another plan of this front" if better[0] is None else f"Plan {better[0]}"
+        note = f"{subject} is better in at least one objective, and worse in none."
         return replace(judged, notes=(note,))
     return replace(judged, proven=bool((judged.room <= LEAST_SLACK * record.spans).all()))
 
@@ -65,18 +71,18 @@ def find_row(record: Record, solution: Floats) -> int | None:
     return None
 
 
-def _name_better_plan(candidates: Candidates, point: Floats) -> str | None:
-    """A sentence on a plan at hand, or else a mix, that dominates a point."""
+def better_plan(candidates: Candidates, point: Floats) -> tuple[int | None, Floats] | None:
+    """The row and the point of a plan that dominates a point. A mix has no row."""
     placed, count = candidates.place(point), len(candidates.record.points)
 
     def dominate(others: Floats) -> Bools:
         no_worse = (others <= placed + candidates.tolerance).all(axis=1)
         return np.logical_and(no_worse, (others < placed - FEASIBLE).any(axis=1))
 
-    verdict = "is better in at least one objective, and worse in none"
     if len(rows := np.flatnonzero(dominate(candidates.placed[:count]))):
-        return f"Plan {rows[candidates.placed[rows].sum(axis=1).argmin()]} {verdict}."
+        row = int(rows[candidates.placed[rows].sum(axis=1).argmin()])
+        return row, candidates.points[row]
     mix = best_mix(candidates, Goal(np.full((1, len(point)), 1 / len(point)), np.zeros(1), placed))
     if mix is not None and dominate(candidates.place(mix.point(candidates))[None])[0]:
-        return f"Another plan of this front {verdict}."
+        return None, mix.point(candidates)
     return None

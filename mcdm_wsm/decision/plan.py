@@ -33,7 +33,7 @@ GIVEN = "given plan"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """A feasible plan, as `Front.choose` returns it: a point, a mix, or a new one. Print it.
+    """A plan, as `Front.choose` returns it: a point, a mix, or a new one. Print it.
 
     What it claims holds for the model that it came from. Any other result that is given the plan
     takes only its variables, checks them against its own model, and works out the rest again.
@@ -44,6 +44,7 @@ class Plan:
         reason: What it was chosen for, such as ``the lowest cost, given co2 at most 400``.
         objective: The objective that it is best in, if it was chosen for one.
         caps: The caps that it was chosen under, by objective.
+        name: What `Front.place` was told to call it. Empty for any other plan.
         notes: Sentences on how it was chosen, such as that one objective outweighed the rest.
     """
 
@@ -66,6 +67,7 @@ class Plan:
     """Rows G and levels h, if it was chosen for the least ``max(G @ C x - h)``."""
     _beyond_proofs: bool = False
     """Whether the record's proofs say nothing of it, as when it breaks the caps of the run."""
+    name: str = ""
 
     @property
     def values(self) -> pd.Series:
@@ -115,6 +117,27 @@ class Plan:
         It is in the objective's own units: 0 if the plan is proven, and infinite if unknown.
         """
         return _series(self._room, self._record.program.objective_names, "room")
+
+    @property
+    def violations(self) -> pd.Series:
+        """By how much a placed plan breaks each constraint or bound. Empty if it is feasible.
+
+        A variable's name stands for its bounds, and for that it must be whole.
+        """
+        return _series(np.empty(0), (), "violation")
+
+    def table(self, family: Any) -> pd.DataFrame:
+        """The members of a family that are not 0, with a column for each index and ``value``.
+
+        `Front.place` reads such a table, also from a file.
+
+        Args:
+            family: A name, such as ``make`` for ``make[Lyon,1]`` or ``make_Lyon_1``; or the
+                model's own indexed variable.
+        """
+        from mcdm_wsm.decision.variables import Variables, table
+
+        return table(Variables(self._record.program).family(family), self._variables)
 
     def load_into(self, model: Any) -> None:
         """Write the solution into the variables of the model that the front came from.

@@ -161,6 +161,23 @@ def limits(program: Program, caps: Floats) -> list[str]:
     ]
 
 
+def differences(
+    program: Program, before: Floats, after: Floats, spans: Floats
+) -> tuple[list[str], list[str]]:
+    """The gains and the losses between two plans' values, each as ``cost lower by 300 € (2%)``."""
+    gains, losses = list[str](), list[str]()
+    facts = zip(program.objective_names, before.tolist(), after.tolist(), units(program), strict=True)
+    for (name, old, new, unit), sign, span in zip(facts, program.signs, spans, strict=True):
+        if abs(new - old) <= _HAIR * span:
+            continue
+        text = f"{name} {'higher' if new > old else 'lower'} by "
+        text += with_unit(number(abs(new - old), 4), unit)
+        if old > 0 and new >= 0 and new < 10 * old:
+            text += f" ({100 * abs(new - old) / old:.3g}%)"
+        (gains if (new - old) * sign < 0 else losses).append(text)
+    return gains, losses
+
+
 def counted(count: int, noun: str) -> str:
     """``1 point`` or ``2 points``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -82,26 +82,100 @@ def read_reference(path: str | os.PathLike[str], names: Sequence[str]) -> Floats
     return _Table(Path(path), names).numbers(any_header=True)[0]
 
 
-def _key(name: str) -> str:
+def plain_name(name: str) -> str:
+    """A name without what a spreadsheet or a typist may change: case, spaces and accents' forms."""
     return " ".join(unicodedata.normalize("NFC", name).lstrip("'").casefold().split())
 
 
+def is_number(cell: str) -> bool:
+    """Whether a cell looks like a number."""
+    return bool(_NUMBER.fullmatch(cell))
+
+
 def _numeric(cells: list[str]) -> int:
-    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+    return sum(map(is_number, cells))
 
 
 def _filled(cells: list[str]) -> int:
     return sum(map(bool, cells))
 
 
-class _Table:
+class Cells:
+    """The rows and the numbers of a CSV text."""
+
+    def __init__(self, source: Source, delimiter: str) -> None:
+        self.source, self.delimiter = source, delimiter
+        self.marks: set[str] = set()
+        self.doubts: dict[str, tuple[int, str]] = {}
+
+    def rows(self) -> Iterator[_Row]:
+        """Each row that is neither empty nor a comment, with its line."""
+        number = 0
+
+        def lines() -> Iterator[str]:
+            nonlocal number
+            for at, line in self.source.lines():
+                number = at
+                yield line.strip(" ") + "\n"
+
+        reader = csv.reader(lines(), delimiter=self.delimiter, skipinitialspace=True)
+        try:
+            for cells in reader:
+                cells = [cell.strip() for cell in cells]
+                # NumPy's savetxt writes the header as a comment, which must still order columns.
+                if cells and _COMMENT.match(cells[0]) and not self._is_header(cells):
+                    cells[0] = cells[0][1:].strip()
+                    cells = cells if cells[0] else cells[1:]
+                    if not self._is_header(cells):
+                        continue
+                if any(cells):
+                    yield number, cells
+        except csv.Error as error:
+            raise self.source.error(number, f"{error}; expected CSV") from None
+
+    def number(self, line: int, cell: str) -> float:
+        """A finite number, with a decimal point or a decimal comma."""
+        if mark := "," if "," in cell else "." if "." in cell else "":
+            if len(cell) <= 8 and _THOUSANDS.fullmatch(cell):
+                self.doubts.setdefault(mark, (line, cell))
+            else:
+                self.marks.add(mark)
+        text = cell.replace(",", ".").replace("−", "-")
+        try:
+            value = float(text[:-1]) / 100 if text.endswith("%") else float(text)
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            found = quote(cell) if cell else "an empty cell"
+            hint = ", without thousands separators" if _GROUPED.search(cell) else ""
+            raise self.source.error(line, f"found {found}; expected a finite number{hint}")
+        return value
+
+    def check_marks(self) -> None:
+        """Refuse ``1,234`` and ``1.234`` where the file does not show which mark is decimal."""
+        for mark, (line, cell) in self.doubts.items():
+            other = "." if mark == "," else ","
+            usual = mark == ("," if self.delimiter == ";" else ".")
+            if other in self.marks or not (usual or mark in self.marks):
+                raise self.source.error(
+                    line,
+                    f"found {quote(cell)}, in which {mark!r} may mark decimals or thousands; "
+                    "write numbers with decimal points and without thousands separators",
+                )
+
+    def _is_header(self, cells: list[str]) -> bool:
+        return False
+
+
+class _Table(Cells):
     def __init__(self, path: Path, names: Sequence[str] | None) -> None:
-        self.source = Source.open(path)
+        super().__init__(Source.open(path), ",")
         self.names = None if names is None else list(names)
         self._check_length()
         self.delimiter = self._delimiter()
-        self.marks: set[str] = set()
-        self.doubts: dict[str, tuple[int, str]] = {}
+
+    def _is_header(self, cells: list[str]) -> bool:
+        return bool(self._by_name(cells))
 
     def _check_length(self) -> None:
         """Refuse a table that is far too long before its rows are read, one by one."""
@@ -123,35 +197,11 @@ class _Table:
                 return next((mark for mark in ";\t|" if mark in bare), ",")
         return ","
 
-    def _rows(self) -> Iterator[_Row]:
-        number = 0
-
-        def lines() -> Iterator[str]:
-            nonlocal number
-            for at, line in self.source.lines():
-                number = at
-                yield line.strip(" ") + "\n"
-
-        reader = csv.reader(lines(), delimiter=self.delimiter, skipinitialspace=True)
-        try:
-            for cells in reader:
-                cells = [cell.strip() for cell in cells]
-                # NumPy's savetxt writes the header as a comment, which must still order columns.
-                if cells and _COMMENT.match(cells[0]) and not self._by_name(cells):
-                    cells[0] = cells[0][1:].strip()
-                    cells = cells if cells[0] else cells[1:]
-                    if not self._by_name(cells):
-                        continue
-                if any(cells):
-                    yield number, cells
-        except csv.Error as error:
-            raise self.source.error(number, f"{error}; expected CSV") from None
-
     def _by_name(self, cells: list[str]) -> list[int] | None:
         """Each objective's column, if this row names them all, plainly or as ``w_name``."""
         names = self.names or []
         for prefix in ("", "w_"):
-            for spell in (str, _key):
+            for spell in (str, plain_name):
                 given = [spell(cell) for cell in cells]
                 wanted = [spell(prefix + name) for name in names]
                 if names and all(given.count(name) == wanted.count(name) == 1 for name in wanted):
@@ -160,7 +210,7 @@ class _Table:
 
     def _split(self) -> tuple[_Row | None, Iterator[_Row]]:
         """The header, if any, and the rows under it."""
-        rows = self._rows()
+        rows = self.rows()
         top = list(islice(rows, _PREAMBLE))
         for at, (line, cells) in enumerate(top):
             if self._by_name(cells):
@@ -189,7 +239,7 @@ class _Table:
         if self.names is None:
             return [at for at in named if cells[at].startswith("w_")] or named
         numbered = _numbering([cells[at] for at in named])
-        shared = {_key(cell) for cell in cells} & {_key(name) for name in self.names}
+        shared = {plain_name(cell) for cell in cells} & {plain_name(name) for name in self.names}
         anonymous = self.names == [f"f{k + 1}" for k in range(len(self.names))]
         if len(named) == len(self.names):
             if numbered and not shared:
@@ -224,46 +274,17 @@ class _Table:
             if len(cells) <= last or any(cells[width:]) or any(cells[:margin]):
                 found = self.delimiter.join(cells)
                 raise self.source.unexpected(line, found, f"a row of {len(columns)} numbers")
-            values.extend([self._number(line, cells[at]) for at in columns])
+            values.extend([self.number(line, cells[at]) for at in columns])
             lines.append(line)
             if reason := excess("rows of a table", len(lines)):
                 raise self.source.error(line, reason)
-        self._check_marks()
+        self.check_marks()
         return np.array(values).reshape(-1, len(columns)), lines
-
-    def _number(self, line: int, cell: str) -> float:
-        if mark := "," if "," in cell else "." if "." in cell else "":
-            if len(cell) <= 8 and _THOUSANDS.fullmatch(cell):
-                self.doubts.setdefault(mark, (line, cell))
-            else:
-                self.marks.add(mark)
-        text = cell.replace(",", ".").replace("−", "-")
-        try:
-            value = float(text[:-1]) / 100 if text.endswith("%") else float(text)
-        except ValueError:
-            value = math.nan
-        if not math.isfinite(value):
-            found = quote(cell) if cell else "an empty cell"
-            hint = ", without thousands separators" if _GROUPED.search(cell) else ""
-            raise self.source.error(line, f"found {found}; expected a finite number{hint}")
-        return value
-
-    def _check_marks(self) -> None:
-        """Refuse ``1,234`` and ``1.234`` where the file does not show which mark is decimal."""
-        for mark, (line, cell) in self.doubts.items():
-            other = "." if mark == "," else ","
-            usual = mark == ("," if self.delimiter == ";" else ".")
-            if other in self.marks or not (usual or mark in self.marks):
-                raise self.source.error(
-                    line,
-                    f"found {quote(cell)}, in which {mark!r} may mark decimals or thousands; "
-                    "write numbers with decimal points and without thousands separators",
-                )
 
 
 def _numbering(cells: list[str]) -> list[int] | None:
     """The order of columns headed w1, w2, ... or f1, f2, ..., or None for other headers."""
-    matches = [match for cell in cells if (match := _NUMBERED.fullmatch(_key(cell)))]
+    matches = [match for cell in cells if (match := _NUMBERED.fullmatch(plain_name(cell)))]
     numbers = [int(match[2]) for match in matches]
     if len({match[1] for match in matches}) != 1 or sorted(numbers) != [*range(1, len(cells) + 1)]:
         return None

@@ -50,11 +50,10 @@ def distinct(named: Iterable[tuple[str, _Variable]]) -> dict[str, _Variable]:
 
 
 def held(names: Sequence[str], values: Sequence[float | None]) -> Floats:
-    """The values that a model's variables hold. None or NaN is an error."""
+    """The values that a model's variables hold, with NaN for none. At least one must have one."""
     numbers = np.array(values, dtype=float)
-    if (missing := np.isnan(numbers)).any():
-        name = names[int(missing.argmax())]
-        raise InputError(f"variable {name!r} has no value; solve the model first")
+    if len(numbers) and np.isnan(numbers).all():
+        raise InputError(f"variable {names[0]!r} has no value; solve the model first")
     return numbers
 
 
