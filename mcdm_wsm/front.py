@@ -276,6 +276,7 @@ class Front(RunResult):
         gap: float | None = None,
         time_limit: float | None = None,
         solver: str | None = None,
+        fix: Any = None,
     ) -> Plan:
         """The best of all plans that the run met; or with `solve`, the best that there is.
 
@@ -298,6 +299,8 @@ class Front(RunResult):
             gap: The part of the ranges by which that solve may miss the optimum.
             time_limit: Seconds after which it gives the best plan that it has.
             solver: The name of its solver. By default Gurobi if the run used that, and else HiGHS.
+            fix: For some variables a value or ``(low, high)``, where None is no limit. It implies
+                `solve`. All that the plan claims then holds among the plans that keep these.
 
         Raises:
             InfeasibleError: No plan here meets the caps, and the message gives the nearest. With
@@ -307,7 +310,9 @@ class Front(RunResult):
         """
         from mcdm_wsm.decision.choice import choose, solve_request
 
-        request = solve_request(solve, gap=gap, time_limit=time_limit, solver=solver)
+        request = solve_request(
+            solve, fix is not None, gap=gap, time_limit=time_limit, solver=solver
+        )
         return choose(
             self._candidates,
             objective,
@@ -315,10 +320,13 @@ class Front(RunResult):
             weights=weights,
             reference=reference,
             normalize=normalize,
+            fix=fix,
             solve=None if request is None else (request, self._solver_for),
         )
 
-    def place(self, values: Any, *, name: str = "given plan", time_limit: float | None = None) -> Plan:
+    def place(
+        self, values: Any, *, name: str = "given plan", time_limit: float | None = None
+    ) -> Plan:
         """A plan that you have, such as today's, as a `Plan` of this front. Print it.
 
         Variables that are left out get the values with the least sum of the objectives, in their
@@ -356,10 +364,16 @@ class Front(RunResult):
     def explain(self, i: int | Plan) -> Explanation:
         """The weights under which point i wins, its neighbours and the trade-offs to them.
 
-        A `Plan` that is one of the points may stand for its row. The regions are proven if `gap`
-        is 0; otherwise a missing point could take part of one.
+        The regions are proven if `gap` is 0; otherwise a missing point could take part of one.
+        A `Plan` that is none of the points, or has a fixing, gets the rates of exchange at it and
+        the moves to the nearest points.
         """
-        return self._explainer.explain(self._point(i))
+        plan = self._row_or_plan(i)
+        if isinstance(plan, int) or (plan.row is not None and not plan.fix):
+            return self._explainer.explain(self._point(plan))
+        from mcdm_wsm.decision.rates import explain_plan
+
+        return explain_plan(self._explainer, plan)
 
     @cached_property
     def shares(self) -> pd.Series:
@@ -491,12 +505,13 @@ class Front(RunResult):
 
     def _point(self, given: int | Plan) -> int:
         """The row of a point, for which a plan that is that point may stand."""
-        from mcdm_wsm.decision.plan import row_of
-
         if not len(self):
             raise InputError(self._EMPTY)
         own = self._row_or_plan(given)
-        return own if isinstance(own, int) else row_of(own, self.record)
+        row = own if isinstance(own, int) else own.row
+        if row is None:
+            raise InputError("the plan is not one of the points; expected a row of points")
+        return row
 
     def _solver_for(self, name: str | None = None, caps: Floats | None = None) -> PlanSolver:
         """What answers questions. It stays until one needs another solver, or wider caps."""

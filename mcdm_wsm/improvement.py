@@ -62,7 +62,9 @@ class Improvement:
             f"{words.number(self.after[name], 10)}, a gain of {words.number(gain, 10)}"
             for name, gain in self.gains.items()
         )
-        verdict = f"The plan is not efficient. {'An efficient' if self.proven else 'A better'} plan takes"
+        verdict = (
+            f"The plan is not efficient. {'An efficient' if self.proven else 'A better'} plan takes"
+        )
         return "\n".join([verdict, *map(words.printable, lines), *self.notes])
 
 

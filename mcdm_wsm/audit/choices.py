@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 
 Trial = Callable[[], Verdict]
 
+# A value may miss its limit, or a stated violation its size, by this part of its terms.
+_VALUE = 1e-5
+
 
 class StatedPlan(Protocol):
     """The public claims of a `Plan`."""
@@ -38,6 +41,10 @@ class StatedPlan(Protocol):
     def objective(self) -> str | None: ...
     @property
     def bound(self) -> float | None: ...
+    @property
+    def fix(self) -> dict[str, tuple[float, float]]: ...
+    @property
+    def violations(self) -> pd.Series: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +57,8 @@ class ChosenPlan:
     """It was chosen among the points between `low` and `high`."""
     goal: tuple[Floats, Floats] | None
     """Rows G and levels h, if it is said to have the least ``max(G @ y - h)`` among those."""
+    least: float | None = None
+    """A bound on that least value, if the plan is not said to reach it."""
 
 
 def claims(
@@ -62,7 +71,11 @@ def claims(
     whole, trials = subject.within(-unlimited, unlimited), list[Trial]()
     for number, choice in enumerate(choices, 1):
         name = f"chosen plan {number}"
-        trials += [partial(_try_values, whole, name, choice), *rivals(whole, name, choice)]
+        if len(choice.plan.violations):
+            trials.append(partial(_try_violations, whole, name, choice))
+            continue
+        fixed = whole.holding(choice.plan.fix)
+        trials += [partial(_try_values, whole, name, choice), *rivals(fixed, name, choice)]
     return Claims("chosen", len(trials), trials)
 
 
@@ -84,7 +97,7 @@ def front_trials(subject: Subject, name: str, choice: ChosenPlan) -> list[Trial]
             partial(try_dual_bound, subject, np.eye(program.p)[k], dual_bound, choice.high, title)
         )
     if choice.goal is not None:
-        trials.append(partial(_try_goal, limited, name, point, *choice.goal))
+        trials.append(partial(_try_goal, limited, name, point, choice))
     return trials
 
 
@@ -118,10 +131,14 @@ def _try_values(subject: Subject, name: str, choice: ChosenPlan) -> Verdict:
         "differs from its stated value": np.abs(point - point_of(subject, choice)),
         "breaks its limit": np.maximum(point - choice.high, choice.low - point),
     }
+    for variable, (low, high) in choice.plan.fix.items():
+        value = float(choice.plan.solution[variable])
+        if (miss := max(low - value, value - high)) > _VALUE * (1 + abs(value)):
+            return Verdict(miss, f"{name.capitalize()} breaks its fixing of {variable!r}.")
     room = subject.tolerance(x) + subject.least_change + 2 * _constant_rounding(subject)
-    for words, miss in misses.items():
-        if len(wrong := np.flatnonzero(~(miss <= room))):
-            objective, size = subject.record.program.objective_names[wrong[0]], miss[wrong[0]]
+    for words, sizes in misses.items():
+        if len(wrong := np.flatnonzero(~(sizes <= room))):
+            objective, size = subject.record.program.objective_names[wrong[0]], sizes[wrong[0]]
             return Verdict(size, f"{name.capitalize()} {words} in {objective!r} by {size:.3g}.")
     return HELD
 
@@ -131,8 +148,42 @@ def _try_proven(subject: Subject, name: str, plan: StatedPlan) -> Verdict:
     return UNCHECKED if x is None else dominance.try_plan(subject, name.capitalize(), x)
 
 
-def _try_goal(subject: Subject, name: str, point: Floats, rows: Floats, levels: Floats) -> Verdict:
-    tops = levels + (rows @ point - levels).max()
+def _try_violations(subject: Subject, name: str, choice: ChosenPlan) -> Verdict:
+    """An infeasible plan has its values, and breaks just what it says, by just so much."""
+    program, stated = subject.record.program, choice.plan.violations
+    if program.auxiliary:
+        return UNCHECKED
+    x = choice.plan.solution.to_numpy()
+    if (np.abs(subject.C @ x - point_of(subject, choice)) > subject.tolerance(x)).any():
+        return Verdict(1.0, f"{name.capitalize()} differs from its stated values.")
+    rows = program.row_names or [f"c{i + 1}" for i in range(program.m)]
+    at = np.append(x, program.A @ x)
+    low, high = (
+        np.append(program.lower, program.row_lower),
+        np.append(program.upper, program.row_upper),
+    )
+    misses = np.maximum(np.maximum(low - at, at - high), 0)
+    misses[: program.n] += np.abs(x - np.round(x)) * program.integer
+    room = _VALUE * (1 + np.append(np.abs(x), abs(program.A) @ np.abs(x)))
+    names = [*program.variable_names, *rows]
+    wrong = dict.fromkeys([*names, *stated.index], 0.0)
+    allowed = dict(wrong)
+    for title, miss, slack in zip(names, misses.tolist(), room.tolist(), strict=True):
+        wrong[title] += miss
+        allowed[title] += slack
+    for title, amount in zip(stated.index, stated.tolist(), strict=True):
+        wrong[title] -= amount
+    for title, size in wrong.items():
+        if abs(size) > allowed[title]:
+            return Verdict(abs(size), f"{name.capitalize()} misstates its violation of {title!r}.")
+    return HELD
+
+
+def _try_goal(subject: Subject, name: str, point: Floats, choice: ChosenPlan) -> Verdict:
+    assert choice.goal is not None
+    rows, levels = choice.goal
+    tops = levels + ((rows @ point - levels).max() if choice.least is None else choice.least)
+    claim = "is given as the best" if choice.least is None else "gives a bound"
 
     def breaks(x: Floats) -> Verdict:
         rival = subject.C @ x
@@ -140,7 +191,7 @@ def _try_goal(subject: Subject, name: str, point: Floats, rows: Floats, levels: 
             return HELD
         return Verdict(
             float(((tops - rows @ rival) / (rows @ subject.spans)).min()),
-            f"{name.capitalize()} is given as the best for its goal, but a plan at "
+            f"{name.capitalize()} {claim} for its goal, but a plan at "
             f"{subject.shown(rival)} serves that goal better.",
         )
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -76,6 +77,19 @@ class Subject:
         """The subject with these limits on the points in place of the caps."""
         other = copy(self)
         other.model = self._constraints.with_rows(self.C, high).with_rows(-self.C, -low)
+        other._optima = {}
+        return other
+
+    def holding(self, fix: Mapping[str, tuple[float, float]]) -> Subject:
+        """The subject with narrower bounds on some variables."""
+        if not fix:
+            return self
+        names = self.record.program.variable_names
+        low, high = np.array([fix.get(name, (-np.inf, np.inf)) for name in names]).T
+        lower, upper = np.maximum(self.model.lower, low), np.minimum(self.model.upper, high)
+        other = copy(self)
+        other.model = replace(self.model, lower=lower, upper=upper)
+        other._constraints = replace(self._constraints, lower=lower, upper=upper)
         other._optima = {}
         return other
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -27,7 +26,7 @@ if TYPE_CHECKING:
 _EXACT_UP_TO = {2: np.inf, 3: np.inf, 4: 3000, 5: 500, 6: 60}
 
 # A move lists so many changes, and more where that many integer decisions change.
-_VARIABLES_PER_MOVE, _MOST_DECISIONS = 3, 6
+_VARIABLES_PER_MOVE, _MOST_DECISIONS = 3, words.MOST_DECISIONS
 
 
 class Explainer:
@@ -72,11 +71,26 @@ class Explainer:
             share=float(self._shares[0][i]),
             estimated=self._shares[1],
             proven=self.proven,
-            moves=tuple(self._moves(i, others[:most], columns, plans)),
+            moves=tuple(self._moves(self.record.points[i], others[:most], columns, plans)),
             sentences=tuple(self._sentences(i, wins, ranges, centre, len(others), decisions)),
             decisions=decisions,
             units=dict(zip(self._names, words.units(self.record.program), strict=True)),
         )
+
+    def outcome(self, values: Floats) -> str:
+        """Some values of the objectives in words, with the digits that tell the points apart."""
+        return words.outcome(self.record.program, values, self._digits)
+
+    def moves_from(self, point: Floats, solution: Floats) -> tuple[Move, ...]:
+        """The moves from any plan to the nearest points, one for each objective."""
+        if not len(self.record.points):
+            return ()
+        distances = np.linalg.norm((self.record.points - point) / self._spans, axis=1)
+        others = np.argsort(distances, kind="stable")[: len(point)]
+        own = self.quantities.at(solution[None]).toarray()
+        plans = np.vstack([own, self._amounts[others].toarray()])
+        columns = np.flatnonzero(plans.any(axis=0))
+        return tuple(self._moves(point, others, columns, plans[:, columns]))
 
     @cached_property
     def regions(self) -> weightspace.Regions:
@@ -117,9 +131,13 @@ class Explainer:
         return [words.digits_for(column) for column in self._values.T]
 
     @cached_property
+    def _spans(self) -> Floats:
+        return self.record.spans
+
+    @cached_property
     def _scaled(self) -> Floats:
         points = self.record.points
-        return (points - points.min(axis=0)) / self.record.spans
+        return (points - points.min(axis=0)) / self._spans
 
     @cached_property
     def _swings(self) -> Floats:
@@ -188,15 +206,15 @@ class Explainer:
         names = (quantities.names[j] for j in columns[used].tolist())
         return dict(zip(names, amounts[used].tolist(), strict=True))
 
-    def _moves(self, i: int, others: Ints, columns: Ints, plans: Floats) -> Iterator[Move]:
+    def _moves(self, point: Floats, others: Ints, columns: Ints, plans: Floats) -> Iterator[Move]:
         record, quantities, here = self.record, self.quantities, plans[0]
         sizes, ranks = changes(here, plans[1:]), quantities.ranks[columns]
         # Many variables cross their whole range, binary ones always; their effect ranks those.
         parts = np.round(sizes / self._swings[columns] / NOISE)
         effects = sizes * self._effects[columns]
         for j, there, part, effect in zip(others.tolist(), plans[1:], parts, effects, strict=True):
-            steps = ((record.points[j] - record.points[i]) * record.program.signs).tolist()
-            worse = (self._scaled[j] - self._scaled[i]).tolist()
+            steps = ((record.points[j] - point) * record.program.signs).tolist()
+            worse = ((record.points[j] - point) / self._spans).tolist()
             order = sorted(range(len(worse)), key=lambda k: -abs(worse[k]))
             changed = np.flatnonzero(part)
             # Only the leading ranks are sorted, since a year's flows take most of the time.
@@ -237,14 +255,8 @@ class Explainer:
         neighbours: int,
         decisions: dict[str, float],
     ) -> Iterator[str]:
-        yield f"Point {i} has {words.outcome(self.record.program, self._values[i], self._digits)}."
-        if decisions:
-            first = islice(decisions.items(), _MOST_DECISIONS)
-            named = [f"{name} = {words.number(value)}" for name, value in first]
-            rest = len(decisions) - len(named)
-            if rest:
-                named.append(f"{rest:,} more")
-            yield f"Its main decisions: {words.listed(named)}."
+        yield f"Point {i} has {self.outcome(self._values[i])}."
+        yield from words.decisions(decisions)
         if not self._nondominated[i]:
             doubt = "It is not proven nondominated. " if self._rooms[i].any() else ""
             yield doubt + words.room(self.record.program, self._rooms[i])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 
 from mcdm_wsm.decision import words
@@ -61,8 +61,8 @@ class Move:
 class Explanation:
     """The weights under which a point wins, and what its neighbours offer. Print it to read it."""
 
-    point: int
-    """Its row."""
+    point: int | None
+    """Its row. A plan that is none of the points has `rates` in place of a region of weights."""
     values: dict[str, float]
     """Its objectives by name."""
     wins: bool
@@ -84,6 +84,9 @@ class Explanation:
     """The main decisions that are not 0, such as what is built or opened."""
     units: dict[str, str]
     """Each objective's unit, empty where it has none."""
+    rates: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """For a plan that is no point: what its objective, or else the first, gains for each unit given
+    up in another, and what it loses for each unit gained there. That is infinite if impossible."""
 
     @property
     def neighbours(self) -> list[int]:

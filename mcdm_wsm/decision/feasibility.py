@@ -42,7 +42,9 @@ def check_feasible(program: Program, solution: Floats) -> None:
 def rounded(program: Program, values: Floats) -> Floats:
     """The values, with each integer rounded that is whole to within a solver's tolerance."""
     whole = np.round(values)
-    return np.where(program.integer & (np.abs(whole - values) <= 10 * FEASIBLE), whole, values) + 0.0
+    return (
+        np.where(program.integer & (np.abs(whole - values) <= 10 * FEASIBLE), whole, values) + 0.0
+    )
 
 
 def violations(program: Program, solution: Floats) -> list[Violation]:
@@ -54,7 +56,9 @@ def violations(program: Program, solution: Floats) -> list[Violation]:
         for j in np.flatnonzero(fractions).tolist()
     ]
     inexact = np.where(program.integer, 0.0, np.abs(solution))
-    for j, amount, text in _misses(solution, program.lower, program.upper, FEASIBLE * (1 + inexact)):
+    for j, amount, text in _misses(
+        solution, program.lower, program.upper, FEASIBLE * (1 + inexact)
+    ):
         found.append(Violation(names[j], amount, f"the variable {names[j]!r} {text}"))
     sizes = abs(program.A)
     slack = FEASIBLE * (np.minimum(row_sizes(program.A), 1) + sizes @ inexact)

@@ -96,7 +96,9 @@ def place(record: Record, given: Any, name: Any = GIVEN, time_limit: Any = None)
     broken = tuple(violations(program, solution))
     notes = left_out(values, optimal, feasible=not broken)
     point = program.C @ solution
-    plan = Plan(record, program.to_user(point), solution[: program.shown], {GIVEN: 1.0}, None, False)
+    plan = Plan(
+        record, program.to_user(point), solution[: program.shown], {GIVEN: 1.0}, None, False
+    )
     plan = replace(plan, _beyond_proofs=True) if broken else foreign.of_solution(record, solution)
     if len(record.outline) and (sentence := _beaten(record, point)):
         notes.append(sentence)
@@ -153,8 +155,12 @@ def left_out(values: Floats, optimal: bool, *, feasible: bool = True) -> list[st
     """A sentence on the variables that a solve has filled in, if there are any."""
     if not (count := int(np.isnan(values).sum())):
         return []
-    subject, owner = ("1 variable was", "its") if count == 1 else (f"{count:,} variables were", "their")
-    outcome = f"{owner} best value{'s' * (count > 1)}" if feasible else "what breaks the rules least"
+    subject, owner = (
+        ("1 variable was", "its") if count == 1 else (f"{count:,} variables were", "their")
+    )
+    outcome = (
+        f"{owner} best value{'s' * (count > 1)}" if feasible else "what breaks the rules least"
+    )
     if not optimal:
         outcome = "the best that a solve found before its time limit"
     return [f"{subject} not given, and got {outcome}."]
@@ -166,8 +172,8 @@ def _beaten(record: Record, point: Floats) -> str | None:
     if (better := foreign.better_plan(candidates, point)) is None:
         return None
     row, other = better
-    values = program.to_user(np.array([point, other]))
-    gains = words.listed(words.differences(program, *values, candidates.scale)[0])
+    before, after = program.to_user(point), program.to_user(other)
+    gains = words.listed(words.differences(program, before, after, candidates.scale)[0])
     if row is not None:
         return f"Plan {row} beats it, with {gains}."
     return f"A plan of this front beats it, with {gains}. Choose it with these values as caps."

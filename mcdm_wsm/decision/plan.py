@@ -21,14 +21,19 @@ from mcdm_wsm.program import Floats, Program
 if TYPE_CHECKING:
     import pandas as pd
 
+    from mcdm_wsm.decision.question import Question
+
 # A printed plan lists so many of its decisions.
-_SHOWN_DECISIONS = 12
+SHOWN_DECISIONS = 12
 
 SOLVED = "solved plan"
 """The label of a plan that a new solve gave."""
 
 GIVEN = "given plan"
 """The label of a plan that came from another result."""
+
+# The method of a record that holds alternatives, whose columns are dimensions and no objectives.
+_ALTERNATIVES = "alternatives"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,6 +73,8 @@ class Plan:
     _beyond_proofs: bool = False
     """Whether the record's proofs say nothing of it, as when it breaks the caps of the run."""
     name: str = ""
+    _question: Question | None = None
+    """What it was chosen for, so that `why_not` can ask the same again."""
 
     @property
     def values(self) -> pd.Series:
@@ -99,16 +106,9 @@ class Plan:
         """
         if self.objective is None:
             return None
-        record, program = self._record, self._record.program
+        program = self._record.program
         k = program.objective_names.index(self.objective)
-        if self._optimal:
-            gain = 0.0
-        elif np.delete(self._caps > record.caps, k).any():
-            gain = np.inf
-        else:
-            point = program.from_user(self._outcome)
-            gain = self._dual_bounds.gains(k, point[None], self._caps[None])[0]
-        return float(self._outcome[k] - program.signs[k] * gain)
+        return float(self._outcome[k] - program.signs[k] * self._gain(k))
 
     @property
     def room(self) -> pd.Series:
@@ -125,6 +125,50 @@ class Plan:
         A variable's name stands for its bounds, and for that it must be whole.
         """
         return _series(np.empty(0), (), "violation")
+
+    @property
+    def fix(self) -> dict[str, tuple[float, float]]:
+        """The least and the greatest value to which some variables were held, by name.
+
+        Unless it is empty, `proven`, `bound` and `room` hold among the plans that keep these.
+        """
+        return {}
+
+    def why_not(self, fix: Any, *, time_limit: float | None = None) -> Plan:
+        """The plan for the same goal and caps with some variables held. Print it for the cost.
+
+        For a plan with no goal, it is the one whose largest loss against this one, in ranges, is
+        least. A fixing of this plan's own stays, but for the variables that are named again.
+
+        Args:
+            fix: For some variables a value or ``(low, high)``, where None is no limit.
+            time_limit: Seconds after which it gives the best plan that it has.
+
+        Raises:
+            InfeasibleError: No plan keeps the fixing and the caps, and the message names the
+                conflict; or none was found in time.
+        """
+        from mcdm_wsm.decision.fixing import why_not
+
+        return why_not(self._on_front("why_not"), fix, time_limit)
+
+    def shadow_prices(self, objective: Any = None) -> pd.DataFrame:
+        """The constraints, bounds and caps that bind, the one with the largest price first.
+
+        The ``price`` is what the objective gains for each unit by which the ``limit`` is moved the
+        way of ``loosen``, for a small step, with the other objectives no worse and the integers
+        held. An equality shows its better way. A price is ``confirmed`` by a solve with that limit
+        loosened. On a large model only the largest are, and the others are upper bounds.
+
+        Lower bounds of 0 are left out if more than twelve bind. If the objective can gain with
+        nothing loosened, ``attrs["waste"]`` says how much, and the prices hold after that gain.
+
+        Args:
+            objective: By default the one that the plan was chosen for, or else the first.
+        """
+        from mcdm_wsm.decision.prices import shadow_prices
+
+        return shadow_prices(self._on_front("shadow_prices"), objective)
 
     def table(self, family: Any) -> pd.DataFrame:
         """The members of a family that are not 0, with a column for each index and ``value``.
@@ -165,9 +209,43 @@ class Plan:
     def _dual_bounds(self) -> DualBounds:
         return DualBounds(self._record)
 
+    @property
+    def _point(self) -> Floats:
+        return self._record.program.from_user(self._outcome)
+
+    def _on_front(self, question: str) -> Plan:
+        if self._record.method == _ALTERNATIVES:
+            raise InputError(f"{question} is for the plans of a front, and not for alternatives")
+        return self
+
+    def _gain(self, k: int) -> float:
+        """How much better in objective k a plan within its caps can be."""
+        if self._optimal:
+            return 0.0
+        if np.delete(self._caps > self._record.caps, k).any():
+            return np.inf
+        return float(self._dual_bounds.gains(k, self._point[None], self._caps[None])[0])
+
+    def _least_score(self) -> float:
+        """A bound on ``max(G @ C x - h)`` for the plans among which it was chosen."""
+        assert self._goal is not None
+        rows, levels = self._goal
+        return float((rows @ self._point - levels).max()) if self._optimal else -np.inf
+
+    def _unfixed(self) -> Plan:
+        """The same plan, with only the claims that hold against all feasible plans."""
+        return self
+
+    def _rules(self) -> list[str]:
+        """The conditions under which it was chosen, beside caps, in words."""
+        return []
+
+    def _proof(self) -> str:
+        return words.room(self._record.program, self._room)
+
     @cached_property
     def _room(self) -> Floats:
-        point = self._record.program.from_user(self._outcome)
+        point = self._point
         if self._beyond_proofs:
             return np.full(len(point), np.inf)
         return np.zeros(len(point)) if self.proven else self._dual_bounds.room(point[None])[0]
@@ -184,7 +262,7 @@ class Plan:
         return np.full(len(high), -np.inf), high
 
     def _sentences(self, spell: Callable[[str], str] = str) -> list[str]:
-        proof = words.room(self._record.program, self._room)
+        proof = self._proof()
         if not self.reason:
             return [f"The plan of point {self.row}.", proof]
         opening = "The plan" if is_best(self) else "Of the plans found, the one"
@@ -217,20 +295,22 @@ class Plan:
             return f"It lies on the front beyond {parts[0][1]}."
         return "The run met it, but it is none of the points."
 
-    def _tables(self) -> list[list[list[str]]]:
+    def _objective_rows(self) -> list[list[str]]:
         program = self._record.program
         columns = program.to_user(self._record.outline).T
-        objectives = [
+        return [
             [title, words.number(value, words.digits_for(column))]
             for title, value, column in zip(
                 words.objective_titles(program), self._outcome.tolist(), columns, strict=True
             )
         ]
-        chosen = Quantities(program).decisions(self._variables)
-        rows = [[name, words.number(value)] for name, value in chosen.items()][:_SHOWN_DECISIONS]
+
+    def _tables(self) -> list[list[list[str]]]:
+        chosen = Quantities(self._record.program).decisions(self._variables)
+        rows = [[name, words.number(value)] for name, value in chosen.items()][:SHOWN_DECISIONS]
         if len(chosen) > len(rows):
             rows.append([f"and {len(chosen) - len(rows):,} more", "..."])
-        tables = [[["objective", "value"], *objectives]]
+        tables = [[["objective", "value"], *self._objective_rows()]]
         if rows:
             tables.append([["main decisions", "value"], *rows])
         return tables
@@ -257,9 +337,15 @@ def is_best(plan: Plan) -> bool:
     return plan.bound == plan._outcome[plan._record.program.objective_names.index(plan.objective)]
 
 
-def question(plan: Plan) -> tuple[Floats, Floats, tuple[Floats, Floats] | None]:
-    """The limits under which a plan was chosen, and its goal if it is said to be best for that."""
-    return *plan._limits(), plan._goal if is_best(plan) else None
+def question(plan: Plan) -> tuple[Floats, Floats, tuple[Floats, Floats] | None, float | None]:
+    """The limits under which a plan was chosen, and its goal if anything is claimed of that.
+
+    The last is the proven least score, unless the plan is said to have the least itself.
+    """
+    if plan._goal is None or is_best(plan):
+        return *plan._limits(), plan._goal, None
+    least = plan._least_score()
+    return *plan._limits(), plan._goal if least > -np.inf else None, least
 
 
 def bound_sentence(plan: Plan, named: Program, *, brief: bool = False) -> str:
@@ -271,7 +357,7 @@ def bound_sentence(plan: Plan, named: Program, *, brief: bool = False) -> str:
         return ""
     k = plan._record.program.objective_names.index(plan.objective)
     name, low = named.objective_names[k], named.signs[k] > 0
-    within = words.limits(named, named.to_user(plan._caps))
+    within = [*words.limits(named, named.to_user(plan._caps)), *plan._rules()]
     scope = f" with {words.listed(within)}" if within else ""
     if brief and within and len(within) == len(plan.caps):
         scope = " within these limits"
@@ -280,19 +366,6 @@ def bound_sentence(plan: Plan, named: Program, *, brief: bool = False) -> str:
     digits = words.digits_for(np.array([plan.bound, plan._outcome[k]])) - 2
     amount = words.with_unit(words.rounded(plan.bound, digits, up=not low), words.units(named)[k])
     return f"No plan{scope} has {name} {'below' if low else 'above'} {amount}."
-
-
-def row_of(plan: Plan, record: Record) -> int:
-    """The point that a plan of this record is. The error for any other plan says what works."""
-    own = "The plan itself has plan.values, plan.solution and plan.load_into(model)"
-    if plan.row is None:
-        offsets = (record.outline - record.program.from_user(plan._outcome)) / record.spans
-        near = int(np.linalg.norm(offsets, axis=1).argmin())
-        raise InputError(
-            "the plan is not one of the points; expected a row of points, as in "
-            f"front.explain({near}). front.compare(plan, {near}) shows how the two differ. {own}"
-        )
-    return plan.row
 
 
 def is_from(plan: Plan, record: Record) -> bool:

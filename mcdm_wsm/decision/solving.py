@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from mcdm_wsm.decision.plan import SOLVED, Plan, of_row
 from mcdm_wsm.decision.stops import limit_reached
 from mcdm_wsm.errors import InfeasibleError, UnboundedError
 from mcdm_wsm.methods.common.achievement import Achievement
+from mcdm_wsm.methods.common.relaxations import bound_room
 from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.numerics.outcome import Evaluator
 from mcdm_wsm.program import Floats, Ints
@@ -25,6 +28,9 @@ from mcdm_wsm.solvers import Status, Stopping
 
 SolverFor = Callable[[str | None, Floats], PlanSolver]
 """The front's `PlanSolver` for a solver's name, with caps that are at least as wide as these."""
+
+# Branch and bound gets this part of a time limit. The rest is for bounds on the plan's room.
+_SEARCH_PART = 0.85
 
 
 def solved(
@@ -49,35 +55,34 @@ def solved(
     start = None
     if mix is not None and not mix.steps.any():
         start = blend(candidates.solutions[mix.members].toarray(), mix.shares)
-    gap = (request.gap or 0.0) if program.integer.any() else 0.0
-    question, solver = (
-        _Question(candidates, goal, caps, start, gap),
+    solve, solver = (
+        GoalSolve.of(candidates, goal, caps, request, start),
         solver_for(request.solver, caps),
     )
     with naming_conflicts(solver.search, caps):
-        answer = solver.ask(question.solve, request.time_limit)
-    search, plan = solver.search, at_hand
-    if (best := question.best(search, answer)) is not None:
-        found = _plan(search, candidates, best, limits)
-        plan = found if at_hand is None else _better(candidates, goal, found, at_hand)
+        found = solve.on(solver, request.time_limit)
+    plan = at_hand
+    if found.plan is not None:
+        new = _plan(solver.search, candidates, found.plan, limits)
+        plan = new if at_hand is None else _better(candidates, goal, new, at_hand)
     if plan is None:
-        within = words.listed(words.limits(program, program.to_user(caps)))
-        limit = limit_reached(search, "the time_limit")
-        raise InfeasibleError(
-            f"no plan with {within} was found within {limit}, though one may exist"
-        )
+        raise solve.none_found(solver.search, words.limits(program, program.to_user(caps)))
     return replace(
-        plan,
-        _record=solver.with_proofs(),
-        notes=() if answer is not None else (f"The solve stopped at {limit_reached(search)}.",),
-        _solved=True,
-        _optimal=answer is not None and not gap and bool(search.evidence.proven()[answer]),
+        plan, _record=solver.with_proofs(), notes=found.notes, _solved=True, _optimal=found.optimal
     )
 
 
+class Solved(NamedTuple):
+    """The number of the best plan in the search, if it has one, and what is known of it."""
+
+    plan: int | None
+    optimal: bool
+    notes: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False)
-class _Question:
-    """The plan that serves a goal best within some caps, to within a gap in ranges."""
+class GoalSolve:
+    """The solve for the best plan for a goal within some caps, to within a gap in ranges."""
 
     candidates: Candidates
     goal: Goal
@@ -86,7 +91,41 @@ class _Question:
     """The best solution that the front offers, which may be a mix."""
     gap: float
 
-    def solve(self, search: Search) -> int:
+    @classmethod
+    def of(
+        cls,
+        candidates: Candidates,
+        goal: Goal,
+        caps: Floats,
+        request: Request,
+        start: Floats | None = None,
+    ) -> GoalSolve:
+        """With the gap of a request. An LP is always solved exactly."""
+        integer = candidates.record.program.integer.any()
+        return cls(candidates, goal, caps, start, (request.gap or 0.0) if integer else 0.0)
+
+    def on(self, solver: PlanSolver, time_limit: float | None) -> Solved:
+        """Solve. Unless the plan is then proven, relaxations bound its room in the time left."""
+        part = _SEARCH_PART if solver.search.integer else 1.0
+        answer = solver.ask(self._solve, None if time_limit is None else part * time_limit)
+        search = solver.search
+        notes = () if answer is not None else (f"The solve stopped at {limit_reached(search)}.",)
+        best, proven = self._best(search, answer), search.evidence.proven()
+        if best is not None and search.integer and not proven[best]:
+            tops = search.evidence.points[best] + search.evidence.outcomes[best].noise
+            used = min(search.limits.seconds, search.limits.time_limit)
+            relax = partial(bound_room, caps=tops, objectives=range(len(tops)))
+            solver.ask(relax, None if time_limit is None else time_limit - used)
+        return Solved(best, answer is not None and not self.gap and bool(proven[answer]), notes)
+
+    def none_found(self, search: Search, rules: list[str]) -> InfeasibleError:
+        """The error for a solve that reached its limit with no plan."""
+        return InfeasibleError(
+            f"no plan with {words.listed(rules)} was found within "
+            f"{limit_reached(search, 'the time_limit')}, though one may exist"
+        )
+
+    def _solve(self, search: Search) -> int:
         """The number of that plan."""
         if self.start is not None and search.integer:
             search.evidence.add(Evaluator(search.program)(self.start))
@@ -107,7 +146,7 @@ class _Question:
             )
         return found
 
-    def best(self, search: Search, answer: int | None) -> int | None:
+    def _best(self, search: Search, answer: int | None) -> int | None:
         """The solve's proven answer, or else the best of all plans within the caps."""
         if answer is not None and search.evidence.proven()[answer] and not self.gap:
             return answer

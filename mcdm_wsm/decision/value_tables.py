@@ -116,7 +116,9 @@ class _Reader:
         ]
         if not places:
             return self._of_family()
-        [(at, across)], [(k, down)] = (Counter(part).most_common(1) for part in zip(*places, strict=True))
+        [(at, across)], [(k, down)] = (
+            Counter(part).most_common(1) for part in zip(*places, strict=True)
+        )
         if across > down:
             return self._of_row(at)
         return self._of_list(min(at for at, own in places if own == k), k)
@@ -167,7 +169,9 @@ class _Reader:
         members, listed = _members(family), set()
         for (own, row), index in zip(rows, indices, strict=True):
             if (j := members.get(_key(index))) is None:
-                raise self._error(own, f"the family {family.name!r} has no member {', '.join(index)}")
+                raise self._error(
+                    own, f"the family {family.name!r} has no member {', '.join(index)}"
+                )
             listed.add(j)
             yield own, j, self._number(own, _at(row, column))
         yield from ((line, j, 0.0) for j in family.columns.tolist() if j not in listed)

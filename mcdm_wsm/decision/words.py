@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
+from itertools import islice
 
 import numpy as np
 
@@ -23,6 +24,9 @@ _SUPERLATIVE = re.compile(
     r"\b(lowest|highest|least|most|best|worst|smallest|largest|greatest|(min|max)(imum|imal)?)\b",
     re.IGNORECASE,
 )
+
+MOST_DECISIONS = 6
+"""A sentence or a cell names so many decisions."""
 
 ROOM = (
     "The room is the most that another plan can gain in one objective with no loss in the others."
@@ -166,7 +170,9 @@ def differences(
 ) -> tuple[list[str], list[str]]:
     """The gains and the losses between two plans' values, each as ``cost lower by 300 € (2%)``."""
     gains, losses = list[str](), list[str]()
-    facts = zip(program.objective_names, before.tolist(), after.tolist(), units(program), strict=True)
+    facts = zip(
+        program.objective_names, before.tolist(), after.tolist(), units(program), strict=True
+    )
     for (name, old, new, unit), sign, span in zip(facts, program.signs, spans, strict=True):
         if abs(new - old) <= _HAIR * span:
             continue
@@ -176,6 +182,14 @@ def differences(
             text += f" ({100 * abs(new - old) / old:.3g}%)"
         (gains if (new - old) * sign < 0 else losses).append(text)
     return gains, losses
+
+
+def decisions(chosen: dict[str, float]) -> list[str]:
+    """A sentence on a plan's first few main decisions, if it has any."""
+    named = [f"{name} = {number(value)}" for name, value in islice(chosen.items(), MOST_DECISIONS)]
+    if rest := len(chosen) - len(named):
+        named.append(f"{rest:,} more")
+    return [f"Its main decisions: {listed(named)}."] if named else []
 
 
 def counted(count: int, noun: str) -> str:

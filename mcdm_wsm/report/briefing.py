@@ -12,9 +12,11 @@ import numpy as np
 
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.candidates import Candidates
-from mcdm_wsm.decision.choice import BALANCE, choose
+from mcdm_wsm.decision.choice import choose
 from mcdm_wsm.decision.comparison import contents
-from mcdm_wsm.decision.plan import Plan, bound_sentence, is_best, of_row
+from mcdm_wsm.decision.placing import PlacedPlan, breaches
+from mcdm_wsm.decision.plan import GIVEN, Plan, bound_sentence, is_best, of_row
+from mcdm_wsm.decision.question import BALANCE
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats
@@ -29,6 +31,9 @@ class Recommendation:
     """The plan that a briefing puts first."""
 
     plan: Plan
+    proven: bool
+    room: Floats
+    """These two hold against all feasible plans, also if the plan has a fixing."""
     values: Floats
     solution: Floats
     row: int | None
@@ -73,14 +78,18 @@ class Briefing:
         record = self._original
         plan = choose(self.candidates) if self._plan is None else self._plan
         plan = plan if isinstance(plan, Plan) else of_row(record, plan)
+        if len(plan.violations):
+            raise InputError(f"the plan to recommend is not feasible: {breaches(plan)}")
         values, solution = contents(record, plan)
         row, reason = plan.row, self._readable(plan.reason)
         if plan.objective is not None:
             goal = self._readable(plan.reason.partition(", given ")[0])
             scope = "" if is_best(plan) else " found"
-            if plan.caps:
+            if plan.caps or plan.fix:
                 scope += " within the limits"
             headline = f"The plan with {goal}{scope}"
+        elif isinstance(plan, PlacedPlan) and plan.name != GIVEN:
+            headline = plan.name
         elif plan.reason.startswith(BALANCE):
             headline = "The balanced plan"
         else:
@@ -101,7 +110,10 @@ class Briefing:
             sentence = f"Of the plans found, {subject} has {reason}."
             bound = bound_sentence(plan, self.record.program, brief=True)
             sentence = f"{sentence} {bound}".rstrip()
-        return Recommendation(plan, values, solution, row, headline, reason, sentence)
+        free = plan._unfixed()
+        return Recommendation(
+            plan, free.proven, free._room, values, solution, row, headline, reason, sentence
+        )
 
     def _readable(self, reason: str) -> str:
         """A plan's reason with labels for names, and with limits in the report's figures.

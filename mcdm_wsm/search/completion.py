@@ -14,7 +14,7 @@ from scipy import sparse
 
 from mcdm_wsm.errors import LimitReached, UnboundedError
 from mcdm_wsm.numerics.conditioning import condition, row_sizes
-from mcdm_wsm.program import Floats, Program
+from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.scalariser import Scalariser, Subproblem
 from mcdm_wsm.solvers import EXACT, Backend, Budget, Status, Stopping
 
@@ -51,7 +51,9 @@ class Completer:
         rest = self._rest(values)
         left = reference - self.program.C @ np.nan_to_num(values)
         wider = with_largest_loss(rest, self.spans, left)
-        return self._solve(values, wider, np.array([np.eye(1, wider.n, rest.n)[0], self._sum(wider)]))
+        return self._solve(
+            values, wider, np.array([np.eye(1, wider.n, rest.n)[0], self._sum(wider)])
+        )
 
     def least_violation(self, values: Floats) -> Completion | None:
         """The one whose rows miss their bounds least in all, and of those the least sum.
@@ -71,7 +73,7 @@ class Completer:
     def _sum(self, program: Program) -> Floats:
         return (1 / self.spans) @ program.C
 
-    def _open_rows(self, values: Floats) -> Floats:
+    def _open_rows(self, values: Floats) -> Ints:
         return np.unique(self.program.A[:, np.isnan(values)].indices)
 
     def _rest(self, values: Floats) -> Program:

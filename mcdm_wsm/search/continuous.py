@@ -44,6 +44,7 @@ class ContinuousLP:
 
     Attributes:
         units: For each limit, the size of a change that the solver sees clearly.
+        moves: For each limit, whether a continuous variable takes part in it.
     """
 
     def __init__(self, program: Program, backend: Backend) -> None:
@@ -55,12 +56,17 @@ class ContinuousLP:
         A = sparse.csc_array(whole.A @ sparse.diags_array(1.0 * ~program.integer))
         A.eliminate_zeros()
         self._held_terms = whole.A[:, program.integer]
-        self._moves = np.append(~program.integer, np.bincount(A.indices, minlength=whole.m) > 0)
+        self.moves = np.append(~program.integer, np.bincount(A.indices, minlength=whole.m) > 0)
         relaxed = replace(whole, A=A, integer=np.zeros(program.n, dtype=bool))
         self._setup = Setup(relaxed, backend, self._limits, chain.EMPTY)
         self._checks, self._scales = Checks(relaxed), scales_of(relaxed)
         self.units = np.append(self._scales, largest_terms(A, self._scales)) / self._factors
         self._live: tuple[LP, Floats] | None = None
+
+    @property
+    def seconds(self) -> float:
+        """The time since the last question began."""
+        return self._limits.seconds
 
     def ask(self, question: Callable[[], T], time_limit: float | None = None) -> T | None:
         """What a function that calls `minimise` gives, or None at a limit. Ctrl-C raises."""
@@ -82,7 +88,7 @@ class ContinuousLP:
         self._limits.check()
         sides = limits * self._factors
         sides[:, len(plan) :] -= self._held_terms @ plan[self._integer]
-        sides[:, ~self._moves] = [[-np.inf], [np.inf]]
+        sides[:, ~self.moves] = [[-np.inf], [np.inf]]
         sides[:, np.flatnonzero(self._integer)] = 0.0
         scaled, factor = self._scaled(costs)
 
@@ -98,7 +104,7 @@ class ContinuousLP:
             self._live = (lp, sides) if own else None
             if answer.x is None:
                 return answer.status
-            return Optimum(np.where(self._integer, plan, answer.x), duals * self._moves)
+            return Optimum(np.where(self._integer, plan, answer.x), duals * self.moves)
 
         return recovery.with_retries(attempt, self._setup)
 

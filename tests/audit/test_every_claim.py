@@ -278,6 +278,15 @@ def best_for_other_weights():
     return chosen(complete(), plan, _goal=other._goal, reason=other.reason)
 
 
+def claim_without_its_fixing():
+    return chosen(complete(), complete().choose("f1", fix={"x1": 0}), _fix={})
+
+
+def hidden_violation():
+    plan = complete().place({"x1": 2, "x2": 1})
+    return chosen(complete(), plan, _violations=plan._violations[:1])
+
+
 def near_optimal_choice(**parts):
     # The plans at hand give a cost of 44 for so much of x1, and the best is 41.
     plan = space().choose({"x1": (10.25, None)}, solve=True)
@@ -314,6 +323,8 @@ CLAIMS = {
     "Plan.caps": choice_beyond_its_caps,
     "Plan.objective": best_in_another_objective,
     "Plan.reason": best_for_other_weights,
+    "Plan.fix": claim_without_its_fixing,
+    "Plan.violations": hidden_violation,
     "saved.problem": another_problem,
     "saved.points": moved_ends,
     "saved.rays": steep_ray,
@@ -349,7 +360,7 @@ NO_CLAIMS = {
         "saved.unchecked",
     ],
     "It tells where the plan came from. The plan itself is checked.": [
-        *("Plan.row", "Plan.mix", "Plan.notes"),
+        *("Plan.row", "Plan.mix", "Plan.notes", "Plan.name"),
     ],
 }
 

@@ -1,5 +1,7 @@
 """Each sentence on an early end names the limit that was reached."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -30,8 +32,8 @@ def test_a_limit_on_nodes_is_named_by_the_run_and_by_a_choice(problem):
 def test_a_limit_on_nodes_is_named_by_alternatives_and_by_improve(problem):
     space = mw.alternatives(problem, "x1", objective="f1", **NODES)
     assert "options (mip_max_nodes=1)" in str(space)
-    with pytest.raises(mw.SolverError, match=NAMED):
-        mw.improve(problem, np.zeros(24), solver_options={"mip_max_nodes": 1})
+    better = mw.improve(problem, np.zeros(24), solver_options={"mip_max_nodes": 1})
+    assert re.search(NAMED, str(better)) and not better.proven
 
 
 @pytest.mark.parametrize(

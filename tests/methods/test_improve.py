@@ -3,7 +3,7 @@ import pyomo.environ as pyo
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from small_integer import Listed, as_set
+from small_integer import Listed, as_set, market_split
 
 import mcdm_wsm as mw
 
@@ -67,7 +67,8 @@ def test_the_solutions_of_an_lp_front_are_efficient():
         ({"x": 1, "y": 0, "n": 0}, "constraint 'open' is 1, but must be at most 0"),
         ({"x": 1, "y": -1, "n": 1}, "variable 'y' is -1, but must be at least 0"),
         ({"x": 1, "y": 0, "n": 0.5}, "'n' is 0.5, not whole"),
-        ({"x": 1, "n": 1}, "no value for 'y'"),
+        ({"x": 1, "nn": 1}, "no variable 'nn'; did you mean 'n'"),
+        ({"x": 3}, "variable 'x' is 3, but must be at most 2"),
         ({"x": 1, "y": np.nan, "n": 1}, "nan for 'y'"),
         ([1, 2], "expected 3 values"),
         ("plan", "must hold numbers"),
@@ -85,6 +86,25 @@ def test_no_answer_without_a_proof(model):
         mw.improve(model, time_limit=0)
     with pytest.raises(mw.InputError, match="loosen"):
         mw.improve(model, solver_options={"mip_rel_gap": 0.1})
+
+
+def test_variables_that_are_left_out_get_their_best_values(model):
+    model.n.value = None
+    for solution in ({"x": 1, "y": 0}, model):
+        result = mw.improve(model, solution)
+        assert result.before.to_dict() == {"profit": 14, "waste": 2} and result.proven
+        assert "1 variable was not given" in str(result)
+
+
+def test_at_a_limit_the_better_plan_is_kept_and_not_called_efficient():
+    problem = market_split()
+    result = mw.improve(problem, {f"x{j + 1}": 0 for j in range(60)}, time_limit=1)
+    program = problem.program
+    assert not result.efficient and not result.proven and result.gains.min() > 0
+    assert (program.A @ result.solution == program.row_lower).all()
+    assert (program.C @ result.solution).tolist() == result.after.tolist()
+    assert "its time limit, so the better plan is not proven efficient" in str(result)
+    assert "An efficient plan" not in str(result)
 
 
 def test_rounding_in_one_objective_buys_no_gain_in_another_that_is_zero():

@@ -1,17 +1,14 @@
 """``mcdm-wsm choose``."""
 
-import json
-import sys
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from mcdm_wsm.cli.app import Labels, Notes, Title, app, as_flags, report_wording
+from mcdm_wsm.cli import plans
+from mcdm_wsm.cli.app import Labels, Notes, Title, app, report_wording
 from mcdm_wsm.cli.pairs import numbers
-from mcdm_wsm.cli.results import finite
-from mcdm_wsm.errors import InputError, printable
+from mcdm_wsm.errors import InputError
 
 
 def _by_name(*flags: str, text: str) -> Any:
@@ -42,11 +39,16 @@ def choose(
     gap: Annotated[
         float | None, Option(help="The part of the ranges by which --solve may miss the optimum.")
     ] = None,
-    time_limit: Annotated[float | None, Option(help="Seconds for --solve.")] = None,
+    time_limit: Annotated[float | None, Option(help="Seconds for each solve.")] = None,
     solver: Annotated[str | None, Option(help="The solver for --solve.")] = None,
     point: Annotated[
         int | None, Option(metavar="ROW", help="Take this point, in place of choosing one.")
     ] = None,
+    fix: plans.Fix = None,
+    why_not: plans.WhyNot = None,
+    shadow_prices: plans.ShadowPrices = False,
+    explain: plans.Explain = False,
+    table: plans.Table = None,
     report: Annotated[
         Path | None, Option(metavar="FILE.html", help="Write a report that recommends the plan.")
     ] = None,
@@ -56,10 +58,12 @@ def choose(
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Pick the best plan from a saved front, or solve its model for one."""
-    from mcdm_wsm.decision.plan import printed
     from mcdm_wsm.front import Front
 
     words = report_wording(report, title, notes, labels)
+    answers = plans.Answers("choose", shadow_prices, explain, table, as_json)
+    forced = plans.fixing(why_not, "--why-not")
+    only_why_not = forced and not (solve or fix)
     wishes: dict[str, Any] = {
         "caps": _numbers(caps, "--caps"),
         "weights": _numbers(weights, "--weights"),
@@ -67,7 +71,8 @@ def choose(
         "normalize": normalize,
         "solve": solve or None,
         "gap": gap,
-        "time_limit": time_limit,
+        "fix": plans.fixing(fix, "--fix"),
+        "time_limit": None if only_why_not else time_limit,
         "solver": solver,
     }
     wishes = {name: value for name, value in wishes.items() if value is not None}
@@ -82,16 +87,11 @@ def choose(
             f"{given[0] if given else '--caps'} NAME=NUMBER,NAME=NUMBER"
         )
     plan = front.choose(objective, **wishes) if point is None else front.plan(point)
+    if forced:
+        plan = plan.why_not(forced, time_limit=time_limit)
     if report is not None:
         front.report(report, plan=plan, **words)
-    if not as_json:
-        print(printed(plan, partial(as_flags, command="choose")))
-        return
-    parts = {name: getattr(plan, name).to_dict() for name in ("values", "solution", "mix")}
-    room = {name: finite(gain) for name, gain in plan.room.items()}
-    print(json.dumps({**parts, "proven": plan.proven, "bound": finite(plan.bound), "room": room}))
-    for note in plan.notes:
-        print(f"Note: {printable(as_flags(note, 'choose'))}", file=sys.stderr)
+    answers.show(front, plan)
 
 
 def _numbers(texts: list[str] | None, flag: str) -> dict[str, float] | None:

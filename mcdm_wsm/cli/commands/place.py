@@ -16,12 +16,18 @@ def place(
     file: Annotated[Path, Argument(help="A CSV file or workbook with the plan's values.")],
     name: Annotated[str, Option(help="What to call the plan.")] = "given plan",
     time_limit: Annotated[
-        float | None, Option(help="Seconds to solve for the variables that are left out.")
+        float | None, Option(help="Seconds to complete the plan, and again for --why-not.")
     ] = None,
+    why_not: plans.WhyNot = None,
+    shadow_prices: plans.ShadowPrices = False,
+    explain: plans.Explain = False,
+    table: plans.Table = None,
     as_json: Json = False,
 ) -> None:
     """Set a plan that you have, such as today's, beside a saved front."""
     from mcdm_wsm.front import Front
 
-    plan = Front.read(folder).place(file, name=name, time_limit=time_limit)
-    plans.show(plan, "place", as_json=as_json)
+    answers = plans.Answers("place", shadow_prices, explain, table, as_json)
+    forced, front = plans.fixing(why_not, "--why-not"), Front.read(folder)
+    plan = front.place(file, name=name, time_limit=time_limit)
+    answers.show(front, plan.why_not(forced, time_limit=time_limit) if forced else plan)

@@ -9,10 +9,10 @@ import numpy as np
 
 from mcdm_wsm.decision import mixing, preferences, words
 from mcdm_wsm.decision.candidates import Candidates
-from mcdm_wsm.decision.choice import BALANCE
 from mcdm_wsm.decision.explain import Explainer
 from mcdm_wsm.decision.explanation import MOVE_TITLES, SHOWN_MOVES
 from mcdm_wsm.decision.plan import is_best
+from mcdm_wsm.decision.question import BALANCE
 from mcdm_wsm.decision.shortlist import shortlist, usual_length
 from mcdm_wsm.errors import SolverError
 from mcdm_wsm.frontier.evidence import KINDS
@@ -164,7 +164,7 @@ def _room(record: Record, candidates: Candidates) -> dict[str, Any]:
 
 def _recommended(briefing: Briefing) -> dict[str, Any]:
     chosen, names = briefing.recommended, briefing.naming.program.objective_names
-    plan, room = chosen.plan, chosen.plan.room.to_numpy()
+    plan, room = chosen.plan, chosen.room
     goal = None if plan.objective is None else names.index(plan.objective)
     limits = np.array([plan.caps.get(name, np.nan) for name in names])
     unsearched = np.isnan(limits) & np.isfinite(briefing.record.caps)
@@ -180,10 +180,10 @@ def _recommended(briefing: Briefing) -> dict[str, Any]:
         "headline": chosen.headline,
         "sentence": chosen.sentence,
         # Whether it is the answer to this goal and these limits, as the page would put them.
-        "asked": goal is not None or plan.reason.startswith(BALANCE),
+        "asked": not plan.fix and (goal is not None or plan.reason.startswith(BALANCE)),
         "goal": goal,
         "limits": [plan.caps.get(name) for name in names],
-        "gain": float(gain) if gain < np.inf else None,
+        "gain": float(gain) if gain < np.inf and not plan.fix else None,
         "partial": bool(unsearched.any()),
     }
 

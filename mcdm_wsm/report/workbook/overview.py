@@ -49,7 +49,7 @@ def write_summary(sheet: Sheet, briefing: Briefing, others: list[Sheet]) -> None
         first = _objectives(sheet, briefing)
         sheet.add([])
         say(briefing.trust)
-        if not (record.proven.all() and briefing.recommended.plan.proven):
+        if not (record.proven.all() and briefing.recommended.proven):
             say(f"{words.ROOM} The next two sheets give it for each plan.")
         head("The trade-off")
         for k in range(1, min(record.program.p, _MOST_CHARTS + 1)):

@@ -40,8 +40,8 @@ class Tables:
         own = "" if chosen.row is None else f": plan {chosen.row}"
         self._titles = [f"Recommended{own}", *(f"Plan {i}" for i in rows)]
         self._values = np.vstack([chosen.values, record.program.to_user(record.points[rows])])
-        self._proven = [chosen.plan.proven, *record.proven[rows]]
-        self._room = np.vstack([chosen.plan.room.to_numpy(), rooms(record, rows)])
+        self._proven = [chosen.proven, *record.proven[rows]]
+        self._room = np.vstack([chosen.room, rooms(record, rows)])
         self._room_titles = [f"Room in {label}" for label in self._objectives]
         self._quantities = Quantities(record.program)
         parts = (chosen.solution[None], record.solutions[rows])
