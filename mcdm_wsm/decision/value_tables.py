@@ -33,6 +33,7 @@ Entry = tuple[int, int, float]
 _PREAMBLE = 50
 
 _INDEX_TITLE = re.compile(r"(.+) index \d+", re.IGNORECASE)
+_WHOLE = re.compile(r"^(\d+)[.,]0+$")
 _TOTALS = ("total", "totals", "sum", "grand total")
 _YES_AND_NO = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 
@@ -165,6 +166,8 @@ class _Reader:
         elif any(titled):
             columns = [k for k, own in zip(columns, titled, strict=True) if own]
         indices = [[_text(row[k]) for k in columns if _at(row, k) != ""] for _, row in rows]
+        if not (any(indices) or any(titled)):
+            return
         family = self._which_family(line, [header[k] for k in (*columns, column)], indices)
         members, listed = _members(family), set()
         for (own, row), index in zip(rows, indices, strict=True):
@@ -242,7 +245,7 @@ def _unambiguous(pairs: Iterable[tuple[str, int]]) -> dict[str, int]:
 
 def _key(index: Iterable[str]) -> str:
     # PuLP joins an index by underscores, and writes its spaces so too.
-    return "_".join(plain_name(part).replace(" ", "_") for part in index)
+    return "_".join(_WHOLE.sub(r"\1", plain_name(part)).replace(" ", "_") for part in index)
 
 
 def _loose(name: str) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import zipfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -18,6 +19,12 @@ from mcdm_wsm.formats.tables import Cells
 Cell = str | float
 """A text, which is empty for an empty cell, or a number that a workbook holds as one."""
 
+# Thousands that cannot be taken for decimals: 1,234.5 and 1.234,5, or 1 234 and 1'234.
+_GROUPED = re.compile(
+    r"[-+−]?\d{1,3}(?:(?P<mark>[.,])\d{3}(?:(?P=mark)\d{3})*(?!(?P=mark))[.,]\d+"
+    r"|(?P<space>[\s'])\d{3}(?:(?P=space)\d{3})*(?:[.,]\d+)?)"
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -31,7 +38,11 @@ class Grid:
 
     def number(self, line: int, cell: Cell) -> float:
         """A finite number. Call ``cells.check_marks`` after the last."""
-        return self.cells.number(line, cell) if isinstance(cell, str) else cell
+        if not isinstance(cell, str):
+            return cell
+        if grouped := _GROUPED.fullmatch(cell):
+            cell = cell.replace(grouped["mark"] or grouped["space"], "")
+        return self.cells.number(line, cell)
 
 
 def read_grids(path: Path, knows: Callable[[str], bool]) -> list[Grid]:
@@ -76,11 +87,15 @@ def _rejoined(row: list[str], delimiter: str) -> list[Cell]:
     """A name such as ``x[a,b]`` is often typed without quotes, and so comes in pieces."""
     cells: list[str] = []
     for cell in row:
-        if cells and sum(map(cells[-1].count, "[(")) > sum(map(cells[-1].count, "])")):
+        if cells and _is_open(cells[-1]):
             cells[-1] += delimiter + cell
         else:
             cells.append(cell)
-    return [*cells]
+    return [*(row if _is_open(cells[-1]) else cells)]
+
+
+def _is_open(text: str) -> bool:
+    return sum(map(text.count, "[(")) > sum(map(text.count, "])"))
 
 
 def _sheets(path: Path) -> list[Grid]:

@@ -141,12 +141,18 @@ def test_a_table_of_pulps_names_reads_back():
         "make[Ulm,2]\t1\t8",
         ";make[Le Havre,1];make[Le Havre,2];make[Ulm,1];make[Ulm,2]\n0;6.5;0;1.5;8",
         ",make index 1,make index 2,value\n0,Le Havre,1,6.5\n1,Ulm,1,1.5\n2,Ulm,2,8",
-        "site;week;make\nLe Havre;1;6,5\nulm;1;1,5\nUlm;2;8",
+        "site;week;make\nLe Havre;1;6,5\nulm;1,0;1,5\nUlm;2;8",
     ],
 )
 def test_tables_as_people_save_them(front, tmp_path, text):
     (file := tmp_path / "plan.csv").write_text(text, encoding="utf-8-sig")
     assert front.place(file, name="Today").solution.equals(front.place(TODAY).solution)
+
+
+@pytest.mark.parametrize("number", ["1,234.5", "1.234,5", "1\xa0234,5", "1'234.5"])
+def test_thousands_that_cannot_be_decimals(front, tmp_path, number):
+    (file := tmp_path / "plan.csv").write_text(f"make[Ulm,1];{number}", encoding="utf-8")
+    assert front.place(file).solution["make[Ulm,1]"] == 1234.5
 
 
 def test_a_workbook_with_a_sheet_for_each_family(front, tmp_path):
@@ -175,6 +181,8 @@ def test_a_workbook_with_a_sheet_for_each_family(front, tmp_path):
         ("name;A;B\nmake[Ulm,1];3;4\nmake[Ulm,2];8;8", r"2 columns of numbers \('A', 'B'\)"),
         ("site,week,value\nUlm,1,1", "the rows fit 'make' and 'setup'"),
         ("site,week,make\nUlm,3,1", "line 2: the family 'make' has no member Ulm, 3"),
+        ("make[Ulm,1;3\nmake[Ulm,2];8", "line 1: the model has no variable"),
+        ("name,value", "found no value of a variable"),
         ("", "found no value of a variable"),
     ],
 )

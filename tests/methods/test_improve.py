@@ -71,7 +71,8 @@ def test_the_solutions_of_an_lp_front_are_efficient():
         ({"x": 3}, "variable 'x' is 3, but must be at most 2"),
         ({"x": 1, "y": np.nan, "n": 1}, "nan for 'y'"),
         ([1, 2], "expected 3 values"),
-        ("plan", "must hold numbers"),
+        (["a", "b", "c"], "must hold numbers"),
+        ("plan", "cannot read the file"),
     ],
 )
 def test_bad_plans(model, plan, cause):

@@ -54,8 +54,7 @@ def test_a_variable_added_after_the_solve_has_no_value(plants):
     m, _, co2 = plants
     m.solve("highs", output_flag=False)
     m.add_variables(0, 1, name="late")
-    with pytest.raises(InputError, match="'late' has no value; solve the model first"):
-        mw.improve(m, objectives=["objective", co2])
+    assert "1 variable was not given" in str(mw.improve(m, objectives=["objective", co2]))
 
 
 @pytest.mark.parametrize("frozen", [False, True])
