@@ -131,8 +131,8 @@ class Elicitation:
     def recommend(self, time_limit: float | None = None) -> Plan:
         """Solve for the plan with the least greatest regret, over all members.
 
-        It may be a mix, or a plan that no weighted sum picks. An integer program is solved to
-        within a fiftieth of the target.
+        It may be a mix, or a plan that no weighted sum picks. With more than 40 integer
+        variables, each solve may be off by a tenth of the target.
 
         Args:
             time_limit: Seconds for the solves, after which it gives the best plan at hand.

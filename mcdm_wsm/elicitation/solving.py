@@ -26,8 +26,8 @@ _SOLVES_TO_ASK, _SOLVES_TO_PROVE = 1, 40
 # An integer solve for a question may always be off by this part of the regret that is allowed.
 _QUESTION_GAP = 0.125
 
-# One for a recommendation may be off by this part of the target.
-_RECOMMENDATION_GAP = 0.02
+# One for a recommendation may be off by this part of the target, unless it has so few integers.
+_RECOMMENDATION_GAP, _FEW_INTEGERS = 0.1, 40
 
 # In an integer program the regret is counted in at most these units, far above the tolerances.
 _INTEGER_UNIT = 1e-3
@@ -72,7 +72,8 @@ def minimise_regret(search: Search, members: Sequence[Optima], target: float) ->
     against the optima at hand. That ends when neither changes anything. The result is False if
     unfinished solves leave a regret less well known than the gap allows.
     """
-    p, gap = search.program.p, _RECOMMENDATION_GAP * target * search.integer
+    p = search.program.p
+    gap = _RECOMMENDATION_GAP * target if search.program.integer.sum() > _FEW_INTEGERS else 0.0
     vertices, budget = _VertexSolves(search), 2 * p
     weights, binding = np.vstack([each.weights for each in members]), np.empty(0, dtype=np.intp)
     least = 0.0  # No plan has less regret than this, to within the gap.

@@ -57,7 +57,7 @@ def test_the_regret_is_true_after_every_answer(kind, seed, case):
     assert len(poll.answers) and poll.regret <= 0.02
     before, plan = poll.regret, poll.recommend()
     assert model.holds(plan) and poll.regret <= before + 1e-12
-    assert person.regrets(model, plan.values)[0] == pytest.approx(poll.regret, abs=1e-3)
+    assert person.regrets(model, plan.values)[0] == pytest.approx(poll.regret, abs=1e-6)
     low, middle, high = poll.weights.to_numpy().T
     assert np.allclose([low, high], [person.vertices().min(0), person.vertices().max(0)], atol=1e-8)
     assert (np.array(person.walls) @ middle >= 0).all() and middle.sum() == pytest.approx(1)
@@ -92,9 +92,9 @@ def test_a_group_gets_the_best_of_all_plans(seed):
     plan = poll.recommend()
     regrets = np.array([person.regrets(model, model.outcomes()) for person in people])
     assert (regrets.min(axis=1) <= 0.02).all()
-    assert poll.regret == pytest.approx(regrets.max(axis=0).min(), abs=1e-3)
+    assert poll.regret == pytest.approx(regrets.max(axis=0).min(), abs=1e-6)
     true = [person.regrets(model, plan.values)[0] for person in people]
-    assert (true <= poll.regrets + 1e-9).all() and np.allclose(true, poll.regrets, atol=1e-3)
+    assert (true <= poll.regrets + 1e-9).all() and np.allclose(true, poll.regrets, atol=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(3))
