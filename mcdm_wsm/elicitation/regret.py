@@ -16,10 +16,13 @@ from mcdm_wsm.weightspace import Envelope, Frame
 ROUNDING = 1e-9
 """A regret below this is the rounding of 0."""
 
-# So many vertices get a new dual bound at a time, and so many join the LP for the best mix.
+# So many vertices get a new dual bound before the worst of them is solved.
+_FIRST_LOOK = 16
+
+# So many join the LP for the best mix at a time.
 _BATCH = 64
 
-# So many plans are scored at all vertices at a time.
+# So many plans or vertices are worked on at a time.
 _BLOCK = 128
 
 Check = Callable[[], None]
@@ -59,28 +62,29 @@ class Optima:
             return
         solved, bounds = self.frame.place_proofs(self._proofs.rows)
         envelope = Envelope(solved, bounds)
-        for part in np.array_split(chosen, len(chosen) // (4 * _BATCH) + 1):
+        for part in np.array_split(chosen, len(chosen) // _BLOCK + 1):
             check()
             weights = self.weights[part]
             found = envelope.dual_bounds(weights)
-            if (failed := found == -np.inf).any():
-                found[failed] = _from_one_proof(weights[failed], solved, bounds)
+            for k in np.flatnonzero(found == -np.inf):
+                check()
+                found[k] = _combined_bound(weights[k], solved, bounds)
             found = np.maximum(found, self.upper[part] - self._claimed_gaps(weights))
             self.lower[part] = np.maximum(self.lower[part], found)
             self._proofs_seen[part] = len(self._proofs)
 
     def worst(self, point: Floats, allowed: float, among: Bools, check: Check) -> int | None:
-        """The vertex at which a point's proven regret is greatest, if it is more than allowed."""
-        sums = np.where(among, self.weights @ point, -np.inf)
-        while True:
-            with np.errstate(invalid="ignore"):
-                beyond = np.flatnonzero(sums - self.lower > allowed)
-            if not len(beyond):
-                return None
-            order = beyond[np.argsort(self.lower[beyond] - sums[beyond], kind="stable")]
-            if self._proofs_seen[order[0]] == len(self._proofs):
-                return int(order[0])
-            self.tighten(order[: max(_BATCH, len(order) // 16)], check)
+        """A vertex at which a point's proven regret is more than allowed, and about the greatest."""
+        sums = self.weights @ point
+        beyond = np.flatnonzero(among & (sums - self.lower > allowed))
+        order = beyond[np.argsort(self.lower[beyond] - sums[beyond], kind="stable")]
+        first, size = 0, _FIRST_LOOK
+        while len(part := order[first : first + size]):
+            self.tighten(part, check)
+            if (regrets := sums[part] - self.lower[part]).max() > allowed:
+                return int(part[regrets.argmax()])
+            first, size = first + size, 2 * size
+        return None
 
     def regret(self, point: Floats) -> float:
         """The proven regret of a point."""
@@ -101,17 +105,21 @@ class Optima:
         return gaps
 
 
-def _from_one_proof(weights: Floats, solved: Floats, bounds: Floats) -> Floats:
-    """Dual bounds where rounding defeats the envelope.
+def _combined_bound(weight: Floats, solved: Floats, bounds: Floats) -> float:
+    """The envelope's dual bound by a solver, for a weight at which rounding defeats the kernel.
 
-    Each weight is split into the largest multiple of one solved weight, and unit weights.
+    The solver's shares of the solved weights are scaled to fit, and unit weights make up the rest.
     """
-    ideal = np.where(solved == 1, bounds[:, None], -np.inf).max(axis=0, initial=-np.inf)
+    used = weight > 0
+    ideal = np.where(solved == 1, bounds[:, None], -np.inf).max(axis=0, initial=-np.inf)[used]
     if np.isinf(ideal).any():
-        return np.full(len(weights), -np.inf)
-    ratios = weights[:, None] / np.where(solved > 0, solved, 1.0)
-    shares = ratios.min(axis=2, where=solved > 0, initial=np.inf)
-    return weights @ ideal + (shares * (bounds - solved @ ideal)).max(axis=1)
+        return -np.inf
+    usable = ~solved[:, ~used].any(axis=1)
+    weight, solved = weight[used], solved[usable][:, used]
+    gains = bounds[usable] - solved @ ideal
+    result = linprog(-gains, A_ub=solved.T, b_ub=weight, options=LP_OPTIONS)
+    shares = np.maximum(result.x, 0.0) if result.success else np.zeros(len(gains))
+    return float(weight @ ideal + shares @ gains / max((shares @ solved / weight).max(), 1.0))
 
 
 @dataclass(frozen=True, eq=False)

@@ -182,7 +182,7 @@ def test_too_many_vertices_loosen_the_regret_and_keep_it_true(monkeypatch):
     assert poll.verify().ok
 
 
-def test_the_bound_from_one_proof_is_true(monkeypatch):
+def test_the_bounds_are_true_where_the_envelope_fails(monkeypatch):
     monkeypatch.setattr(regret.Envelope, "dual_bounds", lambda _, w: np.full(len(w), -np.inf))
     model = Model(2, integer=False)
     poll = mw.elicit(model.problem)
