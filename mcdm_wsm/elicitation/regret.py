@@ -74,7 +74,7 @@ class Optima:
             self._proofs_seen[part] = len(self._proofs)
 
     def worst(self, point: Floats, allowed: float, among: Bools, check: Check) -> int | None:
-        """A vertex at which a point's proven regret is more than allowed, and about the greatest."""
+        """One of the worst vertices for a point, if its proven regret there is too great."""
         sums = self.weights @ point
         beyond = np.flatnonzero(among & (sums - self.lower > allowed))
         order = beyond[np.argsort(self.lower[beyond] - sums[beyond], kind="stable")]
