@@ -97,6 +97,8 @@ def minimise_regret(search: Search, members: Sequence[Optima], target: float) ->
         if settled and not len(broken) and len(search.evidence) == count:
             break
         binding = np.union1d(binding, broken[np.argsort(-regrets[broken])[: 3 * p]])
+    for each in members:
+        each.tighten(check=search.limits.check)
     doubts = (each.regret(choice.point) - each.regret_at_hand(choice.point) for each in members)
     return max(doubts) <= 2 * gap + LEAST_SLACK
 

@@ -56,7 +56,7 @@ def test_the_regret_is_true_after_every_answer(kind, seed, case):
     interview(poll, model, [person])
     assert len(poll.answers) and poll.regret <= 0.02
     before, plan = poll.regret, poll.recommend()
-    assert model.holds(plan) and poll.regret <= before + 1e-12
+    assert model.holds(plan) and poll.regret <= before + 1e-12 and "cut short" not in str(plan)
     assert person.regrets(model, plan.values)[0] == pytest.approx(poll.regret, abs=1e-6)
     low, middle, high = poll.weights.to_numpy().T
     assert np.allclose([low, high], [person.vertices().min(0), person.vertices().max(0)], atol=1e-8)
