@@ -42,12 +42,18 @@ def at_least(share: float) -> str:
     return f"{words.rounded(100 * share, 3, up=False)}%"
 
 
-def interval(low: float, high: float, digits: int = 2) -> str:
-    """``3.1 to 4.5``, rounded outwards."""
-    ends = words.rounded(low, digits, up=False), words.rounded(high, digits, up=True)
-    # Two digits would write 1,200 with an exponent.
-    first, last = (words.number(float(end.replace(",", ""))) for end in ends)
-    return first if first == last else f"{first} to {last}"
+def interval(low: float, high: float, *, open_ends: bool = False) -> str:
+    """``3.1 to 4.5``, rounded outwards. With `open_ends`, 0 and infinity are left unsaid."""
+
+    def end(value: float, up: bool) -> str:
+        # Two digits alone would write 1,200 with an exponent.
+        return words.number(float(words.rounded(value, 2, up=up).replace(",", "")))
+
+    if open_ends and high == math.inf:
+        return f"at least {end(low, False)}"
+    if open_ends and low == 0:
+        return f"at most {end(high, True)}"
+    return " to ".join(dict.fromkeys([end(low, False), end(high, True)]))
 
 
 def as_text(blocks: Sequence[Block]) -> str:

@@ -212,24 +212,23 @@ class Findings:
     def _rates(self, named: Program, member: Member) -> str:
         """What a gain in each objective is worth in the reference."""
         reference, units, names = self.reference, words.units(named), named.objective_names
-        lines = []
-        for k, (low, high) in enumerate(self.positions[member].preferences.rates(reference)):
-            if k == reference or not self.varies[k] or low == math.inf:
+        preferences, lines, unknown = self.positions[member].preferences, [], []
+        for k, (low, high) in enumerate(preferences.rates(reference)):
+            if k == reference or not self.varies[k]:
                 continue
-            if low == 0 and high == math.inf:
+            if low in (0, math.inf) and high == math.inf:
+                unknown.append(names[k])
                 continue
             step = _step(self.ballot.ranges[k], low or high)
-            if high == math.inf:
-                worth = f"at least {figures.interval(step * low, step * low).split(' to ')[0]}"
-            elif low == 0:
-                worth = f"at most {figures.interval(0.0, step * high).split(' to ')[-1]}"
-            else:
-                worth = figures.interval(step * low, step * high)
+            worth = figures.interval(step * low, step * high, open_ends=True)
             lines.append(
                 f"{'A' if member is None else f'To {member}, a'} gain of "
                 f"{words.with_unit(words.number(step), units[k])} in {names[k]} is worth "
                 f"{words.with_unit(worth, units[reference])} in {names[reference]}."
             )
+        if unknown and preferences.answers:
+            whose = "The answers" if member is None else f"The answers of {member}"
+            lines.append(f"{whose} put no price in {names[reference]} on {words.listed(unknown)}.")
         return "\n".join(lines)
 
 

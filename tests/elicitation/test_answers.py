@@ -16,6 +16,7 @@ def test_rates_and_weights_follow_from_the_answers():
     poll, (dirty, usual, clean, _) = mw.elicit(menu(), units=UNITS), plans_of(menu())
     assert poll.ranges.to_dict() == {"cost": 1000, "co2": 20}
     poll.prefer(usual, dirty)  # 200 € for 10 t
+    assert "A gain of 1 t in co2 is worth at least 20 € in cost." in str(poll)
     poll.prefer(usual, clean)  # but not 300 € for 6 t
     assert poll.rates().loc["co2"].tolist() == pytest.approx([20, 50])
     assert poll.rates("co2").loc["cost"].tolist() == pytest.approx([1 / 50, 1 / 20])
@@ -71,6 +72,7 @@ def test_rank_and_undo():
     poll.rank(("f1", "f2"), "Bo")
     assert np.allclose(poll.weights.loc["Ann", "low"], [0, 0, 1 / 3])
     assert np.allclose(poll.weights.loc["Ann", "high"], [1 / 2, 1 / 3, 1])
+    assert "The answers of Bo put no price in f1 on f3." in str(poll)
     poll.undo("Ann")
     assert poll.answers[["member", "order"]].to_numpy().tolist() == [["Bo", ("f1", "f2")]]
     with pytest.raises(mw.InputError, match="Ann has no answer to take back"):
