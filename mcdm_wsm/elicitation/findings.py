@@ -37,6 +37,8 @@ class Position:
     own_plan: Plan
     """The plan that this member alone would be recommended."""
     own_regret: float
+    asked_out: bool
+    """Whether `ask` has had no question since the member's last answer."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +92,12 @@ class Findings:
         if open_:
             whose = f" for {words.listed(open_)}" if ballot.is_group else ""
             lines.append(f"The target of {target} is not yet proven{whose}.")
+            if any(
+                at.asked_out and at.own_regret > ballot.target for at in self.positions.values()
+            ):
+                lines.append(
+                    "No question is left among the plans at hand; the solves need more time."
+                )
         elif self.regret > ballot.target:
             lines.append(
                 f"Each member's own best plan is known to within {target}, so the questions are "

@@ -58,6 +58,7 @@ class Elicitation:
         self._inquiry = Inquiry(record, ballot.ranges, solver)
         self._solver, self._time_limit, self._autosave = solver, time_limit, autosave
         self._questions: dict[Member, Question] = {}
+        self._asked_out: set[Member] = set()
         self._found: Findings | None = None
         self._lock = threading.RLock()
         if autosave is not None:
@@ -91,7 +92,9 @@ class Elicitation:
             if (member := ballot.member(member)) not in self._questions:
                 self._found, preferences = None, self._preferences[member]
                 pair = self._inquiry.next_pair(preferences, ballot.target, ballot.band, seconds)
+                self._asked_out.discard(member)
                 if pair is None:
+                    self._asked_out.add(member)
                     self._save_front()
                     return None
                 points = self._record.points
@@ -274,7 +277,9 @@ class Elicitation:
         for (member, preferences), regret in zip(members.items(), regrets, strict=True):
             own, [least] = inquiry.best([preferences]) if len(members) > 1 else (plan, regrets)
             least_loss = preferences.least_loss(losses)
-            positions[member] = Position(preferences, regret, least_loss, own, least)
+            positions[member] = Position(
+                preferences, regret, least_loss, own, least, member in self._asked_out
+            )
         findings = Findings(
             self._program, self._ballot, plan, positions, inquiry.varies, inquiry.record.notes
         )
@@ -294,6 +299,7 @@ class Elicitation:
         self._inquiry.forget(self._preferences[member])
         self._ballot, self._preferences[member], self._found = ballot, preferences, None
         self._questions.pop(member, None)
+        self._asked_out.discard(member)
         self._save_front()
 
     def _save_front(self) -> None:

@@ -170,6 +170,7 @@ def test_no_time_at_all_still_gives_questions_and_a_true_regret():
     solves = poll.front.stats.solves
     interview(poll, model, [Person(poll, model.signs, 3)], time_limit=0)
     assert len(poll.answers) >= 2 and poll.front.stats.solves == solves
+    assert "the solves need more time" in str(poll)
 
 
 def test_too_many_vertices_loosen_the_regret_and_keep_it_true(monkeypatch):
