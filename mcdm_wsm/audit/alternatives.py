@@ -1,22 +1,24 @@
 """The audit of near-optimal alternatives: their plans, the optimum, the bounds and the gap.
 
 The record's objectives are the objective and then the dimensions. Its first cap admits the
-near-optimal plans, and a row (v, t) of its proofs says that ``v @ y >= t`` for all of them.
+near-optimal plans, and a row (v, t) of its proofs says that ``v @ y >= t`` for all of them. A ray
+marks a dimension that has no end.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from mcdm_wsm import options
-from mcdm_wsm.audit import agreement, choices, highs, in_turns, plans, values
+from mcdm_wsm.audit import agreement, choices, highs, in_turns, listed, plans, values
 from mcdm_wsm.audit.choices import ChosenPlan, Trial
-from mcdm_wsm.audit.claims import HELD, Claims, Verdict
+from mcdm_wsm.audit.claims import HELD, UNCHECKED, Claims, Verdict
 from mcdm_wsm.audit.model import Model
 from mcdm_wsm.audit.plain import PlainSolver
 from mcdm_wsm.audit.result import Verification
@@ -41,21 +43,28 @@ _LEAST_BOX = 1e-3
 
 def verify(
     record: Record,
+    steps: Floats,
     chosen: Sequence[ChosenPlan] = (),
     time_limit: float | None = None,
     solver: str | None = None,
 ) -> Verification:
-    """Try to break the claims of a record of alternatives, and of some chosen plans."""
+    """Try to break the claims of a record of alternatives, and of some chosen plans.
+
+    `steps` has a number for each dimension of which its differences are multiples, or 0.
+    """
     seconds = math.inf if time_limit is None else options.number("time_limit", time_limit, 0)
     subject = Subject(record, PlainSolver(solver, seconds))
     checked, weights = plans.check(subject), record.proofs[:, :-1]
     alone, on_objective = np.count_nonzero(weights, axis=1) == 1, weights[:, 0] != 0
     kinds = [
-        _bounds(subject, "optimum", record.proofs[on_objective], len(weights))
+        _bounds(subject, "optimum", record.proofs[alone & on_objective], len(weights))
         + _best_plan(subject),
-        _bounds(subject, "ranges", record.proofs[alone & ~on_objective], len(weights)),
+        _bounds(subject, "ranges", record.proofs[alone & ~on_objective], len(weights))
+        + _endless_claims(subject),
         _gap(subject) + _constant_dimensions(subject),
-        _bounds(subject, "bounds", record.proofs[~alone & ~on_objective], _SAMPLE),
+        _bounds(subject, "bounds", record.proofs[~alone & ~on_objective], _SAMPLE)
+        + _bounds(subject, "bounds", record.proofs[~alone & on_objective], _SAMPLE),
+        listed.claims(subject, steps, _objective_tolerance(subject)),
         _slack(subject),
         values.claims(subject),
         agreement.count_claims(subject),
@@ -94,14 +103,15 @@ def _slack(subject: Subject) -> Claims:
     def trial() -> Verdict:
         slack, abs_slack = record.options["slack"], record.options["abs_slack"]
         best = record.points[0, 0]
-        limit = best + max(slack * abs(best + program.offset[0]), abs_slack)
-        miss = abs(limit - record.caps[0])
-        if miss <= (1 + slack) * _objective_tolerance(subject) + _OF_TERMS * (limit - best):
+        room = max((slack or 0) * abs(best + program.offset[0]), abs_slack)
+        limit = best + (room if room or slack is not None else np.inf)
+        miss = 0.0 if limit == record.caps[0] else abs(limit - record.caps[0])
+        if miss <= (1 + (slack or 0)) * _objective_tolerance(subject) + _OF_TERMS * room:
             return HELD
         stated, used = (program.to_user(np.array(each))[0] for each in (limit, record.caps[0]))
         return Verdict(
             miss / subject.spans[0],
-            f"slack={slack:g} and abs_slack={abs_slack:g} limit {program.objective_names[0]!r} to "
+            f"slack={slack} and abs_slack={abs_slack:g} limit {program.objective_names[0]!r} to "
             f"{stated:.10g}, but the claims are for a limit of {used:.10g}.",
         )
 
@@ -110,13 +120,15 @@ def _slack(subject: Subject) -> Claims:
 
 def _objective_tolerance(subject: Subject) -> float:
     terms = abs(subject.record.solutions) @ np.abs(subject.C[0])
-    return float(subject.tolerance()[0] + subject.least_change[0] + _OF_TERMS * terms.max())
+    return float(
+        subject.tolerance()[0] + subject.least_change[0] + _OF_TERMS * terms.max(initial=0.0)
+    )
 
 
 def _plan_trials(subject: Subject, name: str, choice: ChosenPlan) -> list[Trial]:
     """The room of a plan beside those with its dimensions, and its bound within its limits."""
     plan, point = choice.plan, choices.point_of(subject, choice)
-    objective, trials = np.eye(len(point))[0], list[Trial]()
+    objective, trials = np.eye(1, len(point))[0], list[Trial]()
     if (room := float(plan.room.iloc[0])) < np.inf:
         alike = subject.within(np.append(-np.inf, point[1:]), np.append(np.inf, point[1:]))
         trials.append(partial(_try, alike, objective, point[0] - room, f"The room of {name}"))
@@ -133,7 +145,7 @@ def _constant_dimensions(subject: Subject) -> Claims:
     record, trials = subject.record, []
     if record.gap is None or not len(subject.points):
         return Claims("gap")
-    columns = 1 + np.flatnonzero(~_varying(subject)[1:])
+    columns = 1 + np.flatnonzero(~(_varying(subject) | _endless(subject))[1:])
     for k in columns[subject.sample(len(columns), _SAMPLE)]:
         claim = f"That {record.program.objective_names[k]!r} cannot vary"
         for direction in np.outer([1, -1], np.eye(record.program.p)[k]):
@@ -145,7 +157,28 @@ def _constant_dimensions(subject: Subject) -> Claims:
 
 
 def _varying(subject: Subject) -> Bools:
-    return subject.ranged & (subject.spans > subject.least_change)
+    """The dimensions to whose ranges the gap refers."""
+    return subject.ranged & (subject.spans > subject.least_change) & ~_endless(subject)
+
+
+def _endless(subject: Subject) -> Bools:
+    return np.any(subject.record.rays != 0, axis=0)
+
+
+def _endless_claims(subject: Subject) -> Claims:
+    """A dimension has no end if the relaxation has none, since the data are rational."""
+
+    def trial(ray: Floats) -> Verdict:
+        relaxed = replace(subject.model, integer=np.zeros_like(subject.model.integer))
+        solved = subject.solver.minimise(relaxed, -ray @ subject.C)
+        if solved.status is not Status.OPTIMAL:
+            return HELD if solved.status is Status.UNBOUNDED else UNCHECKED
+        name = subject.record.program.objective_names[int(np.abs(ray).argmax())]
+        return Verdict(np.inf, f"The dimension {name!r} is given as endless, but has an end.")
+
+    return Claims(
+        "ranges", len(subject.record.rays), [partial(trial, r) for r in subject.record.rays]
+    )
 
 
 def _gap(subject: Subject) -> Claims:

@@ -81,6 +81,8 @@ class Evidence:
     """The pieces that belong to that larger front."""
     kinds: Ints | None = None
     """For each point a position in `KINDS`, once known."""
+    others_bound: float | None = None
+    """For a list of alternatives: the least objective of any that differs from them all."""
 
     @classmethod
     def of_plans(cls, points: Floats, solutions: sparse.csr_array) -> Evidence:
@@ -90,7 +92,16 @@ class Evidence:
 
     def with_plans(self, points: Floats, solutions: sparse.csr_array) -> Evidence:
         """For alternatives: other plans in place of these, which span at least the same hull."""
-        return replace(self.of_plans(points, solutions), proofs=self.proofs, gap=self.gap)
+        kept = {name: getattr(self, name) for name in ("rays", "proofs", "gap", "others_bound")}
+        return replace(self.of_plans(points, solutions), **kept)
+
+    def with_rays(self, rays: Floats) -> Evidence:
+        """For alternatives: with further directions in which they have no end."""
+        return replace(self, rays=np.vstack([self.rays, rays]))
+
+    def with_others_bound(self, bound: float | None) -> Evidence:
+        """For a list of alternatives: with the bound on those that it lacks."""
+        return replace(self, others_bound=bound)
 
     def with_proofs(self, rows: Floats) -> Evidence:
         """With further proofs, all with bounds or all without."""

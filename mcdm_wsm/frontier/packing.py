@@ -72,6 +72,8 @@ def pack(record: Record) -> tuple[dict[str, Any], dict[str, Any]]:
         **{f"settings_{k}": column for k, column in enumerate(samples.settings.values())},
     }
     arrays["problem_priorities"] = program.priorities
+    # It may be infinite, which JSON cannot say.
+    arrays["others_bound"] = evidence.others_bound
     for name in _GROUPS:
         if (group := getattr(evidence, name)) is not None:
             parts = dict(vars(group))
@@ -141,6 +143,7 @@ def _evidence(
         gap=values["gap"],
         coverage=0.0 if values["complete"] else values.get("coverage"),
         pool_coverage=values.get("pool_coverage"),
+        others_bound=float(arrays["others_bound"]) if "others_bound" in arrays else None,
         **{name: arrays[name] for name in _EVIDENCE_ARRAYS},
         **{name: arrays[name] for name in _OPTIONAL_ARRAYS if name in arrays},
         **{name: _group(name, arrays, solutions.shape[1]) for name in _GROUPS},

@@ -8,25 +8,24 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from mcdm_wsm import modelling, options, solvers
+from mcdm_wsm import modelling, options
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.candidates import Candidates
 from mcdm_wsm.decision.mixing import Goal, best_mix, blend
 from mcdm_wsm.decision.plan import SOLVED
-from mcdm_wsm.decision.stops import limit_reached
 from mcdm_wsm.errors import InfeasibleError, InputError
 from mcdm_wsm.frontier.evidence import Evidence
 from mcdm_wsm.modelling import auxiliary
-from mcdm_wsm.near_optimal import optimum, summary
-from mcdm_wsm.near_optimal.exploration import empty_record
+from mcdm_wsm.near_optimal import summary
+from mcdm_wsm.near_optimal.bounds import least_objective
 from mcdm_wsm.near_optimal.plan import NearOptimalPlan, mixed
-from mcdm_wsm.near_optimal.programs import with_objectives, with_rows
+from mcdm_wsm.near_optimal.programs import with_objectives
 from mcdm_wsm.near_optimal.region import Region
+from mcdm_wsm.near_optimal.solving import LimitSolver
+from mcdm_wsm.near_optimal.stages import empty_record
 from mcdm_wsm.program import Floats, Ints
-from mcdm_wsm.search.plan_solver import PlanSolver
-from mcdm_wsm.solvers import EXACT
+from mcdm_wsm.solvers import Status
 
 
 class Choice:
@@ -45,59 +44,67 @@ class Choice:
         region = self._region
         if (mix := self._mix()) is None:
             raise InfeasibleError(self._refusal())
-        plan = mixed(region, *mix)
+        plan = self._chosen(mixed(region, *mix), least_objective(region, self.low, self.high))
         notes = () if plan.proven else ("To look for a better one, choose with solve=True.",)
-        return self._chosen(replace(plan, notes=notes), region.optimum_bound)
+        return replace(plan, notes=notes)
 
-    def by_solving(self, time_limit: float | None, solver: str | None) -> NearOptimalPlan:
+    def by_solving(
+        self, live: LimitSolver, time_limit: float | None, solver: str | None
+    ) -> NearOptimalPlan:
         """The best plan of the whole program, or at a time limit the best that is known."""
         region, program, record = self._region, self._program, self._region.record
-        if (mix := self._mix()) is not None and (known := mixed(region, *mix)).proven:
-            return self._chosen(known, region.optimum_bound)
-        k = np.flatnonzero(np.isfinite(self.low) | np.isfinite(self.high))
-        low, high = (side[k] - program.offset[k] for side in (self.low, self.high))
-        limited = with_rows(program, program.C[k], low, high, [f"limit {j}" for j in k])
-        backend = solvers.for_saved(program, record.options, solver)
-        asked = PlanSolver(optimum.objective_alone(limited), backend)
-        search, start = asked.search, record.solutions[:0]
-        if mix is not None:
-            start = sparse.csr_array(blend(record.solutions[mix[0]].toarray(), mix[1])[None])
-        try:
-            asked.ask(lambda search: optimum.minimise(search, start, EXACT), time_limit)
-        except InfeasibleError:
-            raise InfeasibleError(f"no feasible plan has {self._within}") from None
-        if (best := search.evidence.best(np.ones(1))) is None:
+        least, known, start = least_objective(region, self.low, self.high), None, None
+        if (mix := self._mix()) is not None:
+            if (known := self._chosen(mixed(region, *mix), least)).proven:
+                return known
+            start = blend(record.solutions[mix[0]].toarray(), mix[1])
+        limits = self.low - program.offset, self.high - program.offset
+        result, stop = live.solve(*limits, start, time_limit, solver)
+        if result.status is Status.INFEASIBLE and known is None:
+            raise InfeasibleError(f"no feasible plan has {self._within}")
+        # The proofs of the run say nothing of plans beyond its limit.
+        least = min(least, record.caps[0])
+        if live.is_trusted and result.status is not Status.INFEASIBLE:
+            least = max(least, result.dual_bound)
+        plans = [] if known is None else [known]
+        if result.best is not None:
+            x = auxiliary.optimise(program, result.best.solution(program.n))
+            values = program.to_user(region.terms.rows @ x)
+            parts: dict[int | str, float] = {SOLVED: 1.0}
+            plans.append(NearOptimalPlan(record, values, x[: program.shown], parts, None, False))
+        if not plans:
             raise InfeasibleError(
-                f"no plan with {self._within} was found: "
-                f"the solve stopped at {limit_reached(search)}"
+                f"no plan with {self._within} was found: the solve stopped at {stop}"
             )
-        x = auxiliary.optimise(program, search.evidence.outcomes[best].solution(program.n))
-        values = program.to_user(program.C @ x)
-        least = max(
-            optimum.dual_bound(search), program.from_user(np.array(region.optimum_bound))[0]
-        )
-        bound = float(program.to_user(np.array(least))[0])
-        proven = bool(abs(values[0] - bound) <= region.resolution[0])
-        if (values[0] - region.limit) * program.signs[0] > region.resolution[0]:
+        gain = self._value(plans[0]) - self._value(plans[-1])
+        plan = self._chosen(plans[-1] if gain > region.resolution[0] else plans[0], least)
+        if self._value(plan) > record.caps[0] + region.resolution[0]:
             raise InfeasibleError(
-                f"the best plan{'' if proven else ' found'} with {self._within} is not "
-                f"near-optimal: its {region.names[0]} is {summary.standing(region, values[0])}"
+                f"the best plan{'' if plan.proven else ' found'} with {self._within} is not "
+                f"near-optimal: its {region.names[0]} is "
+                f"{summary.standing(region, plan.values.iloc[0])}"
             )
-        if mix is not None and best == 0:
-            return self._chosen(replace(mixed(region, *mix), proven=proven), bound)
-        parts: dict[int | str, float] = {SOLVED: 1.0}
-        plan = NearOptimalPlan(record, values, x[: program.shown], parts, None, proven)
-        return self._chosen(plan, bound)
+        return plan
 
-    def _chosen(self, plan: NearOptimalPlan, bound: float) -> NearOptimalPlan:
-        bound = float(plan.values.iloc[0]) if plan.proven else bound
-        offset, caps = self._program.offset, self._region.record.caps
+    def _value(self, plan: NearOptimalPlan) -> float:
+        """Its objective as ``C[0] @ x``."""
+        return float(self._program.from_user(plan.values.to_numpy())[0])
+
+    def _chosen(self, plan: NearOptimalPlan, least: float) -> NearOptimalPlan:
+        """The plan as the answer, where no plan within the limits has less than `least`."""
+        program, caps = self._program, self._region.record.caps
+        proven = bool(self._value(plan) - least <= self._region.resolution[0])
+        bound = plan.values.iloc[0] if proven else program.to_user(np.array(least))[0]
         return replace(
             plan,
+            proven=proven,
             reason=self._reason,
             objective=self._region.names[0],
-            _bound=bound,
-            _chosen_within=(self.low - offset, np.minimum(self.high - offset, caps)),
+            _bound=float(bound),
+            _chosen_within=(
+                self.low - program.offset,
+                np.minimum(self.high - program.offset, caps),
+            ),
         )
 
     def _mix(self) -> tuple[Ints, Floats] | None:
@@ -133,6 +140,8 @@ class Choice:
                 f"no near-optimal plan has {self._within}: in all of them, {region.names[k]} lies "
                 f"from {ends[0]} to {ends[1]}"
             )
+        if region.exhausted:
+            return f"no near-optimal plan has {self._within}: the plans found are all that exist"
         return (
             f"neither the plans found nor their feasible mixes have {self._within}; "
             "to look for such a plan, choose with solve=True"

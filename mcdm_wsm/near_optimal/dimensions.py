@@ -23,6 +23,9 @@ from mcdm_wsm.program import Program
 # Each dimension is a dense row and takes up to two solves, so more than this is surely a slip.
 MOST_DIMENSIONS = 500
 
+# A list of plans takes no solve for a dimension. Its rows may hold so many numbers, or 800 MB.
+_MOST_ENTRIES = 10**8
+
 # While a model is compiled, entry k of ``over=`` is an objective whose name begins like this.
 _TAG = "over {}:"
 
@@ -41,6 +44,8 @@ def compile_source(
     caps: Mapping[str, float],
     format: str | None,
     objectives: Any = None,
+    *,
+    for_ranges: bool = True,
 ) -> Program:
     """The program whose objectives are the objective and then the dimensions, with caps as rows.
 
@@ -59,7 +64,13 @@ def compile_source(
     entries = list(_entries(over))
     if not entries:
         raise InputError("over is empty; expected variables, expressions or their names")
-    _check_count(len(entries))
+    most = MOST_DIMENSIONS if for_ranges else max(_MOST_ENTRIES // program.n, MOST_DIMENSIONS)
+
+    def check_count(count: int) -> None:
+        if count > most:
+            raise _too_many(count, most, for_ranges=for_ranges)
+
+    check_count(len(entries))
     if program.p != 1:
         names = ", ".join(map(repr, program.objective_names[:12]))
         found = f"{program.p} objectives ({names})" if program.p else "no objective"
@@ -68,7 +79,10 @@ def compile_source(
     wanted += [Choice(name) for name in caps if name != program.objective_names[0]]
     own = len(wanted)
     # What is no name of variables is left to the source, which compiles it as an objective.
-    tags = {k: _TAG.format(k) for k, each in enumerate(entries) if not _columns(program, each)}
+    matches = [_columns(program, each) for each in entries]
+    tags = {k: _TAG.format(k) for k, columns in enumerate(matches) if not columns}
+    plain = (columns for each, columns in zip(entries, matches, strict=True) if each.label is None)
+    check_count(len(set().union(*plain)))
     if tags or own > 1:
         wanted += [Choice(entries[k].target, tag) for k, tag in tags.items()]
         program = _with_further(compiled, wanted, program, [entries[k] for k in tags])
@@ -77,7 +91,9 @@ def compile_source(
         for k, entry in enumerate(entries)
         for goal in (_tagged(program, entry, tags[k]) if k in tags else _named(program, entry))
     ]
-    return _assembled(_capped(program, caps), goals)
+    distinct = _distinct(program, goals)
+    check_count(len(distinct))
+    return _assembled(_capped(program, caps), distinct)
 
 
 def _one(objective: Any) -> list[Choice]:
@@ -187,8 +203,8 @@ def _named(program: Program, entry: _Entry) -> list[LinearObjective]:
                 np.bincount(columns, minlength=program.n).astype(float), name=entry.label
             )
         ]
-    _check_count(len(columns))
-    return [goal_of(program, program.variable_names[j]) for j in columns]
+    names = program.variable_names
+    return [LinearObjective(np.eye(1, program.n, j)[0], name=names[j]) for j in columns]
 
 
 def _tagged(program: Program, entry: _Entry, tag: str) -> list[LinearObjective]:
@@ -210,7 +226,7 @@ def _capped(program: Program, caps: Mapping[str, float]) -> Program:
     return with_rows(program, program.C[places], -np.inf, upper, [f"cap on {k}" for k in caps])
 
 
-def _assembled(program: Program, goals: list[LinearObjective]) -> Program:
+def _distinct(program: Program, goals: list[LinearObjective]) -> dict[str, LinearObjective]:
     objective = program.objective_names[0]
     distinct: dict[str, LinearObjective] = {}
     for k, goal in enumerate(goals, 1):
@@ -220,20 +236,34 @@ def _assembled(program: Program, goals: list[LinearObjective]) -> Program:
             raise InputError(f"over names the objective {name!r}, which is shown in any case")
         if is_epigraph(program, goal.costs):
             raise InputError(f"the dimension {name!r} is not linear; expected a linear expression")
-        if first.constant != goal.constant or not np.array_equal(first.costs, goal.costs):
+        if first is not goal and not _are_same(first, goal):
             raise InputError(f"over calls two dimensions {name!r}; name them in a dict")
-    _check_count(len(distinct))
-    dimensions = [Choice(goal, name, sign=1.0) for name, goal in distinct.items()]
-    chosen = select(program, [Choice(objective), *dimensions])
-    return replace(chosen, priorities=None)
+    return distinct
 
 
-def _check_count(count: int) -> None:
-    if count > MOST_DIMENSIONS:
-        raise InputError(
-            f"over gives {count:,} dimensions; expected at most {MOST_DIMENSIONS}. A name in a "
-            "dict sums its variables, as in {'wind': 'output[wind,*]'}"
-        )
+def _are_same(first: LinearObjective, second: LinearObjective) -> bool:
+    return first.constant == second.constant and np.array_equal(first.costs, second.costs)
+
+
+def _assembled(program: Program, dimensions: dict[str, LinearObjective]) -> Program:
+    alone, goals = select(program, [Choice(program.objective_names[0])]), dimensions.values()
+    return replace(
+        alone,
+        C=np.vstack([alone.C, *(goal.costs for goal in goals)]),
+        offset=np.append(alone.offset, [goal.constant + 0.0 for goal in goals]),
+        signs=np.append(alone.signs, np.ones(len(goals))),
+        objective_names=(*alone.objective_names, *dimensions),
+        units=alone.units and (*alone.units, *[""] * len(goals)),
+        priorities=None,
+    )
+
+
+def _too_many(count: int, most: int, *, for_ranges: bool) -> InputError:
+    cause = "for ranges. Ask for n= plans instead" if for_ranges else "for a model of this size"
+    return InputError(
+        f"over gives {count:,} dimensions; expected at most {most:,} {cause}. A name in a dict "
+        "sums its variables, as in {'wind': 'output[wind,*]'}"
+    )
 
 
 def _unknown(program: Program, name: str) -> InputError:

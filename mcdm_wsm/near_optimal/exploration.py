@@ -1,37 +1,29 @@
-"""One run: the optimum, then the two ends of each dimension, and then what lies between them."""
+"""The run for ranges: the two ends of each dimension, what they cost, and what lies between."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
-from mcdm_wsm import solvers
-from mcdm_wsm.errors import LimitReached, UnboundedError
-from mcdm_wsm.frontier.evidence import Evidence
-from mcdm_wsm.frontier.log import History, SampleLog
-from mcdm_wsm.frontier.record import Record, Stats
+from mcdm_wsm.errors import LimitReached
+from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.modelling import auxiliary
-from mcdm_wsm.near_optimal import optimum
-from mcdm_wsm.near_optimal.face import held_to, optimal_face
+from mcdm_wsm.near_optimal.curves import Curves
+from mcdm_wsm.near_optimal.face import held_to
 from mcdm_wsm.near_optimal.projection import Projection
-from mcdm_wsm.near_optimal.region import Region
+from mcdm_wsm.near_optimal.region import Region, without_repeats
+from mcdm_wsm.near_optimal.settings import Settings
+from mcdm_wsm.near_optimal.stages import PART_OF_TIME, Stages
 from mcdm_wsm.numerics.propagation import extents, implied_bounds
-from mcdm_wsm.program import Ints, Program
+from mcdm_wsm.program import Ints
 from mcdm_wsm.runtime.checkpoint import Checkpoint
-from mcdm_wsm.runtime.limits import Limits
-from mcdm_wsm.runtime.progress import long_solve
 from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.scalariser.lp import Face
-from mcdm_wsm.search import Search
-from mcdm_wsm.search.request import Request
-from mcdm_wsm.search.run import REFUTED_NOTE, Run
+from mcdm_wsm.search.run import REFUTED_NOTE
 from mcdm_wsm.solvers import Status, Stopping
-from mcdm_wsm.weightspace import WeightSet
 
 MOST_FOR_A_HULL = 8
 """With more dimensions that vary, the hull has too many facets from the start."""
@@ -41,115 +33,68 @@ NO_HULL = "no_hull"
 # In place of a hull, so many random directions are solved for each dimension, up to a total.
 _DIRECTIONS_EACH, _MOST_DIRECTIONS = 2, 100
 
-# Under a time limit, branch and bound may use this part of the time that is left for the optimum,
-# and then for its first try at all the ends together.
-_PART_OF_TIME = 0.5
-
 # A random direction of an integer program is solved to within this part of the ranges.
 _DIRECTION_GAP = 0.05
 
+# The hull is brought to this gap before the objective is mapped, so that a short run has one.
+_FIRST_GAP = 0.3
 
-@dataclass(frozen=True)
-class Settings:
-    """The options of `alternatives`, checked."""
-
-    request: Request
-    slack: float
-    abs_slack: float
-    tee: bool = False
-    scheduler: str | None = None
+# For limits on several dimensions at once, the objective joins the hull of at most so many. That
+# hull is refined to no less than this gap, and by at most so many solves for each dimension.
+_MOST_JOINT, _JOINT_GAP, _JOINT_SOLVES_EACH = 6, 0.05, 15
 
 
-def empty_record(program: Program, options: dict[str, Any]) -> Record:
-    """A record with no plan, no proof and no limit yet."""
-    p = program.p
-    return Record(
-        program=program,
-        method="alternatives",
-        options=options,
-        weights=WeightSet.everything(p),
-        caps=np.full(p, np.inf),
-        evidence=Evidence.of_plans(np.empty((0, p)), sparse.csr_array((0, program.n))),
-        samples=SampleLog(p).samples(),
-        stats=Stats(0, 0, 0, 0, 0.0, ""),
-        history=History().table(),
-    )
-
-
-class Exploration(Run):
-    """Each stage has a search of its own, which begins with the record of the stage before."""
+class Exploration(Stages):
+    """Its searches are projections onto some of the dimensions, with the objective or without."""
 
     def __init__(self, start: Record, settings: Settings, checkpoint: Checkpoint | None) -> None:
-        request = self._request = settings.request
-        super().__init__(Limits(request.time_limit, request.max_solves), checkpoint)
-        self._settings = settings
-        self._backend = solvers.backend(request.solver_options, request.solver, tee=settings.tee)
-        start = optimum.with_best_first(start, settings.slack, settings.abs_slack)
-        self._so_far: Callable[[], Record] = lambda: start
+        super().__init__(start, settings, checkpoint)
         self._projection: Projection | None = None
         self._face: Face | None = None
-        self._stage = "the optimum"
-        self._notes: dict[str, None] = {}
-        self.search = self._open(optimum.objective_alone(start.program), None)
-        """The search of the present stage."""
-
-    def state(self) -> tuple[str, int, int | None]:
-        """The text, the count and the total of the progress bar."""
-        search, solves = self.search, self.limits.solves
-        text = f"{self._stage}  plans {len(search.evidence):,}  solves {solves:,}"
-        if (gap := search.evidence.progress().get("gap", math.inf)) < math.inf:
-            text += f"  gap {gap:.2%}"
-        return text + long_solve(search.workers.waited), solves, None
+        self._refuted = False
 
     def work(self) -> str:
         """Go through the stages."""
         self._find_optimum()
-        self._find_face()
-        self._project(Region(self._so_far()).dimensions)
-        self._find_ends(_PART_OF_TIME)
+        self._face = self._find_face()
+        self._find_ends(PART_OF_TIME)
         rough = self.search.integer and self.limits.timed
         if rough and not Region(self._so_far()).has_scale:
             self._find_ends(math.inf)
-        stop = self._fill()
+        stop = "ranges" if (target := self._request.gap) is None else self._fill(target)
         if rough:
             self._find_ends(math.inf)
             if self._is_trusted() and not Region(self._so_far()).optimum_proven:
                 raise LimitReached("time_limit")
         return stop
 
-    def _find_optimum(self) -> None:
-        start, search, settings = self._so_far(), self.search, self._settings
-        if Region(start).optimum_proven:
-            return
-        self._so_far = lambda: optimum.with_optimum(
-            start, search, settings.slack, settings.abs_slack
-        )
-        until = Stopping(seconds=_PART_OF_TIME * self.limits.remaining)
-        optimum.minimise(search, start.solutions[:1], until)
+    def retract_if_refuted(self) -> None:
+        """Drop all bounds, and say so, if a plan beats one."""
+        self._is_trusted()
 
-    def _find_face(self) -> None:
-        """For the tied optima of an LP, find what holds them."""
-        search, settings = self.search, self._settings
-        tied = not (settings.slack or settings.abs_slack)
-        if tied and not search.integer and search.accuracy.trusted:
-            self._face = search.call(optimal_face, np.ones(1))
-
-    def _project(self, columns: Ints) -> Projection:
+    def _project(self, columns: Ints, *, with_objective: bool = False) -> Projection:
         """Go on with a search in these dimensions."""
-        if self._projection is None or not np.array_equal(columns, self._projection.columns):
+        own = self._projection
+        if own is None or own.with_objective != with_objective or [*own.columns] != [*columns]:
+            self._is_trusted()
             start, gap = self._so_far(), self._request.gap or 0.0
-            self._notes |= dict.fromkeys(self.search.logbook.notes)
-            self.search.workers.shutdown()
-            self._projection = Projection(start, columns, lambda program: self._open(program, gap))
-            self.search, self._so_far = self._projection.search, self._projection.record
-        return self._projection
+            self._close()
+            own = Projection(
+                start,
+                columns,
+                lambda program: self._open(held_to(self._face, program), gap),
+                with_objective=with_objective,
+                refuted=self._refuted,
+            )
+            self._projection, self.search, self._so_far = own, own.search, own.record
+        return own
 
     def _find_ends(self, part_of_time: float) -> None:
         """Solve for each end that no plan shows to be at its bound."""
-        assert self._projection is not None
-        self._stage, search, columns = "the ranges", self.search, self._projection.columns
-        region, evidence, count = Region(self._so_far()), search.evidence, len(columns)
-        offset, units = region.program.offset[columns], np.eye(2 * count)
+        region = Region(self._so_far())
+        projection = self._project(columns := region.dimensions)
+        self._stage, search, count = "the ranges", self.search, len(columns)
+        evidence, offset, units = search.evidence, region.program.offset[columns], np.eye(2 * count)
         dual_bounds = np.append(
             region.low_bound[columns] - offset, offset - region.high_bound[columns]
         )
@@ -157,6 +102,7 @@ class Exploration(Run):
         implied = np.minimum(implied, evidence.points.min(axis=0))
         evidence.bound(np.column_stack([units, implied])[implied > dual_bounds])
         enough = np.maximum(dual_bounds, implied) + np.tile(region.resolution[columns], 2)
+        enough[region.endless[:, columns].ravel()] = np.inf
         deadline = self.limits.seconds + part_of_time * max(self.limits.remaining, 1e-9)
 
         def tasks() -> Iterator[Subproblem]:
@@ -170,90 +116,76 @@ class Exploration(Run):
 
         for task, found in search.solve_each(tasks()):
             if found is Status.UNBOUNDED:
-                name, side = region.names[columns[task.tag % count]], task.tag < count
-                raise UnboundedError(
-                    f"the dimension {name!r} has no {'lower' if side else 'upper'} end among the "
-                    "near-optimal plans; bound it in the model, or leave it out of over="
-                )
+                projection.note_endless(task.tag)
 
-    def _fill(self) -> str:
+    def _fill(self, target: float) -> str:
         """Find plans between the ends, and say why that ended."""
-        trusted, record, target = self._is_trusted(), self._so_far(), self._request.gap
-        region = Region(record)
-        varying = region.varying
-        if target is None:
-            return "ranges"
-        if not len(varying) or (record.gap is not None and record.gap <= target):
+        region = Region(self._so_far())
+        has_hull = len(region.mapped) <= MOST_FOR_A_HULL and region.has_scale and self._is_trusted()
+        if has_hull:
+            self._refine(max(target, _FIRST_GAP))
+        if len(region.varying) and not self._settings.slack.is_zero:
+            self._map_objective(target, has_hull=has_hull)
+        if has_hull and self._is_trusted():
+            return self._refine(target)
+        self._scatter(Region(self._so_far()))
+        return NO_HULL
+
+    def _refine(self, target: float) -> str:
+        record = self._so_far()
+        columns = Region(record).mapped
+        if not len(columns) or (record.gap is not None and record.gap <= target):
             return "gap"
-        if len(varying) > MOST_FOR_A_HULL or not (region.has_scale and trusted):
-            self._scatter(region)
-            return NO_HULL
         self._stage = "the gap"
-        return self._project(varying).refine(target)
+        return self._project(columns).refine(target)
+
+    def _map_objective(self, target: float, *, has_hull: bool) -> None:
+        """Find the best plans under a limit on one dimension, and then on several."""
+        record, before = self._so_far(), self.limits.solves
+        region, self._stage = Region(record), "the objective"
+        projection = self._project(region.varying, with_objective=True)
+        Curves(projection.search, region, target, exact_ends=has_hull).refine()
+        # The mixes that a hull stands for are no plans of an integer program.
+        count, is_lp = len(region.mapped), not projection.search.integer
+        was_done = self.limits.solves == before and record.gap is not None and record.gap <= target
+        if has_hull and is_lp and 1 < count <= _MOST_JOINT and not was_done:
+            weights = record.proofs[record.proofs[:, 0] > 0, 1:-1]
+            solved = (np.count_nonzero(weights, axis=1) > 1).sum()
+            if (left := _JOINT_SOLVES_EACH * count - int(solved)) > 0:
+                joint = self._project(region.mapped, with_objective=True)
+                joint.refine(max(target, _JOINT_GAP), left)
 
     def _scatter(self, region: Region) -> None:
         """Solve in random directions, of which each pushes every dimension up or down."""
-        assert self._projection is not None
-        self._stage, varying = "more plans", region.varying
+        self._stage, varying = "more plans", region.mapped
         count = min(_DIRECTIONS_EACH * len(varying), _MOST_DIRECTIONS)
         signs = np.random.default_rng(self._request.seed).choice([-1, 1], (count, len(varying)))
         directions = np.zeros((count, region.program.p))
         directions[:, varying] = signs / (region.high - region.low)[varying]
         solved = {np.sign(row).tobytes() for row in region.record.proofs[:, :-1] + 0.0}
+        projection = self._project(region.dimensions)
 
         def tasks() -> Iterator[Subproblem]:
             for k, direction in enumerate(directions):
                 if np.sign(direction).tobytes() not in solved:
-                    seconds = _PART_OF_TIME * self.limits.remaining / (count - k)
+                    seconds = PART_OF_TIME * self.limits.remaining / (count - k)
                     until = Stopping(_DIRECTION_GAP * len(varying), seconds)
-                    yield Subproblem(Projection.weights(direction[1:]), until=until)
+                    yield Subproblem(projection.weights(direction), until=until)
 
         for _ in self.search.solve_each(tasks()):
             pass
 
-    def _open(self, program: Program, gap: float | None) -> Search:
-        program = program if self._face is None else held_to(self._face, program)
-        jobs, scheduler = self._request.threads, self._settings.scheduler
-        if self._backend.kind.loosening(self._backend, bool(program.integer.any())):
-            gap = None
-        search = Search(
-            program,
-            self._backend,
-            self.limits,
-            gap=gap,
-            jobs=jobs,
-            scheduler=scheduler,
-            projecting=True,
-        )
-        self.save_while_waiting(search)
-        return search
-
-    def retract_if_refuted(self) -> None:
-        """Drop all bounds, and say so, if a plan beats one."""
-        self._is_trusted()
-
     def _is_trusted(self) -> bool:
         """Whether the solver's bounds count. They are retracted once a plan refutes one."""
         if self._projection is not None and self._projection.retract_if_refuted():
-            self._notes[REFUTED_NOTE] = None
-            return False
-        return self.search.accuracy.trusted
+            self._notes[REFUTED_NOTE], self._refuted = None, True
+        return self.search.accuracy.trusted and not self._refuted
 
-    def record(self, status: str, stop: str) -> Record:
-        """The record as it stands."""
-        record, limits = self._so_far(), self.limits
+    def _tidied(self, record: Record) -> Record:
         # A search in the dimensions puts no weight on the objective.
         points, solutions = auxiliary.optimise_each(record.program, record.points, record.solutions)
         record = replace(record, evidence=record.evidence.with_plans(points, solutions))
-        record = optimum.with_best_first(record, self._settings.slack, self._settings.abs_slack)
-        region, count = Region(record), len(record.points)
-        one_point = count and region.exact[1:].all() and not len(region.varying)
-        directions = len(record.proofs)
-        return replace(
-            record,
-            evidence=record.evidence.with_gap(0.0 if one_point else None),
-            status=status,
-            stats=Stats(count, directions, 0, limits.solves, limits.seconds, stop),
-            notes=tuple(self._notes | dict.fromkeys(self.search.logbook.notes)),
-            solver=self._backend.title,
-        )
+        record = without_repeats(super()._tidied(record))
+        region = Region(record)
+        nothing_to_map = len(record.points) and region.exact[1:].all() and not len(region.mapped)
+        return replace(record, evidence=record.evidence.with_gap(0.0 if nothing_to_map else None))

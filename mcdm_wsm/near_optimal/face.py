@@ -19,8 +19,10 @@ from mcdm_wsm.scalariser.setup import Setup
 from mcdm_wsm.solvers import Capability, Status
 
 
-def held_to(face: Face, program: Program) -> Program:
+def held_to(face: Face | None, program: Program) -> Program:
     """A program with the same variables and first rows as the face's, held to that face."""
+    if face is None:
+        return program
     lower, upper = program.lower.copy(), program.upper.copy()
     lower[face.columns] = upper[face.columns] = face.x[face.columns]
     low, high = program.row_lower.copy(), program.row_upper.copy()

@@ -17,7 +17,7 @@ def _ranges(record: Record) -> Any:
 LAYOUT = saved.Layout(
     name="alternatives",
     noun="set of alternatives",
-    version=1,
+    version=2,
     tables={"points.csv": saved.FRONT.tables["points.csv"], "ranges.csv": _ranges},
 )
 

@@ -11,14 +11,13 @@ from mcdm_wsm.errors import InputError, UnboundedError
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.near_optimal.programs import with_objectives
 from mcdm_wsm.near_optimal.region import Region
+from mcdm_wsm.near_optimal.settings import Slack
+from mcdm_wsm.near_optimal.terms import terms_of
 from mcdm_wsm.numerics.outcome import Evaluator
 from mcdm_wsm.program import Program
 from mcdm_wsm.search import Search
 from mcdm_wsm.solvers import Status, Stopping
 from mcdm_wsm.tolerances import CANCELLED, LEAST_RANGE_IN_NOISES
-
-# A slack such as 0.1 is rounded, and must not shut out a plan that lies exactly at the limit.
-_SLACK_ROUNDING = 1e-12
 
 
 def objective_alone(program: Program) -> Program:
@@ -39,27 +38,27 @@ def dual_bound(search: Search) -> float:
     return float(search.evidence.proofs.rows[:, -1].max(initial=-np.inf))
 
 
-def with_optimum(record: Record, search: Search, slack: float, abs_slack: float) -> Record:
+def with_optimum(record: Record, search: Search, slack: Slack) -> Record:
     """The record with that search's best plan first, and only plans within the slack of it."""
     program, evidence = record.program, search.evidence
     if (best := evidence.best(np.ones(1))) is None:
         return record
     solution = sparse.csr_array(evidence.solutions([best], program.n))
-    point, noise = Evaluator(program).each(solution)
+    point, noise = terms_of(program).each(solution)
     value, constant = point[0, 0], program.offset[0]
     size = abs(value + constant)
     is_zero = size <= LEAST_RANGE_IN_NOISES * noise[0, 0] + CANCELLED * abs(constant)
-    if is_zero and slack and not abs_slack:
+    if is_zero and slack.part and not slack.amount:
         raise InputError(
-            f"the optimum of {program.objective_names[0]!r} is 0, so a slack of {slack:g} of it "
-            "is none; give abs_slack= in the objective's units, or slack=0 for the tied optima"
+            f"the optimum of {program.objective_names[0]!r} is 0, so a slack of {slack.part:g} of "
+            "it is none; give abs_slack= in the objective's units, or slack=0 for the tied optima"
         )
     # The earlier proofs hold for the plans within the earlier limit, so the limit never rises.
-    limit = min(_limit(program, value, slack, abs_slack), record.caps[0])
+    limit = min(_limit(program, value, slack), record.caps[0])
     kept = np.flatnonzero(
         (record.points[:, 0] <= limit + noise[0, 0]) & (record.points != point).any(axis=1)
     )
-    proof = np.append(np.eye(program.p)[0], dual_bound(search))
+    proof = np.append(np.eye(1, program.p), dual_bound(search))
     solutions = sparse.csr_array(sparse.vstack([solution, record.solutions[kept]]))
     found = record.evidence.with_plans(np.vstack([point, record.points[kept]]), solutions)
     if proof[-1] > -np.inf:
@@ -67,7 +66,7 @@ def with_optimum(record: Record, search: Search, slack: float, abs_slack: float)
     return _with_limit(replace(record, evidence=found), limit)
 
 
-def with_best_first(record: Record, slack: float, abs_slack: float) -> Record:
+def with_best_first(record: Record, slack: Slack) -> Record:
     """The record with the limit of its best plan, which a later solve may have found.
 
     Plans beyond that limit go. The proofs stay, since they hold for all plans within a wider one.
@@ -78,7 +77,7 @@ def with_best_first(record: Record, slack: float, abs_slack: float) -> Record:
     best = 0 if region.optimum_proven else int(values.argmin())
     rows = np.arange(len(values))
     rows[[0, best]] = best, 0
-    limit = _limit(record.program, values[best], slack, abs_slack)
+    limit = _limit(record.program, values[best], slack)
     if limit < record.caps[0] - region.resolution[0]:
         rows = rows[values[rows] <= limit + region.resolution[0]]
         record = _with_limit(record, limit)
@@ -94,7 +93,6 @@ def _with_limit(record: Record, limit: float) -> Record:
     return replace(record, caps=caps, evidence=record.evidence.without_gap())
 
 
-def _limit(program: Program, value: float, slack: float, abs_slack: float) -> float:
+def _limit(program: Program, value: float, slack: Slack) -> float:
     """The worst near-optimal value of ``C[0] @ x``, if `value` is the best."""
-    room = max(slack * abs(value + program.offset[0]), abs_slack)
-    return float(value + room * (1 + _SLACK_ROUNDING))
+    return float(value + slack.room(value + program.offset[0]))

@@ -54,14 +54,22 @@ class NearOptimalPlan(Plan):
             origin = f"It is plan {self.row}."
         else:
             origin = f"It mixes {words.listed(shares)}." if len(shares) > 1 else "It is a new plan."
-        return [f"{opening} with {self.reason}.", origin, standing, *map(spell, self.notes)]
+        sentences = [f"{opening} with {self.reason}.", origin, standing]
+        if not self.proven and self._bound is not None and np.isfinite(self._bound):
+            is_cost, unit = region.program.signs[0] > 0, words.units(region.program)[0]
+            figure = words.rounded(self._bound, summary.digits(region, 0), up=not is_cost)
+            side = "less" if is_cost else "more"
+            sentences.append(f"No such plan has {side} than {words.with_unit(figure, unit)}.")
+        return [*sentences, *map(spell, self.notes)]
 
     def _tables(self) -> list[list[list[str]]]:
         labels = words.objective_labels(self._record.program)
         region = Region(self._record)
-        cells = [summary.amount(region, k, value) for k, value in enumerate(self._outcome)]
-        rows = [[label, cell] for label, cell in zip(labels, cells, strict=True)]
-        return [[["", "value"], *rows], *super()._tables()[1:]]
+        columns = np.arange(len(labels))
+        if len(labels) > summary.MOST_ROWS:
+            columns = columns[(np.abs(self._outcome) > region.resolution) | (columns == 0)]
+        rows = [[labels[k], summary.amount(region, k, self._outcome[k])] for k in columns.tolist()]
+        return [summary.shortened([["", "value"], *rows]), *super()._tables()[1:]]
 
 
 def mixed(region: Region, rows: Ints, shares: Floats) -> NearOptimalPlan:

@@ -1,4 +1,4 @@
-"""Alternatives as a matplotlib figure: the ranges, and the region of two dimensions."""
+"""Alternatives as a matplotlib figure: the ranges, the region of two dimensions, and the plans."""
 
 from __future__ import annotations
 
@@ -12,18 +12,21 @@ from mcdm_wsm.decision import words
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.near_optimal import summary
 from mcdm_wsm.near_optimal.region import Region
-from mcdm_wsm.program import Floats
+from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.report import extras
 from mcdm_wsm.report.plots import notebook, style
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_VIEWS = ("ranges", "region")
+_VIEWS = ("ranges", "region", "plans")
 _BLUE, _PALE, _ORANGE = "#0072B2", "#BBDCF0", "#B84A00"
 
 # Inches: the width and the least height of a view, and the height of a row of the ranges.
 _WIDTH, _HEIGHT, _ROW = 5.8, 4.6, 0.24
+
+# So many dimensions are drawn at most, beginning with those that vary.
+_MOST_ROWS = 60
 
 
 def plot(region: Region, ax: Any, view: str | None, x: Any, y: Any) -> Figure:
@@ -33,15 +36,18 @@ def plot(region: Region, ax: Any, view: str | None, x: Any, y: Any) -> Figure:
     from matplotlib.axes import Axes
 
     named, count = x is not None or y is not None, len(region.dimensions)
-    if view not in (None, *_VIEWS) or (named and view == "ranges"):
-        expected = "'region' with x or y" if named else "'ranges' or 'region'"
+    if view not in (None, *_VIEWS) or (named and view not in (None, "region")):
+        expected = "'region' with x or y" if named else "'ranges', 'region' or 'plans'"
         raise InputError(f"view is {view!r}; expected {expected}")
     if not len(region.values):
         raise InputError("the run found no plan, so there is nothing to draw")
-    views = [view] if view else ["region"] if named else list(_VIEWS[: 1 + (count > 1)])
+    usual = ["plans"] if region.pick else list(_VIEWS[: 1 + (count > 1)])
+    views = [view] if view else ["region"] if named else usual
     pair = _pair(region, x, y) if "region" in views else []
     if ax is None:
-        height = max(_HEIGHT, _ROW * count + 1.5) if "ranges" in views else _HEIGHT
+        height = (
+            _HEIGHT if views == ["region"] else max(_HEIGHT, _ROW * min(count, _MOST_ROWS) + 1.5)
+        )
         figure = pyplot.figure(figsize=(_WIDTH * len(views), height), layout="constrained")
         ax = figure.subplots(1, len(views))
     axes = list(np.array(ax, dtype=object).flat)
@@ -50,6 +56,8 @@ def plot(region: Region, ax: Any, view: str | None, x: Any, y: Any) -> Figure:
     for name, each in zip(views, axes, strict=False):
         if name == "ranges":
             _draw_ranges(region, each)
+        elif name == "plans":
+            _draw_plans(region, each)
         else:
             _draw_region(region, each, pair)
     notebook.show_once(figure := axes[0].figure.figure)
@@ -69,7 +77,8 @@ def _pair(region: Region, x: Any, y: Any) -> list[int]:
 
 def _draw_ranges(region: Region, ax: Any) -> None:
     """Each dimension has units of its own, so each row is drawn from 0 to its greatest size."""
-    columns, rows = region.dimensions, np.arange(len(region.dimensions))
+    columns = region.in_order[:_MOST_ROWS]
+    rows = np.arange(len(columns))
     sizes = np.maximum(np.abs(region.low), np.abs(region.high))
     sizes = np.where(sizes > region.resolution, sizes, 1.0)
     low, high, best, least, most = (
@@ -77,6 +86,7 @@ def _draw_ranges(region: Region, ax: Any) -> None:
         for each in (region.low, region.high, region.optimal, region.low_bound, region.high_bound)
     )
     left, right = min(low.min(), 0) - 0.3, max(high.max(), 0) + 0.3
+    low, high = np.where(region.endless[:, columns], [[left + 0.15], [right - 0.15]], [low, high])
     if (open_ := ~region.exact[columns]).any():
         ends = np.clip([least, most], left, right)[:, open_]
         ax.barh(
@@ -85,27 +95,58 @@ def _draw_ranges(region: Region, ax: Any) -> None:
     ax.barh(rows, high - low, 0.5, low, color=_PALE, edgecolor=_BLUE, label="plans found")
     ax.scatter(best, rows, marker="D", s=28, color=_ORANGE, zorder=3, label="best plan")
     for row, k in enumerate(columns.tolist()):
-        sides = [(high, region.high, 7, "left"), (low, region.low, -7, "right")]
-        for places, values, shift, align in sides[: 1 + (k in region.varying)]:
+        sides = [(high, region.ends[1], 7, "left"), (low, region.ends[0], -7, "right")]
+        for places, values, shift, align in sides[
+            : 1 + (k in region.varying or region.endless[:, k].any())
+        ]:
             look = {"ha": align, "va": "center", "fontsize": 9, "color": style.INK}
             look["bbox"] = {"facecolor": "white", "edgecolor": "none", "pad": 1}
             label = summary.amount(region, k, values[k])
             ax.annotate(label, (places[row], row), (shift, 0), textcoords="offset points", **look)
-    labels = words.objective_labels(region.program)[1:]
-    ax.set_yticks(rows, [*map(style.label, labels)])
+    _label_rows(region, ax, columns)
     ax.set(xlim=(left, right), ylim=(len(rows) - 0.4, -0.6), xticks=[])
     ax.axvline(0, color=style.FAINT, linewidth=0.8, zorder=0)
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0)
-    style.title(ax, "Ranges, each on its own scale")
+    style.title(ax, f"Ranges, each on its own scale{_part(region, columns)}")
     style.legend(ax, drop=6)
+
+
+def _draw_plans(region: Region, ax: Any) -> None:
+    """A column for each plan, and a row for each dimension, the most used first."""
+    from matplotlib.ticker import MaxNLocator
+
+    varying = region.varying if len(region.varying) else region.dimensions
+    columns = varying[np.argsort(-region.frequencies[varying], kind="stable")][:_MOST_ROWS]
+    spans = (region.high - region.low)[columns]
+    shades = (region.values[:, columns] - region.low[columns]) / np.where(spans > 0, spans, 1.0)
+    across, down = np.arange(len(shades) + 1) - 0.5, np.arange(len(columns) + 1) - 0.5
+    lines = "white" if len(shades) <= _MOST_ROWS else "none"
+    ax.pcolormesh(across, down, shades.T, cmap="Blues", vmin=-0.05, vmax=1.3, edgecolors=lines)
+    _label_rows(region, ax, columns)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.set(xlabel="plan", ylim=(down[-1], down[0]))
+    ax.spines[:].set_visible(False)
+    ax.tick_params(length=0)
+    style.title(ax, f"The plans, darker for more{_part(region, columns)}")
+
+
+def _label_rows(region: Region, ax: Any, columns: Ints) -> None:
+    labels = words.objective_labels(region.program)
+    ax.set_yticks(np.arange(len(columns)), [style.label(labels[k]) for k in columns])
+
+
+def _part(region: Region, columns: Ints) -> str:
+    count = len(region.dimensions)
+    return f" ({len(columns)} of {count:,})" if len(columns) < count else ""
 
 
 def _draw_region(region: Region, ax: Any, pair: list[int]) -> None:
     from matplotlib.patches import Rectangle
 
     points, low, high = region.values[:, pair], region.low[pair], region.high[pair]
-    if gap := region.record.gap:
+    gap = None if region.endless[:, pair].any() else region.record.gap
+    if gap:
         steps = gap * (high - low) * np.array([*product((-1, 1), repeat=2)])
         outer = _outline((points[:, None] + steps).reshape(-1, 2))
         look = {"facecolor": style.GRID, "edgecolor": style.FAINT, "linewidth": 0.6}

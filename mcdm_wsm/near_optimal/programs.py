@@ -32,10 +32,14 @@ def with_objectives(program: Program, columns: Ints, signs: Floats) -> Program:
     )
 
 
-def mirrored(program: Program, limit: float, columns: Ints) -> Program:
+def mirrored(program: Program, limit: float, columns: Ints, *, with_objective: bool) -> Program:
     """The plans whose objective is within a limit, with two objectives for each of some dimensions.
 
-    The first half minimises the dimensions, and the second half maximises them.
+    The first half minimises the dimensions, and the second half maximises them. The objective
+    itself may follow as the last.
     """
     near = with_rows(program, program.C[:1], -np.inf, np.array([limit]), ["slack"])
-    return with_objectives(near, np.tile(columns, 2), np.repeat([1.0, -1.0], len(columns)))
+    chosen, signs = np.tile(columns, 2), np.repeat([1.0, -1.0], len(columns))
+    if with_objective:
+        chosen, signs = np.append(chosen, 0), np.append(signs, 1.0)
+    return with_objectives(near, chosen, signs)

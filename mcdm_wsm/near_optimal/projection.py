@@ -7,6 +7,7 @@ of the plans. The vertices of the weights are the facets of that hull widened by
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -19,6 +20,7 @@ from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.methods.extreme import solving
 from mcdm_wsm.methods.extreme.outer import Outer, Vertex
 from mcdm_wsm.near_optimal.programs import mirrored
+from mcdm_wsm.near_optimal.terms import terms_of
 from mcdm_wsm.numerics.outcome import Evaluator
 from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.scalariser import Subproblem
@@ -33,33 +35,50 @@ HULL_TOO_LARGE = "hull_size"
 
 
 class Projection:
-    """A search in some dimensions, which begins with all that a record holds of them."""
+    """A search in some dimensions, which begins with all that a record holds of them.
 
-    def __init__(self, start: Record, columns: Ints, search: Callable[[Program], Search]) -> None:
-        self._start, self.columns = start, columns
-        self.search = search(mirrored(start.program, start.caps[0], columns))
-        evidence, count = self.search.evidence, len(columns)
-        evidence.extend(
-            *Evaluator(self.search.program).each(start.solutions), start.solutions, merge=False
-        )
+    `with_objective` makes the objective its last one. Once a bound is `refuted`, none counts.
+    """
+
+    def __init__(
+        self,
+        start: Record,
+        columns: Ints,
+        search: Callable[[Program], Search],
+        *,
+        with_objective: bool,
+        refuted: bool,
+    ) -> None:
+        self._start, self.columns, self.with_objective = start, columns, with_objective
+        program = mirrored(start.program, start.caps[0], columns, with_objective=with_objective)
+        self.search = search(program)
+        evidence = self.search.evidence
+        evidence.extend(*Evaluator(program).each(start.solutions), start.solutions, merge=False)
         self.search.view.add(np.arange(len(evidence)))
-        own = start.proofs[~np.delete(start.proofs[:, :-1], columns, axis=1).any(axis=1)]
-        evidence.bound(np.column_stack([self.weights(own[:, columns]), own[:, -1]]))
+        seen = np.append(columns, 0) if with_objective else columns
+        own = start.proofs[~np.delete(start.proofs[:, :-1], seen, axis=1).any(axis=1)]
+        evidence.bound(np.column_stack([self.weights(own[:, :-1]), own[:, -1]]))
         # A dimension and its mirror image sum to 0.
-        evidence.bound(np.column_stack([_pairs(count), np.zeros(count)]))
-        self._given = len(evidence.proofs)
-        self._refuted = False
+        evidence.bound(_pairs(program.p))
+        self._given, self._refuted = len(evidence.proofs), refuted
+        self._endless: list[int] = []
 
-    @staticmethod
-    def weights(directions: Floats) -> Floats:
-        """The weights under which the sum is ``direction @ y``."""
-        return np.maximum(np.concatenate([directions, -directions], axis=-1), 0.0)
+    def weights(self, directions: Floats) -> Floats:
+        """The weights under which the sum is ``direction @ y``, for a point y of the record."""
+        own = directions[..., self.columns]
+        parts = [own, -own, directions[..., :1]] if self.with_objective else [own, -own]
+        return np.maximum(np.concatenate(parts, axis=-1), 0.0)
 
-    def refine(self, target: float) -> str:
+    def note_endless(self, objective: int) -> None:
+        """Take in that one of the search's objectives has no least value."""
+        self._endless.append(objective)
+
+    def refine(self, target: float, most_solves: float = math.inf) -> str:
         """Solve where the gap is widest until it is at most the target, and say why that ended."""
         search = self.search
         search.view.add(plans := np.arange(len(search.evidence)))
         hull = _Hull(search, search.weights.wanted.halfspaces, plans, log=False)
+        hull.last_solve = search.limits.solves + most_solves
         try:
             solving.refine(hull, target)
         except LimitReached as limit:
@@ -77,7 +96,8 @@ class Projection:
         """If a plan beats a bound of branch and bound, drop all proofs."""
         if self.search.integer and not self._refuted:
             record = self.record()
-            best, bounds = record.points[:, 0].min(), record.proofs[record.proofs[:, 0] > 0, -1]
+            best, weights = record.points[:, 0].min(), record.proofs[:, :-1]
+            bounds = record.proofs[(weights[:, 0] > 0) & ~weights[:, 1:].any(axis=1), -1]
             terms = abs(record.solutions) @ np.abs(record.program.C[0])
             beaten = (bounds > best + REFUTED * terms.max()).any()
             self._refuted = bool(beaten) or self.search.evidence.retract_if_refuted()
@@ -85,35 +105,47 @@ class Projection:
 
     def record(self) -> Record:
         """The record that the search began with, and all that it has added."""
-        start, evidence, count = self._start, self.search.evidence, len(self.columns)
+        start, evidence = self._start, self.search.evidence
         plans = np.arange(len(evidence))
         solutions = sparse.csr_array(evidence.solutions(plans, start.program.n))
         new = evidence.proofs.rows[self._given :]
-        proofs = np.zeros((len(new), start.program.p + 1))
-        proofs[:, self.columns], proofs[:, -1] = new[:, :count] - new[:, count:-1], new[:, -1]
-        found = start.evidence.with_plans(Evaluator(start.program).each(solutions)[0], solutions)
+        proofs = np.column_stack([self._directions(new[:, :-1]), new[:, -1]])
+        found = start.evidence.with_plans(terms_of(start.program).each(solutions)[0], solutions)
         found = found.with_proofs(proofs[proofs[:, :-1].any(axis=1)])
+        found = found.with_rays(0.0 - self._directions(np.eye(new.shape[1] - 1)[self._endless]))
         found = found.with_gap(evidence.gap(plans, self.search.weights.wanted))
         return replace(start, evidence=found.retracted() if self._refuted else found)
+
+    def _directions(self, weights: Floats) -> Floats:
+        """The inverse of `weights`."""
+        count, directions = len(self.columns), np.zeros((len(weights), self._start.program.p))
+        directions[:, self.columns] = weights[:, :count] - weights[:, count : 2 * count]
+        if self.with_objective:
+            directions[:, 0] = weights[:, -1]
+        return directions
 
 
 class _Hull(Outer):
     """The regions of the weights, with bounds in which opposite directions cancel."""
 
+    last_solve = math.inf
+
     def envelope_in(self, frame: Frame) -> Envelope:
         """A dimension and its mirror image can be taken away from a weight, as well as added."""
-        envelope, count = super().envelope_in(frame), len(frame.scale) // 2
-        weights, dual_bounds = frame.place_proofs(np.column_stack([_pairs(count), np.zeros(count)]))
+        envelope = super().envelope_in(frame)
+        weights, dual_bounds = frame.place_proofs(_pairs(len(frame.scale)))
         envelope.extend(-weights, -dual_bounds)
         return envelope
 
     def pose(self, vertex: Vertex) -> Subproblem:
-        """The weighted sum at a vertex, unless the vertices have become too many."""
-        if np.count_nonzero(self.cells.polytope.arrays.alive) > _MOST_VERTICES:
+        """The weighted sum at a vertex, unless the vertices or the solves are too many."""
+        vertices = np.count_nonzero(self.cells.polytope.arrays.alive)
+        if vertices > _MOST_VERTICES or self.search.limits.solves >= self.last_solve:
             raise LimitReached(HULL_TOO_LARGE)
         return super().pose(vertex)
 
 
-def _pairs(count: int) -> Floats:
-    """For each dimension, the weight that counts it and its mirror image once."""
-    return np.tile(np.eye(count), 2)
+def _pairs(p: int) -> Floats:
+    """For each dimension among p objectives, the proof that it and its mirror image sum to 0."""
+    count = p // 2
+    return np.pad(np.tile(np.eye(count), 2), ((0, 0), (0, p + 1 - 2 * count)))

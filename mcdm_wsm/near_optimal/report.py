@@ -12,9 +12,12 @@ from mcdm_wsm.decision import words
 from mcdm_wsm.decision.candidates import assignments
 from mcdm_wsm.decision.quantities import Quantities
 from mcdm_wsm.frontier.record import Record
-from mcdm_wsm.near_optimal import summary
+from mcdm_wsm.near_optimal import list_summary, summary
+from mcdm_wsm.near_optimal.bounds import objective_proofs
 from mcdm_wsm.near_optimal.region import Region
+from mcdm_wsm.near_optimal.settings import BEST
 from mcdm_wsm.near_optimal.shortlist import shortlist
+from mcdm_wsm.program import Ints
 from mcdm_wsm.report.briefing import check_texts, decimals, paragraphs
 from mcdm_wsm.report.html import page
 from mcdm_wsm.report.html.variables import variable_data
@@ -25,6 +28,10 @@ _SCRIPTS = "typing choose download table notice decisions mixes dimensions regio
 
 # The table shows the best plan, and so many that differ most.
 _LISTED = 5
+
+# Of a list of n plans, the page has controls for so many dimensions, and tables of so many
+# dimensions and plans. A plan's row names so many differences. The downloads have all.
+_MOST_CONTROLS, _MOST_ROWS, _MOST_COLUMNS, _MOST_DIFFERENCES = 30, 100, 20, 12
 
 _RANGE_TITLES = ("", "lowest", "in the best plan", "highest", "proven at least", "proven at most")
 
@@ -42,16 +49,26 @@ def write_report(
     program = replace(record.program, objective_names=names, units=units)
     region = Region(replace(record, program=program))
     title = (title or "").strip() or f"What else is nearly as good in {names[0]}"
-    opening, proven = page.notes(paragraphs(notes)), escape(summary.proven(region))
+    proven = escape(list_summary.proven(region) if region.pick else summary.proven(region))
+    opening = page.notes(paragraphs(notes))
     if not len(record.points):
         page.write(path, title, f"{opening}<section><p>{proven}</p></section>", [], None)
         return
-    sure = record.gap is not None and record.status == "done" and region.exact[1:].all()
-    titles, *ranges = summary.range_rows(region)
+    sure = record.gap is not None and record.status == "done" and all(region.exact[1:])
+    findings, shown, plans = summary.findings, region.in_order, ""
+    if region.pick:
+        sure = record.status == "done" and record.evidence.others_bound is not None
+        findings, shown = list_summary.findings, _most_divisive(region)
+        plans = _list(region, len(shown))
+    titles, *ranges = summary.range_rows(region, shown)
     body = page.fill(
         "alternatives.html",
         question=escape(summary.question(region)),
-        findings="".join(f"<li>{escape(each)}</li>" for each in summary.findings(region)),
+        findings="".join(f"<li>{escape(each)}</li>" for each in findings(region)),
+        plans=plans,
+        side_by_side="The plans side by side"
+        if region.pick
+        else "The best plan, and those that differ most",
         proven=proven,
         decisions=page.fill("decisions.html", card="chosen"),
         tone="sure" if sure else "unsure",
@@ -60,18 +77,55 @@ def write_report(
         ranges=words.html_table([_RANGE_TITLES[: len(titles)], *ranges]),
     )
     data = {
-        **_data(region),
+        **_data(region, shown),
         **variable_data(named, Quantities(record.program), [record.solutions]),
         "modelDimensions": record.program.objective_names,
     }
     page.write(path, title, opening + body, [f"{name}.js" for name in _SCRIPTS.split()], data)
 
 
-def _data(region: Region) -> dict[str, Any]:
+def _most_divisive(region: Region) -> Ints:
+    """The dimensions that a list's page shows: those that split its plans most evenly."""
+    if len(region.dimensions) <= _MOST_CONTROLS or not len(region.varying):
+        return region.in_order[:_MOST_ROWS]
+    return region.varying[np.argsort(-region.placed.std(axis=0), kind="stable")][:_MOST_ROWS]
+
+
+def _list(region: Region, shown: int) -> str:
+    """The section with a row for each plan."""
+    count, cut = len(region.dimensions), []
+    if shown < count:
+        cut.append(
+            f"Of the {count:,} dimensions, the tables below have the {shown} in which the plans "
+            f"differ most, and you can limit the first {min(shown, _MOST_CONTROLS)}."
+        )
+    if len(region.values) > _MOST_COLUMNS:
+        cut.append(f"The first {_MOST_COLUMNS} plans stand side by side.")
+    return page.fill(
+        "alternatives.list.html",
+        heading="The best plans, in order" if region.pick == BEST else "The plans",
+        table=words.html_table(list_summary.plan_rows(region, _MOST_DIFFERENCES)),
+        cut=" ".join([*cut, "The downloads have all."]) if cut else "",
+    )
+
+
+def _cuts(region: Region) -> list[Any]:
+    """Proofs that the objective, times its sign, is at least a level less some terms."""
+    offset, cuts = region.program.offset, []
+    for row in objective_proofs(region):
+        terms = [[k, row[k]] for k in (1 + np.flatnonzero(row[1:-1])).tolist()]
+        cuts.append([row[-1] + row[:-1] @ offset, terms])
+    return cuts
+
+
+def _data(region: Region, shown: Ints) -> dict[str, Any]:
     """Each list has an entry for the objective and then one for each dimension."""
     program, record = region.program, region.record
-    whole_terms = (np.round(program.C) == program.C) & (program.integer | (program.C == 0))
-    whole = whole_terms.all(axis=1) & (program.offset % 1 == 0)
+    whole = region.terms.whole & (program.offset % 1 == 0)
+    listed, others = list(range(len(record.points))), record.evidence.others_bound
+    if not region.pick:
+        listed = list(dict.fromkeys([0, *shortlist(region, _LISTED).tolist()]))
+    is_ranked = region.pick == BEST and others is not None
     return {
         "labels": words.objective_labels(program),
         "names": region.names,
@@ -79,7 +133,15 @@ def _data(region: Region) -> dict[str, Any]:
         "sign": program.signs[0],
         "decimals": np.where(whole, 0, decimals(record, region.resolution)).tolist(),
         "whole": whole.tolist(),
-        "shortlist": list(dict.fromkeys([0, *shortlist(region, _LISTED).tolist()])),
+        "shortlist": listed,
+        "mostColumns": _MOST_COLUMNS,
+        "shown": shown.tolist(),
+        "controls": shown[: _MOST_CONTROLS if region.pick else None].tolist(),
+        "isList": bool(region.pick),
+        "exhausted": region.exhausted,
+        "endless": region.endless.T.tolist(),
+        "cuts": _cuts(region),
+        "othersBound": np.array([others if is_ranked else -np.inf]) + program.offset[0],
         "integer": bool(program.integer.any()),
         "optimumProven": region.optimum_proven,
         "gap": record.gap,

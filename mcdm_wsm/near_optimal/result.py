@@ -12,12 +12,14 @@ from mcdm_wsm.decision.plan import Plan
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier import tables
 from mcdm_wsm.frontier.record import Record
-from mcdm_wsm.near_optimal import summary
+from mcdm_wsm.near_optimal import list_summary, summary
 from mcdm_wsm.near_optimal.choice import Choice
 from mcdm_wsm.near_optimal.layout import LAYOUT
+from mcdm_wsm.near_optimal.partition import Grid
 from mcdm_wsm.near_optimal.plan import judge, of_row
 from mcdm_wsm.near_optimal.region import Region, ranges_table
 from mcdm_wsm.near_optimal.shortlist import shortlist
+from mcdm_wsm.near_optimal.solving import LimitSolver
 from mcdm_wsm.result import RunResult
 
 if TYPE_CHECKING:
@@ -34,13 +36,13 @@ class Alternatives(RunResult):
 
     def __init__(self, record: Record) -> None:
         super().__init__(record)
-        self._region = Region(record)
+        self._region, self._solver = Region(record), LimitSolver(record)
 
     def __repr__(self) -> str:
-        return summary.text(self._region)
+        return summary.text(*self._summary(), labels=2 if self._region.pick else 1)
 
     def _repr_html_(self) -> str:
-        return summary.html(self._region)
+        return summary.html(*self._summary())
 
     @property
     def optimum(self) -> float | None:
@@ -56,12 +58,16 @@ class Alternatives(RunResult):
 
         Plans reach ``low`` and ``high``, and row 0 of `points` has ``optimal``. No near-optimal
         plan passes ``low_bound`` or ``high_bound``, which equal the ends once those are proven.
+        An end is infinite if the plans go on for ever.
         """
         return ranges_table(self.record)
 
     @cached_property
     def points(self) -> pd.DataFrame:
-        """One row per plan: the objective, and then the dimensions. Row 0 is an optimal plan."""
+        """One row per plan: the objective, and then the dimensions. Row 0 is an optimal plan.
+
+        A list of n plans is in the order of the objective.
+        """
         return tables.points_table(self.record)
 
     @property
@@ -69,9 +75,21 @@ class Alternatives(RunResult):
         """A proven bound on what these plans miss, as a part of the ranges; or None.
 
         Every near-optimal plan is this close, in each dimension, to one mix of these plans. With
-        integer variables, a mix need not be a plan.
+        integer variables, a mix need not be a plan. A dimension that lacks an end is left out.
         """
         return self.record.gap
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether it is proven that every near-optimal plan has the dimensions of one of these."""
+        return self._region.exhausted
+
+    @cached_property
+    def frequencies(self) -> pd.Series:
+        """For each dimension, the share of the plans in which it is not 0."""
+        import pandas as pd
+
+        return pd.Series(self._region.frequencies[1:], self.ranges.index, name="frequency")
 
     def shortlist(self, k: int = 5) -> pd.DataFrame:
         """The k rows of `points` that differ most from each other, measured in the ranges."""
@@ -92,7 +110,8 @@ class Alternatives(RunResult):
             limits: ``{name: (low, high)}`` for some dimensions, with None for no limit.
             solve: Whether to solve the saved program under the limits. Otherwise the plans at hand
                 are mixed wherever their integer variables agree. That gives a near-optimal plan
-                at once, but most of them use up the whole slack, so a solve often does better.
+                at once, and its `bound` says how much better a solve can do. The solver stays
+                warm for the next question.
             time_limit: Seconds for that solve, after which its best plan is returned.
             solver: The name of its solver. By default Gurobi if the run used that, and else HiGHS.
 
@@ -102,7 +121,7 @@ class Alternatives(RunResult):
         choice = Choice(self._region, limits)
         if options.flag("solve", solve):
             seconds = None if time_limit is None else options.number("time_limit", time_limit, 0)
-            return choice.by_solving(seconds, solver)
+            return choice.by_solving(self._solver, seconds, solver)
         if time_limit is not None or solver is not None:
             raise InputError("time_limit= and solver= are for a new solve; add solve=True")
         return choice.among_plans()
@@ -141,7 +160,8 @@ class Alternatives(RunResult):
 
         Args:
             ax: One matplotlib axes, or two that take the views in order.
-            view: ``ranges`` or ``region``. With `x` or `y`, the default is the region alone.
+            view: ``ranges``, ``region`` or ``plans``. With `x` or `y`, the default is the region
+                alone. For a list of n, it is the plans side by side.
             x: The dimension to draw across. By default it is the first that varies.
             y: The one to draw upwards.
         """
@@ -172,13 +192,20 @@ class Alternatives(RunResult):
         *,
         plans: Plan | Iterable[Plan] = (),
     ) -> Verification:
-        """Check every plan, and try to break the optimum, the bounds and the gap by plain solves.
+        """Check every plan, and try to break the optimum, the bounds, the gap and the list.
 
         The arguments and the result are those of `Front.verify`.
         """
         from mcdm_wsm.audit.alternatives import verify
 
-        return verify(self.record, self._to_verify(plans), time_limit, solver)
+        steps = Grid(self.record.program).steps
+        return verify(self.record, steps, self._to_verify(plans), time_limit, solver)
+
+    def _summary(self) -> tuple[list[list[str]], list[list[str]]]:
+        region = self._region
+        table = list_summary.table if region.pick else summary.table
+        paragraphs = list_summary.paragraphs if region.pick else summary.paragraphs
+        return table(region) if len(self) else [], paragraphs(region)
 
     def _judged(self, plan: Plan) -> Plan:
         return judge(plan, self._region)

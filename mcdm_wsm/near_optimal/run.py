@@ -3,22 +3,32 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from mcdm_wsm import options
 from mcdm_wsm.decision.conflict import naming_conflicts
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.near_optimal.best import BestPlans
+from mcdm_wsm.near_optimal.different import DifferentPlans
 from mcdm_wsm.near_optimal.dimensions import compile_source
-from mcdm_wsm.near_optimal.exploration import Exploration, Settings, empty_record
+from mcdm_wsm.near_optimal.exploration import Exploration
 from mcdm_wsm.near_optimal.layout import LAYOUT
 from mcdm_wsm.near_optimal.result import Alternatives
+from mcdm_wsm.near_optimal.settings import BEST, DIFFERENT, Settings, checked_list, checked_slack
+from mcdm_wsm.near_optimal.stages import Stages, empty_record
 from mcdm_wsm.run import by_name
 from mcdm_wsm.runtime.checkpoint import Checkpoint
 from mcdm_wsm.search.request import Request
+
+_RUNS: dict[str | None, Callable[[Record, Settings, Checkpoint | None], Stages]] = {
+    None: Exploration,
+    BEST: BestPlans,
+    DIFFERENT: DifferentPlans,
+}
 
 
 def alternatives(
@@ -27,8 +37,10 @@ def alternatives(
     *,
     objective: Any = None,
     objectives: Any = None,
-    slack: float = 0.05,
+    slack: float | None = 0.05,
     abs_slack: float = 0,
+    n: int | None = None,
+    pick: str | None = None,
     gap: float | None = 0.02,
     caps: Mapping[str, float] | None = None,
     units: Mapping[str, str] | None = None,
@@ -61,18 +73,25 @@ def alternatives(
         objectives: The source's objectives, as for `solve`. Their names serve in `objective`,
             `caps` and `over`.
         slack: How much worse a plan may be, as a part of the size of the optimum with its constant.
-            With 0, the plans are the tied optima.
+            With 0, the plans are the tied optima. With None, only `abs_slack` limits them, and a
+            list of n plans needs no limit at all.
         abs_slack: The same in the objective's own units. The larger of the two counts.
-        gap: The accuracy wanted, as a part of the dimensions' ranges. None finds the ranges alone.
+        n: Find up to so many plans, at most 1,000, in place of the ranges. Plans that differ only
+            outside the dimensions count as one.
+        pick: Which n plans: ``different``, the default, for those that differ most, or ``best``
+            for the best ones in order, which needs bounded integer dimensions. Alone, it asks
+            for ten.
+        gap: The accuracy wanted, as a part of the dimensions' ranges and of the slack. None finds
+            the ranges alone. It has no effect on a list of n plans.
         caps: The worst acceptable value of other objectives, by name. The optimum is under them.
         units: Labels for the units of the objective and the dimensions, by name.
-        seed: The seed of the directions that are solved where there are too many dimensions.
+        seed: The seed of the random directions, for different plans or for many dimensions.
         format: The format of a file, if it is not as it seems.
         time_limit: Seconds for the whole run. Reaching a limit returns what was found.
         max_solves: Subproblems for the whole run.
         checkpoint: A folder in which the result is saved as the run goes. If it holds one already,
-            the run goes on from that.
-        jobs: Cores to use.
+            the run goes on from that, also to a larger n.
+        jobs: Cores to use for the ranges.
         scheduler: The address of a Dask cluster that solves the subproblems.
         progress: Show a progress bar. By default only in a terminal or a notebook.
         tee: Show the solver's own log on standard error.
@@ -84,8 +103,9 @@ def alternatives(
         The range of each dimension, the plans that were found, and what is proven of the others.
 
     Raises:
-        InputError: A name is unknown, or the optimum is 0 and the slack is only relative.
-        UnboundedError: The objective has no optimum, or a dimension has no end.
+        InputError: A name is unknown, the optimum is 0 and the slack is only relative, or a
+            dimension does not suit ``pick="best"``.
+        UnboundedError: The objective has no optimum.
     """
     if unknown:
         name, known = next(iter(unknown)), alternatives.__kwdefaults__ or ()
@@ -96,18 +116,21 @@ def alternatives(
         "solver_options": solver_options,
     }
     request = Request(seed, False, time_limit, max_solves, jobs, gap=gap, solver=solver, **given)
-    slack, abs_slack = options.number("slack", slack, 0), options.number("abs_slack", abs_slack, 0)
-    settings = Settings(request, slack, abs_slack, options.flag("tee", tee), scheduler)
+    n, pick = checked_list(n, pick)
+    near = checked_slack(slack, abs_slack, pick)
+    settings = Settings(request, near, n, pick, options.flag("tee", tee), scheduler)
     with ExitStack() as stack:
         folder = None if checkpoint is None else stack.enter_context(Checkpoint(checkpoint, LAYOUT))
-        compiled = compile_source(source, over, objective, request.caps, format, objectives)
+        compiled = compile_source(
+            source, over, objective, request.caps, format, objectives, for_ranges=pick is None
+        )
         program = request.labelled(compiled)
-        start = empty_record(program, asdict(request) | {"slack": slack, "abs_slack": abs_slack})
+        start = empty_record(program, settings.saved())
         if folder and (saved := folder.read()):
             start = _continued(saved, start, f"the checkpoint {checkpoint}")
-        exploration = Exploration(start, settings, folder)
-        with naming_conflicts(exploration.search):
-            return exploration.perform(Alternatives, progress)
+        run = _RUNS[pick](start, settings, folder)
+        with naming_conflicts(run.search):
+            return run.perform(Alternatives, progress)
 
 
 def _continued(saved: Record, new: Record, name: str) -> Record:
@@ -117,10 +140,14 @@ def _continued(saved: Record, new: Record, name: str) -> Record:
             f"{name} is of another problem: the objective, the dimensions, the caps or the "
             "constraints differ"
         )
-    for option in ("slack", "abs_slack"):
-        if saved.options[option] != new.options[option]:
-            raise InputError(
-                f"{name} was found with {option}={saved.options[option]:g}; pass the same, or "
-                "choose another folder"
-            )
+    for option in ("slack", "abs_slack", "pick"):
+        if (value := saved.options.get(option)) != new.options[option]:
+            given = f"{option}={value:g}" if isinstance(value, float) else f"{option}={value!r}"
+            how = "without n=" if option == "pick" and value is None else f"with {given}"
+            raise InputError(f"{name} was found {how}; pass the same, or choose another folder")
+    if (n := new.options["n"]) is not None and n < len(saved.points):
+        raise InputError(
+            f"{name} holds {len(saved.points):,} plans, and n={n} would drop some; pass at least "
+            "that many, or choose another folder"
+        )
     return replace(saved, program=new.program, options=new.options)

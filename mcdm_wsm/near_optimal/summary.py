@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from html import escape
 
 import numpy as np
@@ -12,28 +13,26 @@ from mcdm_wsm.decision.stops import why_run_stopped
 from mcdm_wsm.near_optimal.exploration import MOST_FOR_A_HULL
 from mcdm_wsm.near_optimal.projection import HULL_TOO_LARGE
 from mcdm_wsm.near_optimal.region import Region
-from mcdm_wsm.numerics.propagation import extents
+from mcdm_wsm.program import Ints
 
 # The table has so many rows at most, a sentence lists so many dimensions, and so many dimensions
 # get a sentence on what stands in for them.
-_MOST_ROWS, _MOST_LISTED, _MOST_STAND_INS = 20, 6, 4
+MOST_ROWS, _MOST_LISTED, _MOST_STAND_INS = 20, 6, 4
 
 # One dimension stands in for another only if both move by this part of their ranges.
 _NOTABLE = 0.1
 
 
-def text(region: Region) -> str:
-    """The summary for a terminal."""
-    table = [words.text_table(_table(region), labels=1)] if len(region.values) else []
-    blocks = ["\n".join(map(words.printable, lines)) for lines in _paragraphs(region)]
-    return "\n\n".join([*table, *blocks])
+def text(rows: list[list[str]], blocks: list[list[str]], labels: int) -> str:
+    """A table, of which the first `labels` columns are texts, and paragraphs, for a terminal."""
+    tables = [words.text_table(rows, labels=labels)] if rows else []
+    return "\n\n".join([*tables, *("\n".join(map(words.printable, lines)) for lines in blocks)])
 
 
-def html(region: Region) -> str:
-    """The summary for a notebook."""
-    table = words.html_table(_table(region)) if len(region.values) else ""
-    lines = (line for paragraph in _paragraphs(region) for line in paragraph)
-    return f"<div>{table}{''.join(f'<p>{escape(line)}</p>' for line in lines)}</div>"
+def html(rows: list[list[str]], blocks: list[list[str]]) -> str:
+    """The same for a notebook."""
+    lines = "".join(f"<p>{escape(line)}</p>" for block in blocks for line in block)
+    return f"<div>{words.html_table(rows) if rows else ''}{lines}</div>"
 
 
 def digits(region: Region, k: int) -> int:
@@ -44,6 +43,8 @@ def digits(region: Region, k: int) -> int:
 
 def amount(region: Region, k: int, value: float) -> str:
     """A value of a column, without the solver's noise around 0."""
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
     return words.number(0.0 if abs(value) <= region.resolution[k] else value, digits(region, k))
 
 
@@ -51,7 +52,7 @@ def bound(region: Region, k: int, *, up: bool) -> str:
     """The bound on one side of a column, rounded outwards to a round figure."""
     value = (region.high_bound if up else region.low_bound)[k]
     if math.isinf(value):
-        return "unknown"
+        return amount(region, k, value) if region.endless[int(up), k] else "unknown"
     value = 0.0 if abs(value) <= region.resolution[k] else value
     return words.rounded(value, digits(region, k) - 1, up=up)
 
@@ -85,6 +86,8 @@ def question(region: Region) -> str:
             first += f": the optimum may be as {'low' if low else 'high'} as "
             first += words.with_unit(bound(region, 0, up=not low), unit)
         first += "."
+    if math.isinf(region.limit):
+        return first
     if abs(region.limit - region.optimal[0]) <= region.resolution[0]:
         return f"{first} The plans that tie with it count as near-optimal."
     return (
@@ -97,7 +100,7 @@ def findings(region: Region) -> list[str]:
     """What every near-optimal plan has, what none has, and what can stand in for what."""
     program, room, units = region.program, region.resolution, words.units(region.program)
     # What a variable's own bounds say is no finding.
-    least, most = extents(program.C, program.lower, program.upper) + program.offset
+    least, most = region.terms.extents(program.lower, program.upper) + program.offset
     every, unused, none, optional = [], [], [], []
     for k in region.dimensions.tolist():
         name, low, high = region.names[k], region.low_bound[k], region.high_bound[k]
@@ -114,13 +117,16 @@ def findings(region: Region) -> list[str]:
             none.append(f"{name} above {words.with_unit(bound(region, k, up=True), units[k])}")
         if abs(region.low[k]) <= room[k] < region.optimal[k]:
             optional.append(name)
-    sentences = [f"Every near-optimal plan has {_some(every)}."] if every else []
+    sentences = [f"Every near-optimal plan has {some(every)}."] if every else []
     if unused or none:
-        sentences.append(f"No near-optimal plan has {_some(unused + none, 'or')}.")
+        sentences.append(f"No near-optimal plan has {some(unused + none, 'or')}.")
     if len(optional) == 1:
         sentences.append(f"There is a near-optimal plan without {optional[0]}.")
     elif optional:
-        sentences.append(f"For each of {_some(optional)}, there is a near-optimal plan without it.")
+        sentences.append(f"For each of {some(optional)}, there is a near-optimal plan without it.")
+    for side, word in zip(region.endless, ("lower", "upper"), strict=True):
+        if names := [region.names[k] for k in np.flatnonzero(side)]:
+            sentences.append(f"There is no {word} end to {some(names, 'or')}.")
     return sentences + _stand_ins(region)
 
 
@@ -148,11 +154,14 @@ def counts(region: Region) -> str:
 
 
 def _gap(region: Region) -> str:
-    record, count = region.record, len(region.varying)
+    record, count = region.record, len(region.mapped)
     if record.gap is None:
         too_many = count > MOST_FOR_A_HULL
         cause = f", since more than {MOST_FOR_A_HULL} dimensions vary" if too_many else ""
         return f"No gap is proven{cause}: a near-optimal plan may be unlike any mix of these."
+    has_ends = not region.endless.any()
+    if not count and not has_ends:
+        return ""
     if not count:
         return "All near-optimal plans agree in these dimensions."
     if not words.is_telling(record.gap):
@@ -162,7 +171,8 @@ def _gap(region: Region) -> str:
         claim = f"differs from some mix of these plans by at most {size} of the range"
     else:
         claim = "equals a mix of these plans"
-    sentences = [f"In each dimension, every near-optimal plan {claim}."]
+    each = "each dimension" if has_ends else "each dimension that has both ends"
+    sentences = [f"In {each}, every near-optimal plan {claim}."]
     if record.program.integer.any():
         sentences.append("The model has integers, so a mix need not be a plan itself.")
     if record.stats.stop == HULL_TOO_LARGE:
@@ -193,7 +203,8 @@ def _stand_ins(region: Region) -> list[str]:
     ]
 
 
-def _some(items: list[str], joint: str = "and") -> str:
+def some(items: list[str], joint: str = "and") -> str:
+    """The first few of some items, and the number of the rest."""
     if len(items) > _MOST_LISTED + 1:
         return (
             f"{', '.join(items[:_MOST_LISTED])} (and likewise {len(items) - _MOST_LISTED:,} more)"
@@ -201,26 +212,43 @@ def _some(items: list[str], joint: str = "and") -> str:
     return f"{', '.join(items[:-1])} {joint} {items[-1]}" if len(items) > 1 else items[0]
 
 
-def _paragraphs(region: Region) -> list[list[str]]:
+def paragraphs(region: Region) -> list[list[str]]:
+    """The question with the findings, and then the counts with what is proven."""
+    return paragraphs_of(region, findings, proven)
+
+
+def paragraphs_of(
+    region: Region, found: Callable[[Region], list[str]], sure: Callable[[Region], str]
+) -> list[list[str]]:
+    """Those paragraphs, with any findings and any words on what is proven."""
     notes = [f"Note: {note}" for note in region.record.notes]
-    last = [counts(region), proven(region), *notes]
-    return [[question(region), *findings(region)], last] if len(region.values) else [last]
+    last = [counts(region), sure(region), *notes]
+    return [[question(region), *found(region)], last] if len(region.values) else [last]
 
 
-def range_rows(region: Region) -> list[list[str]]:
-    """The heading and a row for each dimension. The bounds show only where a range is open."""
+def range_rows(region: Region, columns: Ints) -> list[list[str]]:
+    """The heading and a row for each of some dimensions. Bounds show only if a range is open."""
     labels, exact = words.objective_labels(region.program), region.exact[1:].all()
-    rows = [["dimension", "low", "optimal", "high", "low bound", "high bound"]]
-    for k in region.dimensions.tolist():
-        values = (amount(region, k, each[k]) for each in (region.low, region.optimal, region.high))
+    rows, (low, high) = (
+        [["dimension", "low", "optimal", "high", "low bound", "high bound"]],
+        region.ends,
+    )
+    for k in columns.tolist():
+        values = (amount(region, k, each[k]) for each in (low, region.optimal, high))
         rows.append([labels[k], *values, bound(region, k, up=False), bound(region, k, up=True)])
-    return [row[:4] for row in rows] if exact else rows
+    return [row[:4] for row in rows] if exact or region.pick else rows
 
 
-def _table(region: Region) -> list[list[str]]:
-    rows = range_rows(region)
-    if len(rows) > _MOST_ROWS + 1:
-        rows[_MOST_ROWS:] = [
-            [f"and {len(rows) - _MOST_ROWS:,} more", *["..."] * (len(rows[0]) - 1)]
-        ]
-    return rows
+def table(region: Region) -> list[list[str]]:
+    """The ranges for a terminal or a notebook."""
+    return shortened(range_rows(region, region.in_order))
+
+
+def shortened(rows: list[list[str]]) -> list[list[str]]:
+    """A table with no more rows than a screen holds."""
+    if len(rows) <= MOST_ROWS + 1:
+        return rows
+    return [
+        *rows[:MOST_ROWS],
+        [f"and {len(rows) - MOST_ROWS:,} more", *["..."] * (len(rows[0]) - 1)],
+    ]

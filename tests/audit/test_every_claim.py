@@ -243,6 +243,17 @@ def one_plan_for_all():
     return forged(true, "gap", gap=0.0)
 
 
+def shortened_list():
+    """The list is said to have all plans, though only the three best of the seven are left."""
+    true = mw.alternatives(MENU, "x*", objective="f2", slack=None, n=3, pick="best")
+    return forged(true, "list", others_bound=np.inf)
+
+
+def other_plans():
+    true = shortened_list().true
+    return forged(true, "plans", points=true.record.points[:, [0, 2, 3, 4, 5, 6, 7, 1]])
+
+
 def chosen(owner, plan, **parts):
     return Forgery(plan, falsified(plan, **parts), "chosen", owner)
 
@@ -314,6 +325,8 @@ CLAIMS = {
     "Alternatives.optimum": worse_optimum,
     "Alternatives.ranges": narrow_ranges,
     "Alternatives.gap": one_plan_for_all,
+    "Alternatives.exhausted": shortened_list,
+    "Alternatives.frequencies": other_plans,
     "Alternatives.stats": lambda: miscount(space),
     "Plan.values": other_values,
     "Plan.solution": other_solution,
@@ -346,6 +359,7 @@ CLAIMS = {
     "saved.settings": other_settings,
     "saved.divisors": other_divisors,
     "saved.sample_gap": small_sample_gap,
+    "saved.others_bound": shortened_list,
     "saved.caps": wider_caps,
     "saved.weight_bounds": wider_weights,
     "saved.options": other_options,

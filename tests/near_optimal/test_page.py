@@ -190,3 +190,47 @@ def test_handles_that_meet_can_be_parted(browser, capacity, tmp_path, side, pixe
     drag.move_by_offset(pixels, 0).release().perform()
     limits = {own: page.number(f"#{own}-1") for own in ("least", "most")}
     assert (limits.pop(side) - middle) * pixels > 0 and [*limits.values()] == [middle]
+
+
+def test_under_a_limit_the_page_has_pythons_bound_and_speaks_of_the_plans_found(
+    browser, capacity, tmp_path
+):
+    page, most = opened(browser, capacity, tmp_path), round(capacity.ranges["optimal"].iloc[0] / 3)
+    page.fill("most-1", most)
+    plan, text = capacity.choose({PLANTS[0]: (None, most)}), page.texts("#result p")[0]
+    gain = float(text.partition("better by at most ")[2].split()[0].replace(",", "").rstrip("."))
+    assert gain == pytest.approx(plan.values["cost"] - plan.bound, rel=0.02)
+    assert all(text.startswith("in the plans found: ") for text in page.texts(".dimension .left"))
+
+
+def test_a_dimension_without_an_end_comes_first_and_no_limit_on_it_is_impossible(browser, tmp_path):
+    problem = mw.Problem.from_arrays(
+        [0, 1, 2, 0], [[0, 1, 1, 0], [0, 0, -1, 1]], row_lower=[10, 0], upper=[0, 20, 20, np.inf]
+    )
+    page = opened(browser, mw.alternatives(problem, "x*", slack=0.2), tmp_path)
+    assert page.texts(".dimension strong") == ["x2", "x3", "x4", "x1"]
+    assert "∞" in page.texts("#ranges td") and "no upper end" in page.texts(".dimension")[2]
+    page.fill("least-4", 1000)
+    assert page.texts("#result b") == ["None found"]
+    page.fill("least-3", 3)
+    assert page.texts("#result b") == ["Proven impossible"] and not faults(browser)
+
+
+def test_a_list_of_plans(browser, tmp_path):
+    costs = [1, 20, 22, 25, *range(90, 130)]
+    problem = mw.Problem.from_arrays(
+        costs, [np.ones(44)], row_lower=3, row_upper=3, upper=1, integer=True
+    )
+    space = mw.alternatives(problem, "x*", slack=0.2, pick="best")
+    page = opened(browser, space, tmp_path, 390)
+    assert page.texts("#findings li")[0] == "All 3 plans have x1."
+    assert page.texts("#list td")[3:6] == ["1", "with x4, without x3", "46"]
+    assert page.texts(".dimension strong") == ["x2", "x3", "x4"]
+    page.fill("most-2", 0)
+    assert "No plan within your limits does better." in page.texts("#result p")[0]
+    page.fill("most-3", 0)
+    assert page.texts("#result b") == ["Proven impossible"]
+    plans = page.download(page.find("#download")[0].click, "plans.csv")
+    np.testing.assert_allclose(plans.iloc[:45].T, space.points)
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= 390
+    assert not faults(browser)

@@ -57,7 +57,8 @@ def test_choosing_mixes_plans_of_an_lp():
     plan = space.choose({"wind": (None, 5), "gas": (0.5, np.inf)})
     assert plan.values.tolist() == pytest.approx([16, 5, 4.5, 0.5, 0])
     assert plan.solution.tolist() == pytest.approx([5, 4.5, 0.5, 0])
-    assert isinstance(plan, mw.Plan) and plan.row is None and plan.bound == 14 and not plan.proven
+    assert isinstance(plan, mw.Plan) and plan.row is None and plan.proven
+    assert plan.bound == pytest.approx(16)
     assert plan.mix @ space.points.loc[plan.mix.index, "cost"] == pytest.approx(16)
     assert "given wind at most 5 and gas at least 0.5" in str(plan) and "14.3% above" in str(plan)
     assert space.choose().row == 0 and space.choose({"oil": (0, 0)}).proven
@@ -79,7 +80,7 @@ def test_choosing_mixes_no_integers_but_a_solve_finds_the_plan():
 def test_a_solve_beats_a_mix_of_a_maximised_objective():
     """Beyond 1, x costs three times as much, so the mix of the ends is not the best plan."""
     problem, names = problem_of([-1, -3], [[1, 1]], None, upper=[1, 9], sense="max", constant=-10)
-    space = mw.alternatives(problem, names, objective="goal", slack=0.4)
+    space = mw.alternatives(problem, names, objective="goal", slack=0.4, gap=None)
     assert space.choose({"d0": (1, None)}).values["goal"] == pytest.approx(-12)
     assert space.choose({"d0": (1, None)}, solve=True).values["goal"] == pytest.approx(-11)
     late = space.choose({"d0": (1, None)}, solve=True, time_limit=0)
@@ -136,8 +137,8 @@ def test_format_1_still_opens_and_a_later_one_is_refused(tmp_path):
     assert (space.optimum, space.gap, ends) == (14, 0, [[2, 6], [2, 8], [0, 2], [0, 0]])
     assert space.verify().ok and space.choose({"gas": (1, 2)}, solve=True).values["cost"] == 16
     head = shutil.copytree(SAMPLE, tmp_path / "later") / "alternatives.json"
-    head.write_text(json.dumps(json.loads(head.read_text("utf-8")) | {"version": 2}))
-    with pytest.raises(mw.InputError, match="newer format version 2"):
+    head.write_text(json.dumps(json.loads(head.read_text("utf-8")) | {"version": 3}))
+    with pytest.raises(mw.InputError, match="newer format version 3"):
         mw.Alternatives.read(head.parent)
 
 

@@ -242,8 +242,7 @@ def test_too_many_objectives_or_dimensions():
 @pytest.mark.parametrize("integer", [False, True])
 def test_what_has_no_end_or_no_plan(integer):
     problem = mw.Problem.from_arrays([[1, 0], [0, -1]], [[1, 0]], row_lower=1, integer=integer)
-    with pytest.raises(mw.UnboundedError, match="the dimension 'x2' has no upper end"):
-        mw.alternatives(problem, "x*", objective="f1")
+    assert mw.alternatives(problem, "x*", objective="f1").ranges.loc["x2", "high"] == np.inf
     with pytest.raises(mw.UnboundedError, match="the objective 'f2' has no optimum"):
         mw.alternatives(problem, "x1", objective="f2")
     with pytest.raises(mw.InfeasibleError, match="infeasible") as caught:

@@ -40,6 +40,13 @@ class _Command(TyperCommand):
         return super().parse_args(ctx, words)
 
 
+def _slack(given: str | float) -> float | None:
+    try:
+        return None if str(given).strip().lower() == "none" else float(given)
+    except ValueError:
+        raise typer.BadParameter(f"{given!r} is neither a number such as 0.05 nor none") from None
+
+
 @app.command(cls=_Command)
 def alternatives(
     file: Annotated[str, Argument(help="An instance file, or file.py[:model].")],
@@ -52,9 +59,21 @@ def alternatives(
         Option(metavar="NAME[:max],...", help="The file's objectives, as for solve."),
     ] = None,
     slack: Annotated[
-        float, Option(help="How much worse a plan may be, as a part of the optimum: 0.05 is 5%.")
+        float | None,
+        Option(
+            parser=_slack,
+            metavar="FLOAT|none",
+            help="How much worse a plan may be, as a part of the optimum: 0.05 is 5%.",
+        ),
     ] = 0.05,
     abs_slack: Annotated[float, Option(help="The same in the objective's units.")] = 0,
+    n: Annotated[
+        int | None, Option("--n", help="Find so many plans, in place of the ranges.")
+    ] = None,
+    pick: Annotated[
+        str | None,
+        Option(metavar="different|best", help="The plans that differ most, or the best in order."),
+    ] = None,
     gap: Annotated[
         float, Option(help="The accuracy wanted, as a part of the ranges: 0.02 is 2%.")
     ] = 0.02,
@@ -95,6 +114,8 @@ def alternatives(
     from mcdm_wsm.near_optimal.layout import LAYOUT
     from mcdm_wsm.options import objective_names
 
+    if ranges_only and (n is not None or pick is not None):
+        raise InputError("--ranges-only asks for ranges, and --n or --pick for plans; give one")
     # A target that cannot be written is refused before the run, not after it.
     words = report_wording(report, title, notes, labels)
     if out is not None:
@@ -111,6 +132,8 @@ def alternatives(
             objectives=objective_names(objectives),
             slack=slack,
             abs_slack=abs_slack,
+            n=n,
+            pick=pick,
             gap=None if ranges_only else gap,
             caps=dict(numbers(caps, "--caps")),
             units=dict(pairs(units, "--units")),
@@ -149,7 +172,7 @@ def _dimensions(texts: list[str]) -> list[Any]:
 
 
 def _json(space: Alternatives) -> str:
-    """What is unknown, such as a bound that no solve has reached yet, is null."""
+    """What is unknown, such as a bound that no solve has reached yet, or endless is null."""
     ranges = {
         name: {title: finite(value) for title, value in row.items()}
         for name, row in space.ranges.iterrows()
@@ -161,6 +184,8 @@ def _json(space: Alternatives) -> str:
         "columns": list(space.points.columns),
         "points": space.points.to_numpy().tolist(),
         "gap": space.gap,
+        "exhausted": space.exhausted,
+        "frequencies": {name: finite(share) for name, share in space.frequencies.items()},
         "solves": space.stats.solves,
         "seconds": space.stats.seconds,
         "notes": space.record.notes,

@@ -33,7 +33,7 @@ function alternativesStore(data) {
   const keys = data.modelDimensions.map((name) => [`least.${name}`, `most.${name}`]);
   const read = (params) => ({
     limits: keys.map((pair, k) =>
-      pair.map((key) => (k && varies(data, k) ? addressNumber(params.get(key)) : null)),
+      pair.map((key) => (data.controls.includes(k) && varies(data, k) ? addressNumber(params.get(key)) : null)),
     ),
     source: "link",
   });
@@ -59,9 +59,31 @@ function alternativesStore(data) {
   return Object.assign(createStore({ initial, read, write, derive }), { noLimits: initial.limits });
 }
 
+// The most by which a plan within the limits can beat this one, by the proofs one at a time.
+function possibleGain(data, { kept, plan }) {
+  const farthest = (k, weight) =>
+    weight > 0
+      ? Math.min(kept[k][1] ?? Infinity, data.highBound[k])
+      : Math.max(kept[k][0] ?? -Infinity, data.lowBound[k]);
+  const bounds = data.cuts.map(
+    ([level, terms]) => level - sum(terms.map(([k, weight]) => weight * farthest(k, weight))),
+  );
+  const overall = data.sign > 0 ? data.lowBound[0] : -data.highBound[0];
+  return data.sign * plan.values[0] - Math.max(overall, data.othersBound[0], ...bounds);
+}
+
+function boundSentence(data, state) {
+  const gain = possibleGain(data, state);
+  if (gain <= Math.max(data.resolution[0], NOISE * (data.high[0] - data.low[0])))
+    return "No plan within your limits does better.";
+  if (gain === Infinity) return "A plan that was not found may do better.";
+  return `A plan that was not found can be better by at most ${sentences(atMost(gain), data.units[0])}.`;
+}
+
 // A heading and a text on the best plan within the limits, or on why there is none. They do not
 // list the limits, since a text that grew would move the handles under the reader's hand.
-function alternativeVerdict(data, { limits, limited, plan }) {
+function alternativeVerdict(data, state) {
+  const { limits, limited, plan } = state;
   if (!plan) {
     const crossed = limits.findIndex(areCrossed);
     if (crossed >= 0)
@@ -87,7 +109,7 @@ function alternativeVerdict(data, { limits, limited, plan }) {
   return [
     heading,
     `The best plan found within your limits is ${size} ${data.sign > 0 ? "above" : "below"} ${reference}. ` +
-      "A plan that was not found may do better.",
+      boundSentence(data, state),
   ];
 }
 
@@ -135,14 +157,15 @@ function alternativeCard(data) {
 function unlikeTable(data) {
   const shortlist = data.shortlist.map((row) => planOfMix(data, { members: [row], shares: [1] }));
   return ({ plan }) => {
-    const isNew = plan && shortlist.every(({ name }) => name !== plan.name);
+    const isNew = plan !== null && shortlist.every(({ name }) => name !== plan.name);
     const plans = isNew ? shortlist.toSpliced(1, 0, plan) : shortlist;
-    const row = (label, k) =>
-      tableRow("td", [label, ...plans.map(({ values }) => figure(data, k, values[k]))]);
+    const columns = plans.slice(0, data.mostColumns + isNew);
+    const row = (k) =>
+      tableRow("td", [data.labels[k], ...columns.map(({ values }) => figure(data, k, values[k]))]);
     fillTable(
       byId("unlike").querySelector("table"),
-      ["", ...plans.map(({ name }) => name)],
-      data.labels.map(row),
+      ["", ...columns.map(({ name }) => name)],
+      [0, ...data.shown].map(row),
     );
     byId("download").onclick = () => downloadPlans(data, plans, "plans.csv");
   };
@@ -152,9 +175,9 @@ function downloadRanges(data) {
   const known = (bound) => (Number.isFinite(bound) ? bound : "");
   const row = (label, k) => [
     label,
-    data.low[k],
+    data.endless[k][0] ? -Infinity : data.low[k],
     data.values[k][0],
-    data.high[k],
+    data.endless[k][1] ? Infinity : data.high[k],
     known(data.lowBound[k]),
     known(data.highBound[k]),
   ];
@@ -166,9 +189,10 @@ function downloadRanges(data) {
 
 start(async (data) => {
   const store = alternativesStore(data);
-  const dimensions = range(data.labels.length).slice(1);
-  const controls = dimensions.map((k) => dimensionControl(data, k, store));
-  const varying = dimensions.filter((k) => varies(data, k));
+  const controls = data.controls.map((k) => dimensionControl(data, k, store));
+  // A chart of two choices between yes and no would tell nothing of a list of plans.
+  const isYesOrNo = (k) => data.isList && data.whole[k] && data.high[k] - data.low[k] === 1;
+  const varying = data.controls.filter((k) => varies(data, k) && !isYesOrNo(k));
   byId("clear-limits").onclick = () => {
     controls.forEach((control) => control.clear());
     store.update({ limits: store.noLimits });

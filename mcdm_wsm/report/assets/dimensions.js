@@ -24,8 +24,11 @@ function dimensionControl(data, k, store) {
     value.dataset.value = plan ? plan.values[k] : "";
   }
 
+  const endless = ["lower", "upper"].filter((_, side) => data.endless[k][side]).join(" or ");
+  const beyond = endless && `It has no ${endless} end among the near-optimal plans.`;
   if (!varies(data, k)) {
-    control.append(element("p", { className: "aside" }, "The same in all plans found."));
+    const text = sentences("The same in all plans found.", beyond);
+    control.append(element("p", { className: "aside" }, text));
     return { show: showValue, clear() {} };
   }
 
@@ -73,6 +76,7 @@ function dimensionControl(data, k, store) {
     element("div", { className: "track" }, bar, mark, ...sides.map(({ handle }) => handle)),
     element("div", { className: "limits" }, left, ...sides.map(({ field }) => field)),
     ...sides.map(({ box }) => box.note),
+    beyond && element("p", { className: "aside" }, beyond),
   );
 
   function show(state) {

@@ -102,11 +102,14 @@ function bestMix(data, limits) {
 function areRuledOut(data, limits) {
   const loose = limitsAsShown(data, limits);
   if (missRanges(data, loose, data.lowBound, data.highBound)) return true;
+  if (data.exhausted) return !cheapestMix(data, loose, () => 0);
   if (data.gap === null) return false;
   const widened = movedLimits(
     loose,
     (limit, direction, k) =>
-      limit + direction * (data.gap * (data.high[k] - data.low[k]) + data.resolution[k]),
+      data.endless[k].includes(true)
+        ? null
+        : limit + direction * (data.gap * (data.high[k] - data.low[k]) + data.resolution[k]),
   );
   return !cheapestMix(data, widened, () => 0, { groups: data.groups.map(() => 0) });
 }

@@ -64,15 +64,15 @@ function regionChart(data, varying, store) {
     return menu;
   });
 
-  const note = (limited) =>
+  const note = (limited, gap) =>
     sentences(
       data.integer
         ? `The blue area encloses the plans found${limited ? " that are within all your limits" : ""}. Not every place in it is a plan.`
         : `Every place in the blue area is a near-optimal plan${limited ? " within all your limits" : ""}.`,
       limited && "The dotted line is its edge without limits.",
-      data.gap === null && "Plans that were not found may lie outside it.",
-      data.gap === 0 && `No near-optimal plan lies outside ${limited ? "that line" : "it"}.`,
-      data.gap > 0 && "No near-optimal plan lies beyond the grey area.",
+      gap === null && "Plans that were not found may lie outside it.",
+      gap === 0 && `No near-optimal plan lies outside ${limited ? "that line" : "it"}.`,
+      gap > 0 && "No near-optimal plan lies beyond the grey area.",
     );
 
   function rim(hull, shown) {
@@ -121,6 +121,7 @@ function regionChart(data, varying, store) {
 
   return ({ limits, limited, kept, plan }) => {
     const shown = menus.map((menu) => Number(menu.value));
+    const gap = shown.some((k) => data.endless[k].includes(true)) ? null : data.gap;
     const rows = range(data.groups.length);
     const place = (i) => shown.map((k) => data.values[k][i]);
     const hull = outline(rows.map(place));
@@ -137,7 +138,7 @@ function regionChart(data, varying, store) {
     const isInside = (i) => isWithin(data, kept, i);
     const ring = { size: 17, color: "#b84a00", symbol: "circle-open", line: { width: 3 } };
     const traces = [
-      area("not ruled out", data.gap ? rim(hull, shown) : [], "#e9edf1", { color: "#ccd3db" }),
+      area("not ruled out", gap ? rim(hull, shown) : [], "#e9edf1", { color: "#ccd3db" }),
       area("without limits", limited ? hull : [], "#00000000", { color: "#0072b2", dash: "dot" }),
       area("within limits", limited ? hullWithin(data, kept, shown) : hull, "#bfdff2", {
         color: "#0072b2",
@@ -165,7 +166,7 @@ function regionChart(data, varying, store) {
       xaxis: plotAxis(data.labels[shown[0]], node.clientWidth - 100),
       yaxis: plotAxis(data.labels[shown[1]], node.clientHeight - 120),
     };
-    byId("region-note").textContent = plan ? note(limited) : "No plan found is within your limits.";
+    byId("region-note").textContent = plan ? note(limited, gap) : "No plan found is within your limits.";
     return Plotly.react(node, traces, layout, { displayModeBar: false });
   };
 }
