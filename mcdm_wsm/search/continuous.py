@@ -40,15 +40,15 @@ class Optimum(NamedTuple):
 
 
 class ContinuousLP:
-    """Get one from `continuous_lp`.
+    """For a front, get one from `continuous_lp`. Within a run, it has the run's `limits`.
 
     Attributes:
         units: For each limit, the size of a change that the solver sees clearly.
         moves: For each limit, whether a continuous variable takes part in it.
     """
 
-    def __init__(self, program: Program, backend: Backend) -> None:
-        self._limits, self._integer = Limits(), program.integer
+    def __init__(self, program: Program, backend: Backend, limits: Limits | None = None) -> None:
+        self._limits, self._integer = limits or Limits(), program.integer
         conditioned = condition(program, np.full(program.p, np.inf))
         own = objective_row_factors(conditioned)
         self._factors = np.concatenate([np.ones(program.n), row_factors(program), own])
@@ -99,7 +99,8 @@ class ContinuousLP:
             self._live = None
             answer = _finished(lp.minimise(scaled))
             duals = self._checks.prices(scaled, lp.row_duals) * self._factors / factor
-            if ties is not None and answer.x is not None and (face := lp.optimal_face()):
+            solved = answer.x is not None and lp.has_duals
+            if ties is not None and solved and (face := lp.optimal_face()):
                 answer = _finished(lp.minimise_on(face, self._scaled(ties)[0]))
             self._live = (lp, sides) if own else None
             if answer.x is None:
