@@ -16,6 +16,7 @@ from mcdm_wsm.errors import InputError
 from mcdm_wsm.front import Front
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.methods.common.polish import Polishing
+from mcdm_wsm.methods.common.reuse import check_reusable
 from mcdm_wsm.methods.common.run import MethodRun
 from mcdm_wsm.problem import as_program
 from mcdm_wsm.runtime.checkpoint import Checkpoint
@@ -38,6 +39,7 @@ def solve(
     time_limit: float | None = None,
     max_solves: int | None = None,
     start: Front | str | os.PathLike[str] | None = None,
+    reuse: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -79,6 +81,10 @@ def solve(
             has answered takes no solve. The same sampler and seed give the samples of an unbroken
             run, and any other method adds its rows to the earlier ones. The solves, the seconds,
             the history and the limits are those of the new run alone.
+        reuse: A front of a model that differs in data, constraints, caps or variables; its folder;
+            or a list of them. The run starts from their plans, with variables matched by name. A
+            plan that no longer holds is repaired with its integers held, or dropped. No claim is
+            taken over.
         checkpoint: A folder in which the front is saved as the run goes. If it holds a front
             already, the run goes on from that, and not from `start`.
         jobs: How many subproblems are solved side by side, in threads. Ties aside, this does not
@@ -118,7 +124,10 @@ def solve(
             earlier: Record | None = _checked(saved, search, f"the checkpoint {checkpoint}")
         else:
             earlier = None if start is None else _checked(_record(start), search, "start")
-        run = MethodRun(search, chosen, methods.runner(chosen), request, folder, earlier, polished)
+        others = reuse if isinstance(reuse, list | tuple) else [] if reuse is None else [reuse]
+        reused = [check_reusable(program, _record(each, "reuse")) for each in others]
+        runner = methods.runner(chosen)
+        run = MethodRun(search, chosen, runner, request, folder, earlier, polished, reused)
         with naming_conflicts(search):
             return run.perform(Front, progress)
 
@@ -140,11 +149,13 @@ def _polishing(given: Any) -> Polishing | None:
     return Polishing(featured, full=True)
 
 
-def _record(start: Any) -> Record:
+def _record(start: Any, name: str = "start") -> Record:
     if isinstance(start, str | os.PathLike):
         start = Front.read(start)
     if not isinstance(start, Front):
-        raise InputError(f"start is of type {type(start).__name__}; expected a Front or its folder")
+        raise InputError(
+            f"{name} is of type {type(start).__name__}; expected a Front or its folder"
+        )
     return start.record
 
 
@@ -153,6 +164,7 @@ def _checked(start: Record, search: Search, name: str) -> Record:
     if start.program.fingerprint != search.program.fingerprint:
         raise InputError(
             f"{name} is the front of another problem: the objectives, constraints or bounds differ"
+            + (". To begin with its plans, pass it as reuse=" if name == "start" else "")
         )
     if not np.array_equal(start.caps, search.caps):
         raise InputError(

@@ -59,6 +59,12 @@ def solve(
     time_limit: flags.TimeLimit = None,
     max_solves: flags.MaxSolves = None,
     start: Annotated[Path | None, Option(help="Go on from the front in this folder.")] = None,
+    reuse: Annotated[
+        list[Path] | None,
+        flags.repeated(
+            "--reuse", form="FOLDER", text="Begin with the plans of another model's front."
+        ),
+    ] = None,
     checkpoint: Annotated[
         Path | None, Option(help="Save the front here as the run goes, and go on from it.")
     ] = None,
@@ -106,6 +112,7 @@ def solve(
             time_limit=time_limit,
             max_solves=max_solves,
             start=start,
+            reuse=reuse,
             checkpoint=checkpoint,
             jobs=jobs,
             scheduler=scheduler,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
@@ -14,6 +15,7 @@ from mcdm_wsm.frontier.record import APPROXIMATE, OPTIMAL, UNCHECKED_NOTE, Recor
 from mcdm_wsm.methods.common.passes import in_passes
 from mcdm_wsm.methods.common.payoff import payoff_table
 from mcdm_wsm.methods.common.polish import Polish, Polishing
+from mcdm_wsm.methods.common.reuse import reuse
 from mcdm_wsm.methods.common.route import pick_route
 from mcdm_wsm.program import Floats
 from mcdm_wsm.runtime.checkpoint import Checkpoint
@@ -43,10 +45,11 @@ class MethodRun(Run):
         checkpoint: Checkpoint | None,
         start: Record | None = None,
         polishing: Polishing | None = None,
+        reused: Sequence[Record] = (),
     ) -> None:
         super().__init__(search.limits, checkpoint)
         self.search, self._start, self._polishing = search, start, polishing
-        self._given, self._method = given, method
+        self._given, self._method, self._reused = given, method, reused
         self._name, self._request = options.describe(given), request
 
     def work(self) -> str:
@@ -55,6 +58,7 @@ class MethodRun(Run):
         search.logbook.route = pick_route(search).words
         if self._start is not None:
             self._inherit(self._start)
+        reuse(search, self._reused)
         self.save_while_waiting(search)
         if isinstance(method, Choosing):
             method = method.begin(search)
