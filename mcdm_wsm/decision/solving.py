@@ -29,7 +29,7 @@ from mcdm_wsm.solvers import Status, Stopping
 SolverFor = Callable[[str | None, Floats], PlanSolver]
 """The front's `PlanSolver` for a solver's name, with caps that are at least as wide as these."""
 
-# Branch and bound gets this part of a time limit. The rest is for bounds on the plan's room.
+# Branch and bound gets this part of a time limit. The rest is for the LPs that finish its plan.
 _SEARCH_PART = 0.85
 
 
@@ -105,18 +105,35 @@ class GoalSolve:
         return cls(candidates, goal, caps, start, (request.gap or 0.0) if integer else 0.0)
 
     def on(self, solver: PlanSolver, time_limit: float | None) -> Solved:
-        """Solve. Unless the plan is then proven, relaxations bound its room in the time left."""
+        """Solve. Unless the plan is then proven, a few LPs finish it in the time left."""
         part = _SEARCH_PART if solver.search.integer else 1.0
         answer = solver.ask(self._solve, None if time_limit is None else part * time_limit)
         search = solver.search
         notes = () if answer is not None else (f"The solve stopped at {limit_reached(search)}.",)
-        best, proven = self._best(search, answer), search.evidence.proven()
-        if best is not None and search.integer and not proven[best]:
-            tops = search.evidence.points[best] + search.evidence.outcomes[best].noise
+        best = self._best(search, answer)
+        optimal = answer is not None and not self.gap and bool(search.evidence.proven()[answer])
+        if best is not None and search.integer and not search.evidence.proven()[best]:
             used = min(search.limits.seconds, search.limits.time_limit)
-            relax = partial(bound_room, caps=tops, objectives=range(len(tops)))
-            solver.ask(relax, None if time_limit is None else time_limit - used)
-        return Solved(best, answer is not None and not self.gap and bool(proven[answer]), notes)
+            plans = [best]
+            solver.ask(
+                partial(self._finish, plans), None if time_limit is None else time_limit - used
+            )
+            best = plans[-1]
+        return Solved(best, optimal, notes)
+
+    def _finish(self, plans: list[int], search: Search) -> None:
+        """Take the waste out of a plan's continuous variables, and bound the room of the result.
+
+        That is appended to `plans`, so that a limit does not lose it.
+        """
+        program, outcomes = search.program, search.evidence.outcomes
+        if program.mixed:
+            plan, weight = outcomes[plans[0]], 1 / self.candidates.scale
+            start, tops = plan.solution(program.n), plan.point + plan.noise
+            found = search.solve(weight, bounds=tops, start=start, held=program.integer)
+            plans += [found] if isinstance(found, int) else []
+        plan = outcomes[plans[-1]]
+        bound_room(search, plan.point + plan.noise, range(program.p))
 
     def none_found(self, search: Search, rules: list[str]) -> InfeasibleError:
         """The error for a solve that reached its limit with no plan."""
