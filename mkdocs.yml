@@ -44,6 +44,7 @@ nav:
   - concepts.md
   - Guides:
       - guides/decision.md
+      - guides/questions.md
       - guides/large-models.md
       - guides/other-tools.md
       - guides/alternatives.md

@@ -12,7 +12,7 @@ from mcdm_wsm import cli
 
 DOCS = Path(__file__).resolve().parent
 # Users do not call these classes, so their signatures are left out.
-MADE_FOR_YOU = ("Front", "Plan", "Problem", "Alternatives", "Elicitation")
+MADE_FOR_YOU = ("Front", "Plan", "Problem", "Alternatives", "Elicitation", "Overlay")
 # Calls return these, which have no name in the package itself.
 RESULTS = (
     "mcdm_wsm.frontier.record.Stats",

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from mcdm_wsm.methods.spread import Spread
     from mcdm_wsm.near_optimal.result import Alternatives
     from mcdm_wsm.near_optimal.run import alternatives
+    from mcdm_wsm.overlays import Overlay, overlay
     from mcdm_wsm.problem import Problem, generate, load
     from mcdm_wsm.run import solve
     from mcdm_wsm.samplers import (
@@ -54,6 +55,7 @@ __all__ = [
     "InputError",
     "LatinHypercube",
     "Lexicographic",
+    "Overlay",
     "Plan",
     "Problem",
     "RandomWeights",
@@ -70,6 +72,7 @@ __all__ = [
     "generate",
     "improve",
     "load",
+    "overlay",
     "run_batch",
     "solve",
 ]
@@ -93,6 +96,7 @@ _HOMES = {
     "methods.spread": "Spread",
     "near_optimal.result": "Alternatives",
     "near_optimal.run": "alternatives",
+    "overlays": "Overlay overlay",
     "problem": "Problem generate load",
     "improvement": "improve",
     "run": "solve",

@@ -344,6 +344,38 @@ class Front(RunResult):
 
         return place(self.record, values, name, time_limit)
 
+    def stress(
+        self,
+        scenarios: Mapping[Any, Any],
+        *,
+        hold: Any = None,
+        plans: Any = None,
+        time_limit: float | None = None,
+    ) -> pd.DataFrame:
+        """How some plans fare in other scenarios, if their lasting decisions stay as they are.
+
+        The other variables adapt, so that the largest loss against the plan's own values is least,
+        in this front's ranges. The caps of the run do not count.
+
+        Args:
+            scenarios: By name, a model, a `Problem`, a file or a pair (model, objectives). Each
+                has this front's objectives and the held variables, by the same names.
+            hold: The variables and families that keep their values. By default the integers.
+            plans: Rows of `points` or plans. By default the shortlist.
+            time_limit: Seconds for each solve. A warning tells of those that reach it, and
+                ``feasible`` is None if one has no plan by then.
+
+        Returns:
+            One row for each ``plan`` and ``scenario``, with ``feasible`` and the objectives.
+        """
+        from mcdm_wsm.decision.stress import stress
+        from mcdm_wsm.problem import as_program
+
+        if not len(self):
+            raise InputError(self._EMPTY)
+        chosen = self._rows_or_plans(self.shortlist() if plans is None else plans)
+        return stress(self.record, chosen, scenarios, hold, time_limit, as_program)
+
     def compare(self, *plans: int | Plan, sums: bool = True) -> pd.DataFrame:
         """Points and plans side by side, one column each.
 
@@ -404,6 +436,7 @@ class Front(RunResult):
         y: str | None = None,
         color: str | None = None,
         highlight: Any = None,
+        baseline: int | Plan | None = None,
     ) -> Figure:
         """Draw the front, its weight regions and the search's progress, or one of these views.
 
@@ -418,11 +451,15 @@ class Front(RunResult):
             y: The name of the one to draw upwards.
             color: The name of the one that colours the points.
             highlight: A row of `points`, a `Plan`, or a list of them, to mark.
+            baseline: A plan to set the others against, such as one from `place`.
         """
         from mcdm_wsm.report.plots import plot
 
         marked = [] if highlight is None else self._rows_or_plans(highlight)
-        return plot(self._for_pictures, ax, view, x=x, y=y, color=color, highlight=marked)
+        base = self._optional(baseline)
+        return plot(
+            self._for_pictures, ax, view, x=x, y=y, color=color, highlight=marked, baseline=base
+        )
 
     def report(
         self,
@@ -432,6 +469,9 @@ class Front(RunResult):
         title: str | None = None,
         notes: str | None = None,
         labels: Mapping[Any, str] | None = None,
+        baseline: int | Plan | None = None,
+        decisions: Any = None,
+        indicators: Mapping[str, Any] | None = None,
     ) -> None:
         """Write one HTML file, which works with no network, for the person who decides.
 
@@ -443,12 +483,21 @@ class Front(RunResult):
             labels: Readable names, by the name of an objective, a variable or a family of
                 variables. With ``{"open": "Depot"}``, ``open[Ulm]`` reads "Depot: Ulm". They go
                 before the model's own descriptions, and change only what is shown.
+            baseline: A plan to set every other against, such as today's from `place`. The first
+                sentence then says what the recommended plan gains over it.
+            decisions: The families of variables to show first, as for `Plan.table`. By default
+                they are guessed from the model.
+            indicators: Further figures to show for each plan, by name. Each is a linear expression
+                of the model, indexed or not; the name of a variable or family; or a dict of
+                coefficients by variable.
         """
         from mcdm_wsm.report.html import check_target, write_front
 
         check_target(path)
-        recommended = None if plan is None else self._row_or_plan(plan)
-        write_front(self._for_pictures, path, recommended, title=title, notes=notes, labels=labels)
+        shown: dict[str, Any] = {"title": title, "notes": notes, "labels": labels}
+        shown |= {"decisions": decisions, "indicators": indicators}
+        plan, baseline = self._optional(plan), self._optional(baseline)
+        write_front(self._for_pictures, path, plan, baseline=baseline, **shown)
 
     def to_excel(
         self,
@@ -458,15 +507,21 @@ class Front(RunResult):
         title: str | None = None,
         notes: str | None = None,
         labels: Mapping[Any, str] | None = None,
+        baseline: int | Plan | None = None,
+        decisions: Any = None,
+        indicators: Mapping[str, Any] | None = None,
     ) -> None:
         """Write a workbook of the summary, the shortlist, all points and the plans' variables.
 
-        `path` ends in ``.xlsx``. The other arguments are those of `report`.
+        `path` ends in ``.xlsx``. The other arguments are those of `report`. A main decision that
+        picks one option for each subject, such as a regime for each stand, gets a sheet of its own.
         """
         from mcdm_wsm.report.workbook import write_workbook
 
-        recommended = None if plan is None else self._row_or_plan(plan)
-        write_workbook(self.record, path, recommended, title=title, notes=notes, labels=labels)
+        shown: dict[str, Any] = {"title": title, "notes": notes, "labels": labels}
+        shown |= {"decisions": decisions, "indicators": indicators}
+        plan, baseline = self._optional(plan), self._optional(baseline)
+        write_workbook(self.record, path, plan, baseline=baseline, **shown)
 
     @cached_property
     def _room(self) -> pd.DataFrame:

@@ -78,6 +78,9 @@ class RunResult(ABC):
             return self._row(given)
         return given if is_from(given, self.record) else self._judged(given)
 
+    def _optional(self, given: Any) -> int | Plan | None:
+        return None if given is None else self._row_or_plan(given)
+
     def _plan(self, given: Any) -> Plan:
         own = self._row_or_plan(given)
         return self.plan(own) if isinstance(own, int) else own

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import json
+import re
 import sys
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
@@ -40,6 +42,30 @@ Explain = Annotated[bool, Option("--explain", help="Give the plan's rates of exc
 Table = Annotated[
     str | None, Option(metavar="FAMILY", help="Print only this family of variables, as CSV.")
 ]
+Baseline = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="The values of a plan to set the others against, as for place."),
+]
+BaselineName = Annotated[
+    str | None, Option(metavar="TEXT", help="What to call it. By default as the file is called.")
+]
+Decisions = Annotated[
+    list[str] | None,
+    repeated(
+        "--decisions", "--decision", form="FAMILY", text="A family of variables to show first."
+    ),
+]
+
+
+def shown(
+    front: Front, baseline: Path | None, name: str | None, decisions: list[str] | None
+) -> dict[str, Any]:
+    """Those three flags as the arguments of `Front.report` and `Front.to_excel`."""
+    if baseline is None and name is not None:
+        raise InputError("--baseline-name is for a baseline; add --baseline FILE")
+    placed = None if baseline is None else front.place(baseline, name=name or baseline.stem)
+    families = [part for text in decisions or () for part in re.split(r",(?![^\[]*\])", text)]
+    return {"baseline": placed, "decisions": [*map(str.strip, families)]}
 
 
 def fixing(texts: list[str] | None, flag: str) -> dict[str, Any] | None:

@@ -54,6 +54,14 @@ def position(program: Program, name: Any) -> int:
     return names.index(name)
 
 
+def matching_objectives(own: Program, other: Program) -> list[int]:
+    """For each of a program's objectives, the other's with the same name and direction."""
+    order = [position(other, name) for name in own.objective_names]
+    for k in np.flatnonzero(own.signs != other.signs[order]).tolist():
+        raise InputError(f"expected to {words.verbs(own)[k]} {own.objective_names[k]!r}")
+    return order
+
+
 def checked_weights(program: Program, weights: Any) -> Floats:
     """Weights given in order or by name, divided by their sum."""
     names = program.objective_names

@@ -4,13 +4,15 @@ Nothing in a model marks its decisions, so they are told by the names and the co
 wrong guess changes only the order of a listing. Variables form a family if their names differ only
 in an index. One scores 2 if it limits others, as a capacity does; 2 if its family is small and does
 not share the largest one's hours; and 1 if it is an integer. The main decisions score at least 2,
-or else the most. A large family is summed over the parts of its index that look like counters.
+or else the most. If most variables pick one option each, and none limits them, they score 2 and the
+totals beside them nothing. A large family is summed over the parts of its index that are counters.
 """
 
 from __future__ import annotations
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -56,6 +58,8 @@ class Family:
 class Quantities:
     """The user's variables, and after them the sums of the large families over their hours.
 
+    With `decisions`, those families are the main decisions, in their order.
+
     Attributes:
         count: The number of variables.
         names: For a sum, a text such as ``sum of output[gas,*]``.
@@ -65,15 +69,15 @@ class Quantities:
         detailed: Which are too many to read one by one, and have a sum that stands for them.
     """
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, decisions: Sequence[Family] = ()) -> None:
         self.count = program.shown
         self.names = list(program.variable_names[: self.count])
         self.families = _families(self.names)
         small = _small(self.families, self.count)
-        # What limits other variables, as a capacity or a switch does, comes first, and so does a
-        # member of a small family. Integers come next.
-        ranks = 5 - 2 * _limiting(program) - 2 * small - program.integer[: self.count]
-        last_main = max(ranks.min(), 3)
+        ranks = _ranks(program, small) + len(decisions)
+        for rank, family in reversed([*enumerate(decisions)]):
+            ranks[family.columns] = rank
+        last_main = len(decisions) - 1 if decisions else max(ranks.min(), 3)
         places = np.full(self.count, -1)
         sum_ranks: list[int] = []
         for family in self.families[:] if len(self.families) > 1 else ():
@@ -90,7 +94,7 @@ class Quantities:
         self.detailed: Bools = np.isin(np.arange(len(self.names)), terms)
         # Within a rank the sums come first, and their terms come after all ranks.
         self.ranks: Ints = np.append(2 * ranks + 1, 2 * np.array(sum_ranks, dtype=int))
-        self.ranks += 12 * self.detailed
+        self.ranks += (12 + 2 * len(decisions)) * self.detailed
         self.main: Bools = self.ranks <= 2 * last_main + 1
         self.families.sort(key=lambda family: self.ranks[family.columns].min())
 
@@ -116,6 +120,10 @@ class Quantities:
         values = self.summed(solution)
         used = self.order[(self.main & (np.abs(values) >= NOISE))[self.order]]
         return {self.names[j]: float(values[j]) for j in used}
+
+    def is_main(self, family: Family) -> bool:
+        """Whether a family of variables is among the main decisions, itself or by its sums."""
+        return bool(self.main[self._terms[family.columns[:1]].indices].any())
 
     def _add_sums(self, family: Family, kept: list[int]) -> list[int]:
         """Add a family's sums, and return for each of its members the sum that it is in."""
@@ -165,18 +173,37 @@ def _parts(indices: list[tuple[str, ...]]) -> list[set[str]]:
     return [set(part) for part in zip(*indices, strict=True)]
 
 
-def _limiting(program: Program) -> Bools:
-    """Which variables limit others: each is the only one whose growth loosens some row.
+def _ranks(program: Program, small: Bools) -> Ints:
+    """For each of the user's variables, 5 less its score."""
+    limits, limited = _links(program)
+    # A continuous variable that is itself limited by another is a flow, as under a ramp.
+    limiting = (limits & (program.integer | ~limited))[: program.shown]
+    integer, picks = program.integer[: program.shown], np.zeros(program.n, dtype=bool)
+    picks[pick_one_rows(program).indices] = True
+    ranks = 5 - 2 * limiting - 2 * small - integer
+    if 2 * picks[: program.shown].sum() <= program.shown or (picks & limited).any():
+        return ranks
+    equations = sparse.csr_array(program.A)[program.row_lower == program.row_upper]
+    totals = ~integer & (~limiting | np.isin(np.arange(program.shown), equations.indices))
+    return np.where(picks[: program.shown], 3 - integer, np.where(totals, 5, ranks))
 
-    A continuous variable that is itself limited by another is a flow, as under a ramp.
-    """
+
+def pick_one_rows(program: Program) -> sparse.csr_array:
+    """The rows which say that two or more variables sum to 1."""
+    rows = sparse.csr_array(program.A)[(program.row_lower == 1) & (program.row_upper == 1)]
+    lengths = np.diff(rows.indptr)
+    return rows[(lengths > 1) & ((rows == 1).sum(axis=1) == lengths)]
+
+
+def _links(program: Program) -> tuple[Bools, Bools]:
+    """The variables that alone loosen some row as they grow, and those that they so limit."""
     rows = sparse.csr_array(program.A)
     below, above = np.isfinite(program.row_upper), np.isfinite(program.row_lower)
     rows = sparse.csr_array(sparse.vstack([rows[below & ~above], -rows[above & ~below]]))
     loosens, tightens = (rows < 0).astype(int), (rows > 0).astype(int)
     linking = (loosens.sum(axis=1) == 1) & (tightens.sum(axis=1) > 0)
     limits, limited = (linking.astype(int) @ part > 0 for part in (loosens, tightens))
-    return (limits & (program.integer | ~limited))[: program.shown]
+    return limits, limited
 
 
 def swings(values: sparse.csr_array) -> Floats:

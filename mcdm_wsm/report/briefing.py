@@ -14,9 +14,12 @@ from mcdm_wsm.decision import words
 from mcdm_wsm.decision.candidates import Candidates
 from mcdm_wsm.decision.choice import choose
 from mcdm_wsm.decision.comparison import contents
+from mcdm_wsm.decision.indicators import Indicators
 from mcdm_wsm.decision.placing import PlacedPlan, breaches
 from mcdm_wsm.decision.plan import GIVEN, Plan, bound_sentence, is_best, of_row
+from mcdm_wsm.decision.quantities import Quantities
 from mcdm_wsm.decision.question import BALANCE
+from mcdm_wsm.decision.variables import Variables
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.program import Floats
@@ -31,9 +34,6 @@ class Recommendation:
     """The plan that a briefing puts first."""
 
     plan: Plan
-    proven: bool
-    room: Floats
-    """These two hold against all feasible plans, also if the plan has a fixing."""
     values: Floats
     solution: Floats
     row: int | None
@@ -43,10 +43,19 @@ class Recommendation:
     sentence: str
 
 
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """The plan that every other is set against. It may be infeasible."""
+
+    plan: Plan
+    name: str
+
+
 class Briefing:
-    """A front, the plan to recommend, and the author's title, notes and labels.
+    """A front, the plan to recommend, and the other arguments of `Front.report`.
 
     Attributes:
+        decisions: The families that the author wants shown first, if any.
         record: The front, with labels for the names of its objectives.
         paragraphs: Those of the notes.
     """
@@ -58,6 +67,9 @@ class Briefing:
         title: str | None = None,
         notes: str | None = None,
         labels: Any = None,
+        baseline: int | Plan | None = None,
+        decisions: Any = None,
+        indicators: Any = None,
     ) -> None:
         check_texts(title=title, notes=notes)
         self._original, self._plan = record, plan
@@ -66,6 +78,33 @@ class Briefing:
         names = words.listed(self.record.program.objective_names)
         self.title = (title or "").strip() or f"Trade-offs between {names}"
         self.paragraphs = paragraphs(notes)
+        self.decisions = [] if decisions is None else Variables(record.program).families(decisions)
+        self.indicators = Indicators(record.program, indicators)
+        self.baseline = None if baseline is None else _baseline(record, baseline)
+
+    @cached_property
+    def quantities(self) -> Quantities:
+        """The variables and their sums, the main decisions first."""
+        return Quantities(self._original.program, self.decisions)
+
+    @property
+    def against_baseline(self) -> str:
+        """What the recommended plan gains over the baseline, and what it pays. Empty with none."""
+        if self.baseline is None:
+            return ""
+        plan, name = self.baseline.plan, f"“{self.baseline.name}”"
+        gains, losses = words.differences(
+            self.record.program, plan._outcome, self.recommended.values, self.record.spans
+        )
+        parts = [words.listed(part) for part in (gains, losses) if part]
+        text = (
+            f"Against {name}, the recommended plan has {', but '.join(parts) or 'the same values'}."
+        )
+        if gains and not losses:
+            text += " It is worse in nothing."
+        if len(plan.violations):
+            text += f" But {name} is not feasible: {breaches(plan)}."
+        return text
 
     @cached_property
     def candidates(self) -> Candidates:
@@ -110,10 +149,7 @@ class Briefing:
             sentence = f"Of the plans found, {subject} has {reason}."
             bound = bound_sentence(plan, self.record.program, brief=True)
             sentence = f"{sentence} {bound}".rstrip()
-        free = plan._unfixed()
-        return Recommendation(
-            plan, free.proven, free._room, values, solution, row, headline, reason, sentence
-        )
+        return Recommendation(plan, values, solution, row, headline, reason, sentence)
 
     def _readable(self, reason: str) -> str:
         """A plan's reason with labels for names, and with limits in the report's figures.
@@ -152,8 +188,10 @@ class Briefing:
                 f"but other good plans may exist.{_accuracy(record)}"
             )
         else:
+            broken = self.baseline is not None and len(self.baseline.plan.violations)
             sentences.append(
-                "Every plan here keeps the model's rules, but better ones may exist."
+                f"Every plan {'found' if broken else 'here'} keeps the model's rules, but better "
+                "ones may exist."
                 f"{_accuracy(record)}"
             )
         if self.searched:
@@ -189,6 +227,11 @@ class Briefing:
             f"found {words.counted(len(self.record.points), 'point')}, each the outcome of one "
             "feasible plan."
         )
+
+
+def _baseline(record: Record, given: int | Plan) -> Baseline:
+    plan = given._unfixed() if isinstance(given, Plan) else of_row(record, given)
+    return Baseline(plan, "Baseline" if plan.name in ("", GIVEN) else plan.name)
 
 
 def check_texts(**given: object) -> None:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from mcdm_wsm import options
 from mcdm_wsm.decision.quantities import SUM, split_name
+from mcdm_wsm.decision.variables import unquoted
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.modelling import name_of
 from mcdm_wsm.program import Program
@@ -50,7 +51,7 @@ class Naming:
         """A variable's family and index. A label can tell where ``ship_qty_Ulm`` divides."""
         family, index = split_name(name)
         if _has_brackets(name):
-            return Member(family, tuple(map(_unquoted, index)))
+            return Member(family, tuple(map(unquoted, index)))
         for stem, rest in _divisions(family, index):
             if stem in self.labels and stem not in self._taken:
                 return Member(stem, rest)
@@ -151,7 +152,3 @@ def _has_brackets(name: str) -> bool:
 def _divisions(family: str, index: tuple[str, ...]) -> list[tuple[str, tuple[str, ...]]]:
     """Each way to read ``a_b_c`` as a family and an index, the longest family first."""
     return [("_".join([family, *index[:k]]), index[k:]) for k in reversed(range(len(index)))]
-
-
-def _unquoted(part: str) -> str:
-    return part[1:-1] if len(part) > 1 and part[0] == part[-1] and part[0] in "'\"" else part

@@ -55,12 +55,17 @@ def choose(
     title: Title = None,
     notes: Notes = None,
     labels: Labels = None,
+    baseline: plans.Baseline = None,
+    baseline_name: plans.BaselineName = None,
+    decisions: plans.Decisions = None,
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Pick the best plan from a saved front, or solve its model for one."""
     from mcdm_wsm.front import Front
 
     words = report_wording(report, title, notes, labels)
+    if report is None and (baseline or baseline_name or decisions):
+        raise InputError("--baseline and --decisions are for the report; add --report FILE.html")
     answers = plans.Answers("choose", shadow_prices, explain, table, as_json)
     forced = plans.fixing(why_not, "--why-not")
     only_why_not = forced and not (solve or fix)
@@ -86,6 +91,7 @@ def choose(
             f"found {objective!r} in place of an objective; give each pair after its flag, as in "
             f"{given[0] if given else '--caps'} NAME=NUMBER,NAME=NUMBER"
         )
+    words |= plans.shown(front, baseline, baseline_name, decisions)
     plan = front.choose(objective, **wishes) if point is None else front.plan(point)
     if forced:
         plan = plan.why_not(forced, time_limit=time_limit)

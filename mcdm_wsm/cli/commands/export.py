@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from mcdm_wsm.cli import plans
 from mcdm_wsm.cli.app import Labels, Notes, Point, Title, app, wording
 
 
@@ -16,9 +17,13 @@ def export(
     title: Title = None,
     notes: Notes = None,
     labels: Labels = None,
+    baseline: plans.Baseline = None,
+    baseline_name: plans.BaselineName = None,
+    decisions: plans.Decisions = None,
 ) -> None:
     """Write a saved front as an Excel workbook."""
     from mcdm_wsm.front import Front
 
-    Front.read(folder).to_excel(file, point, **wording(title, notes, labels))
+    words, front = wording(title, notes, labels), Front.read(folder)
+    front.to_excel(file, point, **words, **plans.shown(front, baseline, baseline_name, decisions))
     print(file)

@@ -5,26 +5,47 @@ from typing import Annotated
 
 import typer
 
+from mcdm_wsm.cli import plans
 from mcdm_wsm.cli.app import Labels, Notes, Point, Title, app, wording
 
 
 @app.command()
 def report(
-    folder: Annotated[Path, typer.Argument(help="The --out folder of an earlier run.")],
+    folders: Annotated[
+        list[Path],
+        typer.Argument(help="The --out folder of an earlier run; or several fronts, to compare."),
+    ],
     out: Annotated[Path, typer.Option(metavar="FILE.html", help="The file to write.")],
     point: Point = None,
     title: Title = None,
     notes: Notes = None,
     labels: Labels = None,
+    baseline: plans.Baseline = None,
+    baseline_name: plans.BaselineName = None,
+    decisions: plans.Decisions = None,
 ) -> None:
-    """Write one HTML file on a saved front, on alternatives, on an elicitation or on a batch."""
+    """Write one HTML file on saved fronts, on alternatives, on an elicitation or on a batch."""
     from mcdm_wsm.batch.ledger import TABLE
     from mcdm_wsm.elicitation.folder import holds_elicitation
     from mcdm_wsm.errors import InputError
     from mcdm_wsm.frontier import saved
     from mcdm_wsm.near_optimal.layout import holds_alternatives
 
-    if holds_alternatives(folder):
+    folder = folders[0]
+    is_other = holds_alternatives(folder) or holds_elicitation(folder) or (folder / TABLE).is_file()
+    if (is_other or len(folders) > 1) and (baseline or baseline_name or decisions):
+        raise InputError("--baseline and --decisions are for one front")
+    if len(folders) > 1:
+        from mcdm_wsm.overlays import overlay
+
+        if point is not None or labels:
+            raise InputError("found several folders; --point and --labels are for one front")
+        names = [each.resolve().name for each in folders]
+        names = names if len(set(names)) == len(names) else list(map(str, folders))
+        fronts = overlay(dict(zip(names, folders, strict=True)))
+        fronts.report(out, title=title, notes=notes)
+        print(fronts, end="\n\n")
+    elif holds_alternatives(folder):
         from mcdm_wsm.near_optimal.result import Alternatives
 
         if point is not None:
@@ -46,7 +67,9 @@ def report(
     elif saved.is_saved(folder) or (folder / "front.json").exists():
         from mcdm_wsm.front import Front
 
-        Front.read(folder).report(out, plan=point, **wording(title, notes, labels))
+        words, front = wording(title, notes, labels), Front.read(folder)
+        words |= plans.shown(front, baseline, baseline_name, decisions)
+        front.report(out, plan=point, **words)
     else:
         raise InputError(
             f"{folder} holds neither a saved front nor a batch; "

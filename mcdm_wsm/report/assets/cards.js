@@ -18,6 +18,13 @@ function changeNote(data, plans, k, value, base, ending = "") {
   return element("small", { className }, `${change > 0 ? "+" : "−"}${size}, ${className}${ending}`);
 }
 
+function baselineNote(data, plans, k, value) {
+  const { baseline } = plans;
+  return baseline
+    ? changeNote(data, plans, k, value, baseline.values[k], ` than ${baseline.name}`)
+    : "";
+}
+
 function showTiles(node, data, plans, plan) {
   const aside = (...children) => element("span", { className: "aside" }, ...children);
   const count = data.names.length;
@@ -48,6 +55,7 @@ function showTiles(node, data, plans, plan) {
             `${data.bestProven[k] ? "best" : "best found"} ${plans.text(k, plans.best[k])}`,
           ),
         ),
+        baselineNote(data, plans, k, value),
         changeNote(data, plans, k, value, plans.recommended.values[k], " than recommended"),
       );
     }),
@@ -60,14 +68,15 @@ function recommendedCard(data, plans, words) {
   byId("recommended-reason").textContent = data.recommended.sentence;
   byId("recommended-origin").textContent = plans.origin(plan);
   showTiles(byId("recommended-values"), data, plans, plan);
-  decisionList(byId("recommended"), data)(plan);
+  decisionList(byId("recommended"), data, plans.baseline)(plan);
   return ({ limits }) => (byId("recommended-misses").textContent = words.misses(plan, limits));
 }
 
 function chosenCard(data, plans, words) {
-  const showDecisions = decisionList(byId("chosen"), data);
+  const showDecisions = decisionList(byId("chosen"), data, plans.baseline);
 
   function roomSentence(plan) {
+    if (plan.infeasible) return "It breaks some of the model's rules.";
     const room = plans.roomText(plan);
     if (room === "none") return "No plan beats it in one objective without losing in another.";
     if (room === UNKNOWN) return "A plan that was not found may beat it.";

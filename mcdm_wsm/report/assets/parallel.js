@@ -74,6 +74,9 @@ function parallelChart(data, plans, answers, store) {
       ...inside.map((i) => line(i, "inside")),
       ...data.shortlist.filter(meets).map((i) => line(i, "listed")),
       ...data.arrows.map(([, end]) => drawing("polyline", { points: corners(end), class: "ray" })),
+      ...(plans.baseline
+        ? [drawing("polyline", { points: corners(plans.baseline.values), class: "baseline" })]
+        : []),
       ...limits.flatMap(band),
       drawing("polyline", { points: corners(selected.values), class: "selected" }),
       ...selected.values.map((value, k) => drawing("circle", { cx: x(k, value), cy: y(k), r: 5 })),
@@ -81,6 +84,7 @@ function parallelChart(data, plans, answers, store) {
     const drawn = inside.length + outside.length;
     return [
       "Each line is a plan, and further right is better. The orange line is the selected plan, and the dark ones are the shortlist.",
+      plans.baseline && `The thick dashed line is ${plans.baseline.name}.`,
       outside.length && "Grey lines are outside your limits.",
       data.proven.includes(0) && "A dashed line is a plan that another may beat.",
       data.arrows.length && "Dotted lines show where the trade-off goes on without end.",

@@ -16,6 +16,7 @@ function planeChart(data, plans, answers, store, shown) {
       plans.best[k],
       plans.worst[k],
       plans.recommended.values[k],
+      (plans.baseline ?? plans.recommended).values[k],
       ...data.arrows.map(([, end]) => end[k]),
     ];
     const [low, high] = [Math.min(...values), Math.max(...values)];
@@ -93,6 +94,12 @@ function planeChart(data, plans, answers, store, shown) {
     return room > 0 && room < Infinity ? [start, end] : null;
   }
 
+  function baselineMark({ name, values }) {
+    const [x, y] = shown.map((k) => [values[k]]);
+    const marker = { symbol: "x", size: 12, color: "#000" };
+    return { x, y, name: plain(name), mode: "markers", hoverinfo: "skip", marker };
+  }
+
   function traces(rows, meets) {
     const [blue] = data.kindColours;
     const size = Math.max(5, Math.min(11, 120 / Math.sqrt(data.count)));
@@ -134,6 +141,7 @@ function planeChart(data, plans, answers, store, shown) {
         size - 1,
         true,
       ),
+      ...(plans.baseline ? [baselineMark(plans.baseline)] : []),
       dots(unproven, "may be beaten", "circle-open", blue, size - 1),
       ...(state.analyst
         ? kinds.map((own, kind) =>

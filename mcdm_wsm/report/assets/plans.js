@@ -2,6 +2,7 @@
 
 const UNKNOWN = "unknown";
 const RECOMMENDED = "recommended";
+const BASELINE = "baseline";
 
 // A plan is called strong in an objective only if it is in this top part of the shortlist.
 const STRONG_PART = 1 / 3;
@@ -15,7 +16,7 @@ const EVEN = 0.2;
 // and otherwise has a text for each objective.
 function planMaker(data, bounds) {
   const objectives = range(data.names.length);
-  // The rows of the stored table are the candidates, the rays and the recommended plan.
+  // The rows of the stored table are the candidates, the rays, the recommended plan and the baseline.
   const stored = (i, j) => storedAmount(data, i, j);
   const memberName = (i) => data.furtherNames[i - data.count] ?? `plan ${i}`;
   const captions = new Map();
@@ -86,7 +87,21 @@ function planMaker(data, bounds) {
     };
   }
 
+  const baselinePlan = ({ name, values, room, feasible }) => ({
+    row: null,
+    id: BASELINE,
+    key: BASELINE,
+    name,
+    caption: feasible ? "the baseline" : "the baseline, which breaks the model's rules",
+    values,
+    infeasible: !feasible,
+    shares: new Map([[name, 1]]),
+    amount: (j) => stored(data.groups.length + data.rays.length + 1, j),
+    room: () => room,
+  });
+
   const recommended = recommendedPlan(data.recommended);
+  const baseline = data.baseline && baselinePlan(data.baseline);
   const { best, worst } = data;
   const text = (k, value) => fixed(value, data.decimals[k]);
   // A model's short description mostly is a unit, but need not be one.
@@ -121,7 +136,8 @@ function planMaker(data, bounds) {
     ofRow,
     ofMix,
     recommended,
-    shortlist: [recommended, ...rows.map(ofRow)],
+    baseline,
+    shortlist: [baseline, recommended, ...rows.map(ofRow)].filter(Boolean),
     best,
     worst,
     text,

@@ -1,4 +1,4 @@
-// The recommended plan and the shortlist, one row each.
+// The baseline, the recommended plan and the shortlist, one row each.
 
 function shortlistTable(data, plans, store) {
   const shown = plans.shortlist;
@@ -13,7 +13,8 @@ function shortlistTable(data, plans, store) {
       {},
       element("span", {}, plans.text(k, value)),
       meritBar(plans.merit(k, value)),
-      room ? element("small", { className: "room" }, `room: ${amount}`) : "",
+      baselineNote(data, plans, k, value),
+      room && plan !== plans.baseline ? element("small", { className: "room" }, `room: ${amount}`) : "",
     );
   }
 

@@ -3,7 +3,7 @@
 // A view has a `goal`, which is an objective or null for the best balance; a value or null for each
 // of the `limits`; the key of a plan that was `picked` by hand, or null for the answer to those two;
 // the `pinned` plans, each a key and for a mix a serial number; and whether the `analyst`'s section
-// is open. A key is a row, the recommended plan, or the question that the plan answers.
+// is open. A key is a row, the recommended plan, the baseline, or the question that it answers.
 
 // Only the reader's last few questions and the pinned plans need to be remembered.
 const MOST_REMEMBERED = 200;
@@ -26,6 +26,7 @@ function frontStore(data, plans, answers) {
   // The plan of a key, or null if an address holds something else.
   function planOf(key) {
     if (key === RECOMMENDED) return plans.recommended;
+    if (key === BASELINE) return plans.baseline;
     if (/^\d+$/.test(key)) {
       const row = Number(key);
       if (row === plans.recommended.row) return plans.recommended;
@@ -89,7 +90,7 @@ function frontStore(data, plans, answers) {
     goal: data.recommended.goal,
     limits: data.recommended.limits,
     picked: RECOMMENDED,
-    pinned: [{ key: RECOMMENDED, serial: 0 }],
+    pinned: [plans.baseline, plans.recommended].filter(Boolean).map(({ key }) => ({ key, serial: 0 })),
     analyst: false,
     source: "report",
   };

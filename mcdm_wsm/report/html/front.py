@@ -34,7 +34,7 @@ def write_front(
 ) -> None:
     """Write a page that recommends a plan, and on which a reader sets limits and compares.
 
-    `wording` holds the title, the notes and the labels of a `Briefing`. `lead` is markup that
+    `wording` holds the further arguments of a `Briefing`. `lead` is markup that
     stands below the notes.
     """
     page.check_target(path)
@@ -53,6 +53,8 @@ def write_front(
     if not len(record.points):
         page.write(path, title, notes + opening, [], None)
         return
+    if against := briefing.against_baseline:
+        notes = f'<p id="against">{escape(against)}</p>{notes}'
     body = page.fill(
         "front.html",
         trust=escape(briefing.trust),

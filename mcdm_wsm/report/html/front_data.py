@@ -6,6 +6,7 @@ import hashlib
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from mcdm_wsm.decision import mixing, preferences, words
 from mcdm_wsm.decision.candidates import Candidates
@@ -37,8 +38,9 @@ def front_data(briefing: Briefing) -> dict[str, Any]:
     chosen = briefing.recommended
     mixed = [i for i in chosen.plan.mix.index if not isinstance(i, str)]
     listed = shortlist(record, usual_length(record)).tolist()
-    explainer, more = Explainer(record), np.array([*directions, chosen.solution])
-    quantities = variable_data(briefing.naming, explainer.quantities, (candidates.solutions, more))
+    explainer = Explainer(record)
+    explainer.quantities = briefing.quantities
+    quantities = _quantities(briefing, directions)
     # From here on, the explanations call the variables by their labels.
     explainer.quantities.names = list(map(briefing.naming.variable, explainer.quantities.names))
     return {
@@ -52,7 +54,35 @@ def front_data(briefing: Briefing) -> dict[str, Any]:
         **_for_the_analyst(explainer, [*listed, *mixed]),
         "shortlist": listed,
         "recommended": _recommended(briefing),
+        "baseline": _baseline(briefing),
         "fingerprint": _fingerprint(briefing),
+    }
+
+
+def _quantities(briefing: Briefing, directions: list[Floats]) -> dict[str, Any]:
+    """The indicators and variables of the candidates, the rays, the plan and the baseline."""
+    shown, solutions = briefing.record.program.shown, briefing.candidates.solutions
+    baseline = [briefing.baseline.plan._variables] if briefing.baseline else []
+    more = np.array([*directions, briefing.recommended.solution, *baseline])
+    # Along a ray an indicator changes without its constant, which is its value at 0.
+    zero = sparse.csr_array((1, shown))
+    figures = briefing.indicators.at(
+        sparse.vstack([solutions[:, :shown], sparse.csr_array(more), zero])
+    )
+    figures.values[solutions.shape[0] :][: len(directions)] -= figures.values[-1]
+    figures = figures._replace(values=figures.values[:-1])
+    return variable_data(briefing.naming, briefing.quantities, (solutions, more), figures)
+
+
+def _baseline(briefing: Briefing) -> dict[str, Any] | None:
+    if briefing.baseline is None:
+        return None
+    plan = briefing.baseline.plan
+    return {
+        "name": briefing.baseline.name,
+        "values": plan._outcome.tolist(),
+        "room": words.room_cells(plan._room) if plan._room.any() else None,
+        "feasible": not len(plan.violations),
     }
 
 
@@ -164,7 +194,7 @@ def _room(record: Record, candidates: Candidates) -> dict[str, Any]:
 
 def _recommended(briefing: Briefing) -> dict[str, Any]:
     chosen, names = briefing.recommended, briefing.naming.program.objective_names
-    plan, room = chosen.plan, chosen.room
+    plan, room = chosen.plan, chosen.plan._unfixed()._room
     goal = None if plan.objective is None else names.index(plan.objective)
     limits = np.array([plan.caps.get(name, np.nan) for name in names])
     unsearched = np.isnan(limits) & np.isfinite(briefing.record.caps)

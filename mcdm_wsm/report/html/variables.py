@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from mcdm_wsm.decision.indicators import Figures
 from mcdm_wsm.decision.quantities import Family, Quantities
 from mcdm_wsm.program import Ints
 from mcdm_wsm.report.naming import Naming, described
@@ -19,18 +20,23 @@ _MOST_VALUES, _MOST_NAMES = 1_000_000, 100_000
 _MOST_FAMILIES, _MOST_MEMBERS = 60, 2000
 
 
-def variable_data(naming: Naming, quantities: Quantities, parts: Sequence[Any]) -> dict[str, Any]:
+def variable_data(
+    naming: Naming, quantities: Quantities, parts: Sequence[Any], figures: Figures | None = None
+) -> dict[str, Any]:
     """The variables and sums that there is room for, in the order in which to read them.
 
-    The rows of the table are the solutions of each of `parts` in turn.
+    The rows of the table are the solutions of each of `parts` in turn. The `figures` of
+    those rows come before all variables.
     """
     table = sparse.csc_array(sparse.vstack([quantities.at(part) for part in parts]))
     fitting = np.searchsorted(np.cumsum(np.diff(table.indptr)[quantities.order]), _MOST_VALUES + 1)
     held = quantities.order[: min(int(fitting), _MOST_NAMES)]
-    table = table[:, held]
+    figures = figures or Figures([], [], np.empty((table.shape[0], 0)))
+    first = len(figures.names)
+    table = sparse.hstack([sparse.csc_array(figures.values), table[:, held]], format="csc")
     table.sort_indices()
     places = np.full(len(quantities.names), -1)
-    places[held] = np.arange(len(held))
+    places[held] = first + np.arange(len(held))
     declared = places[: quantities.count][places[: quantities.count] >= 0]
     partial = (
         f"This file holds {len(declared):,} of the {quantities.count:,} variables, the main "
@@ -38,18 +44,28 @@ def variable_data(naming: Naming, quantities: Quantities, parts: Sequence[Any]) 
     )
     names = [quantities.names[j] for j in held.tolist()]
     labels = list(map(naming.variable, names))
+    indicators = [
+        {
+            "name": family.name,
+            "title": family.name,
+            "members": family.columns.tolist(),
+            "labels": list(map(", ".join, family.indices)),
+        }
+        for family in figures.families
+    ]
     return {
-        "quantities": labels,
-        "modelNames": {j: name for j, name in enumerate(names) if name != labels[j]},
-        "main": int(quantities.main[held].sum()),
-        "asides": {j: text for j, text in enumerate(map(naming.description, names)) if text},
+        "quantities": [*figures.names, *labels],
+        "indicators": first,
+        "modelNames": {first + j: name for j, name in enumerate(names) if name != labels[j]},
+        "main": first + int(quantities.main[held].sum()),
+        "asides": {j: text for j, text in enumerate(map(naming.description, names), first) if text},
         "variables": quantities.count,
         "declared": declared,
         "partial": partial if len(declared) < quantities.count else "",
         "starts": table.indptr,
         "rows": table.indices,
         "amounts": table.data,
-        "families": _families(naming, quantities, places, np.diff(table.indptr)),
+        "families": [*indicators, *_families(naming, quantities, places, np.diff(table.indptr))],
     }
 
 

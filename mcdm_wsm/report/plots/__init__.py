@@ -33,6 +33,7 @@ def plot(
     y: str | None = None,
     color: str | None = None,
     highlight: Sequence[int | Plan] = (),
+    baseline: int | Plan | None = None,
 ) -> Figure:
     """Draw the views of a front, as `Front.plot` describes them."""
     extras.require("matplotlib")
@@ -41,10 +42,10 @@ def plot(
     if view is not None and view not in list(_VIEWS):
         raise InputError(f"view is {view!r}; expected one of {words.listed(map(repr, _VIEWS))}")
     on_axes = x is not None or y is not None
-    chosen = on_axes or color is not None or bool(highlight)
+    chosen = on_axes or color is not None or bool(highlight) or baseline is not None
     if (chosen and view in ("weights", "progress")) or (on_axes and view == "parallel"):
         raise InputError(f"view is {view!r}; expected 'front' with these arguments")
-    scene, p = Scene(record, highlight), record.program.p
+    scene, p = Scene(record, highlight, baseline), record.program.p
     scales = scene.scales(x, y, color)
     shades = None if color is None else scales[2]
     views = [view] if view else ["front"] if chosen and ax is None else list(_VIEWS[:3])

@@ -156,8 +156,13 @@ def _labels(scene: Scene, xy: Floats, marked: Floats, away: Floats, ax: Any) -> 
     for i in rows.tolist():
         if str(i) not in scene.marked_names:
             style.text(ax, str(i), xy[i], 9 * away, weight="bold" if len(rows) < len(xy) else None)
-    if len(marked):
+    if scene.has_baseline:
+        # The plans that beat it in both objectives lie in one quarter of this cross.
+        ax.axvline(marked[-1, 0], color="black", linewidth=0.7, linestyle=":")
+        ax.axhline(marked[-1, 1], color="black", linewidth=0.7, linestyle=":")
+        ax.plot(*marked[-1], "X", color="black", markersize=10, zorder=5, label="baseline")
+    if len(starred := marked[: len(marked) - scene.has_baseline]):
         look = {"color": marks.VERMILION, "markeredgecolor": "white", "markersize": 15, "zorder": 5}
-        ax.plot(*marked.T, "*", label="highlighted", **look)
+        ax.plot(*starred.T, "*", label="highlighted", **look)
     for name, place in zip(scene.marked_names, marked, strict=True):
         style.text(ax, name, place, -away * (16, 11), color=marks.VERMILION, weight="bold")

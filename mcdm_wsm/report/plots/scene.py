@@ -38,10 +38,13 @@ class Scale:
 
 
 class Scene:
-    """A record with the choices of one call of `plot`."""
+    """A record with the choices of one call of `plot`. A baseline is the last marked plan."""
 
-    def __init__(self, record: Record, highlight: Sequence[int | Plan]) -> None:
-        self.record = record
+    def __init__(
+        self, record: Record, highlight: Sequence[int | Plan], baseline: int | Plan | None = None
+    ) -> None:
+        self.record, self.has_baseline = record, baseline is not None
+        highlight = highlight if baseline is None else [*highlight, baseline]
         self.values = record.program.to_user(record.points)
         self.titles = [style.label(title) for title in words.objective_titles(record.program)]
         self._plans = [contents(record, plan) for plan in highlight]

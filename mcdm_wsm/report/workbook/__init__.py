@@ -20,7 +20,7 @@ from mcdm_wsm.report.workbook.tables import Tables
 def write_workbook(
     record: Record, path: File, plan: int | Plan | None = None, **wording: Any
 ) -> None:
-    """Write the workbook. `wording` holds the title, the notes and the labels of a `Briefing`."""
+    """Write the workbook. `wording` holds the further arguments of a `Briefing`."""
     extras.require("xlsxwriter")
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError

@@ -41,6 +41,7 @@ def write_summary(sheet: Sheet, briefing: Briefing, others: list[Sheet]) -> None
     sheet.cells.set_portrait()
     sheet.cells.fit_to_pages(1, 1)
     say(briefing.title, look="title")
+    say(briefing.against_baseline if others else "", look="bold")
     say(*briefing.paragraphs)
     say(*(other.note for other in others), look="warning")
     if others:
@@ -49,7 +50,7 @@ def write_summary(sheet: Sheet, briefing: Briefing, others: list[Sheet]) -> None
         first = _objectives(sheet, briefing)
         sheet.add([])
         say(briefing.trust)
-        if not (record.proven.all() and briefing.recommended.proven):
+        if not (record.proven.all() and briefing.recommended.plan._unfixed().proven):
             say(f"{words.ROOM} The next two sheets give it for each plan.")
         head("The trade-off")
         for k in range(1, min(record.program.p, _MOST_CHARTS + 1)):
@@ -79,7 +80,7 @@ def _objectives(sheet: Sheet, briefing: Briefing) -> int:
 
 def _chart(sheet: Sheet, briefing: Briefing, others: list[Sheet], first: int, k: int) -> Any:
     """Objective k against the first: all points, the shortlist with its names, and the plan."""
-    record, (listed, points, _) = briefing.record, others
+    record, (listed, points, *_) = briefing.record, others
     last_point = points.row - 1 - bool(points.note)
     chart = sheet.book.add_chart({"type": "scatter"})
 
@@ -100,6 +101,8 @@ def _chart(sheet: Sheet, briefing: Briefing, others: list[Sheet], first: int, k:
     cells = [[sheet.name, first + j, 3, first + j, 3] for j in (0, k)]
     series("Recommended", cells, marks.VERMILION, 11)
     values = np.vstack([record.program.to_user(record.points), briefing.recommended.values])
+    if briefing.baseline is not None:
+        values = np.vstack([values, briefing.baseline.plan._outcome])
     for j, set_axis in ((0, chart.set_x_axis), (k, chart.set_y_axis)):
         # XlsxWriter would take a title such as A!B1 for a formula, so it is a cell with its text.
         title = {"name": [points.name, 0, j + 1], "data": [printable(points.titles[j + 1])]}
