@@ -1,16 +1,18 @@
 """What a further question costs beside a plain solve, and what ``reuse=`` saves after a change.
 
-    python benchmarks/questions.py [forest] [paint] [supply] [--seconds 30] [--seed 0]
+    python benchmarks/questions.py [forest] [paint] [supply] [--seconds 30] [--seed 0] [--cpu-clock]
 
 The models are those of `real_models.modellers`. A question's time is CPU time, and its plain solve
 is one call of HiGHS through SciPy on the same LP, from scratch and with no tie-break. A run misses
 the most by which a plan of either run beats all of its own, in the ranges of all those plans.
+On a busy machine, --cpu-clock makes the runs' time limits count CPU time.
 """
 
 import argparse
 import time
 from dataclasses import replace
 from functools import partial
+from types import SimpleNamespace
 
 import moocore
 import numpy as np
@@ -18,6 +20,7 @@ from real_models import modellers
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import mcdm_wsm as mw
+from mcdm_wsm.runtime import limits
 
 QUESTIONS = 9
 
@@ -122,6 +125,9 @@ if __name__ == "__main__":
     parser.add_argument("jobs", nargs="*", default=list(jobs))
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--cpu-clock", action="store_true")
     arguments = parser.parse_args()
+    if arguments.cpu_clock:
+        limits.time = SimpleNamespace(perf_counter=time.process_time)
     for job in arguments.jobs:
         jobs[job](arguments.seed, arguments.seconds)

@@ -138,6 +138,8 @@ class Sensitivity:
 
     def _slope(self, i: int, side: int, outwards: bool) -> float | None:
         """The size of the optimum's change for each unit by which one side of a limit moves."""
+        if not self._lp.moves[i]:
+            return 0.0 if outwards else np.inf
         sign = 1.0 if side == UPPER else -1.0
         for part in _STEPS:
             move, limits = part * self._sizes[i] * (1 if outwards else -1), self._limits.copy()
@@ -151,8 +153,7 @@ class Sensitivity:
                 gain = self._costs @ (self.optimum.x - found.x)
                 if abs(gain - slope * move) <= _LINEAR * abs(gain) + self._rounding:
                     return slope + 0.0
-        stuck = found is Status.INFEASIBLE or not self._lp.moves[i]
-        return np.inf if stuck and not outwards else None
+        return np.inf if found is Status.INFEASIBLE and not outwards else None
 
     def _binding(self, caps: Floats) -> Bools:
         """For each side of each limit, whether the optimum lies on it and the table lists it."""
@@ -187,6 +188,8 @@ def at_plan(plan: Plan, k: int, question: Callable[[Sensitivity], T]) -> T:
     """What a function of the LP at a plan gives, on the warm solver of the plan's front."""
     if len(plan.violations):
         raise InputError(f"the plan has no prices, since it is not feasible: {breaches(plan)}")
+    if not len(plan._record.outline):
+        raise InputError("the front has no points, so its objectives have no ranges to step in")
     answer = continuous_lp(plan._record).ask(lambda: question(Sensitivity(plan, k)))
     if answer is None:
         raise SolverError("the solve stopped at a limit in the solver's options")

@@ -119,6 +119,15 @@ def test_on_a_large_model_the_largest_are_confirmed_and_the_rest_are_upper_bound
     assert (table["price"] >= exact["price"][table.index] - 1e-9).all()
 
 
+def test_an_objective_of_integers_alone_cannot_improve_with_those_held():
+    arrays = {"row_lower": 10, "upper": [10, 2], "integer": [0, 1]}
+    problem = mw.Problem.from_arrays([[4, 0], [0, 1]], [[1, 3]], **arrays)
+    front, empty = mw.solve(problem), mw.solve(problem, max_solves=0)
+    assert front.explain(front.place({"x1": 8, "x2": 1})).rates == {"f2": (0, np.inf)}
+    with pytest.raises(mw.InputError, match="the front has no points"):
+        empty.place({"x2": 1}).shadow_prices()
+
+
 def test_an_integer_plan_moves_in_steps():
     front = mw.solve(mw.generate("knapsack", size=12), "complete")
     plan = front.place(dict.fromkeys(front.solution(0).index, 0))
