@@ -2,28 +2,32 @@
 
   holes  `spread` beside `extreme`, both with gap=0 and the same time limit. What each misses is the
          additive ε-indicator against all plans that either finds, as a part of their ranges.
+  grid   `spread` with gap=0.05 beside a plain grid of ten capped solves in the same time, on the
+         cases staffing-SEED. What each misses is measured in the same way.
   waste  the default method with gap=0.02, by default and with polish="full". The waste is the most
          that a plain solve gains in one objective, at no loss in another, on a shortlisted plan or
          the balanced one. Each such solve gets --check seconds.
 
-A case is FAMILY-OBJECTIVESxSIZE-SEED with commitment, facility or split, or supply-SEED for the
-function build(seed=) of supply.py in MCDM_WSM_MODELS. Times are seconds on the clock. The seeds 0
+A case is FAMILY-OBJECTIVESxSIZE-SEED with commitment, facility or split, or supply-SEED or
+staffing-SEED for build(seed=) of that file in MCDM_WSM_MODELS. Times are seconds on the clock. The seeds 0
 and 3 were used for tuning. The exit status is 1 if a plan refutes a claim.
 
   python benchmarks/hard.py holes --seconds 30 120
+  python benchmarks/hard.py grid --seconds 60
   python benchmarks/hard.py waste supply-11 facility-2x30-11
 """
 
 import argparse
 import re
-import runpy
 import sys
 from collections.abc import Iterator
 from typing import Any
 
 import moocore
 import numpy as np
+from contenders.plain_grid import plain_grid
 from harness import tables
+from harness.launch import as_arrays
 from real_models import cases, modellers
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -35,6 +39,7 @@ CASES = [
     *("supply-11", "commitment-2x20-11", "commitment-3x10-11"),
     *("facility-3x20-11", "split-2x40-11"),
 ]
+STAFFING = ["staffing-11", "staffing-12", "staffing-13"]
 MOST_WASTE = 0.005
 
 # A plain solve may pass its bounds by about this part of a range.
@@ -45,13 +50,18 @@ def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("job", choices=["holes", "waste"])
-    parser.add_argument("cases", nargs="*", default=CASES)
+    parser.add_argument("job", choices=["holes", "grid", "waste"])
+    parser.add_argument("cases", nargs="*")
     parser.add_argument("--seconds", type=float, nargs="+", default=[30, 120])
     parser.add_argument("--check", type=float, default=10)
     args = parser.parse_args()
     print(tables.machine())
-    rows = holes(args.cases, args.seconds) if args.job == "holes" else waste(args.cases, args.check)
+    if args.job == "grid":
+        rows = grid(args.cases or STAFFING, args.seconds)
+    elif args.job == "holes":
+        rows = holes(args.cases or CASES, args.seconds)
+    else:
+        rows = waste(args.cases or CASES, args.check)
     return int(not all(list(rows)))
 
 
@@ -75,6 +85,24 @@ def holes(names: list[str], limits: list[float]) -> Iterator[bool]:
             yield missed(shown.points, both, shown.spans) <= spread.coverage + ROUNDING
 
 
+def grid(names: list[str], limits: list[float]) -> Iterator[bool]:
+    """Print a row for each case and limit, and say whether its claim stands."""
+    columns = "case", "limit s", "plans", "spread misses", "grid's plans", "grid misses", "target"
+    tables.heading("What a run misses, beside a plain grid of caps", *columns)
+    for name in names:
+        for seconds in limits:
+            front = mw.solve(model(name), "spread", gap=0.05, time_limit=seconds, progress=False)
+            record, program = front.record, front.record.program
+            found = [record.points, plain_grid(as_arrays(program), program.offset, seconds)]
+            both = moocore.filter_dominated(np.vstack(found))
+            ours, theirs = (missed(points, both, np.ptp(both, axis=0)) for points in found)
+            counts = [len(moocore.filter_dominated(points)) for points in found]
+            verdict = tables.verdict(ours <= theirs)
+            cells = counts[0], percent(ours), counts[1], percent(theirs), verdict
+            tables.row(name, f"{seconds:g}", *map(str, cells))
+            yield missed(record.points, both, record.spans) <= (front.coverage or np.inf) + ROUNDING
+
+
 def waste(names: list[str], seconds: float) -> Iterator[bool]:
     """Print a row for each case, and say whether the room that it states holds."""
     columns = "case", "default, s", "its waste", "full, s", "its waste", "room", "target"
@@ -93,10 +121,8 @@ def waste(names: list[str], seconds: float) -> Iterator[bool]:
 
 
 def model(name: str) -> Any:
-    if found := re.fullmatch(r"supply-(\d+)", name):
-        return runpy.run_path(str(modellers.outside("MCDM_WSM_MODELS", "supply.py")))["build"](
-            seed=int(found[1])
-        )
+    if found := re.fullmatch(r"(supply|staffing)-(\d+)", name):
+        return modellers.problem(found[1], seed=int(found[2]))
     found = re.fullmatch(r"(\w+)-(\d+)x(\d+)-(\d+)", name)
     if not found or found[1] not in cases.FAMILIES:
         sys.exit(f"unknown case {name!r}; --help lists their forms")

@@ -95,7 +95,7 @@ def _answer(
         if contender == "ours":
             Path(folder, "program.pickle").write_bytes(pickle.dumps(program))
         else:
-            _write_arrays(program, Path(folder, "problem.npz"))
+            np.savez(Path(folder, "problem.npz"), **as_arrays(program))
         process = execute([python, "-m", f"contenders.{contender}"], folder, cores)
         if process.returncode == -signal.SIGPROF:
             return {"wall": task["limit"], "cpu": task["limit"]}
@@ -103,11 +103,12 @@ def _answer(
         return json.loads(Path(folder, "answer.json").read_text())
 
 
-def _write_arrays(program: Program, path: Path) -> None:
+def as_arrays(program: Program) -> dict[str, np.ndarray]:
+    """A program as the plain peers read it, with the matrix by rows."""
     rows = program.A.tocsr()
     names = ("C", "row_lower", "row_upper", "lower", "upper", "integer")
     arrays = {name: getattr(program, name) for name in names}
-    np.savez(path, values=rows.data, indices=rows.indices, indptr=rows.indptr, **arrays)
+    return {"values": rows.data, "indices": rows.indices, "indptr": rows.indptr, **arrays}
 
 
 def _as_run(answer: dict[str, Any]) -> Run:

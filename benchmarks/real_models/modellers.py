@@ -1,7 +1,7 @@
 """Models as modellers write them, and a real forest. None of them is part of the repository.
 
 MCDM_WSM_MODELS names a folder with ``staffing.py``, ``paint.py``, ``forest.py`` and ``supply.py``.
-The first three have a function ``build``. The real forest is ``forest/stands.npz`` in the folder
+Each has a function ``build``. The real forest is ``forest/stands.npz`` in the folder
 that MCDM_WSM_PUBLIC names.
 """
 

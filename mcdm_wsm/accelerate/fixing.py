@@ -73,7 +73,7 @@ class Core(SearchAccelerator):
             if not self._work.is_due():
                 break
             self.inner.set_all_bounds(*_affordable(program, root, start, price))
-            answer = self.inner.solve(start, replace(until, node_limit=self._work.allowance))
+            answer = self.inner.solve(start, until.trial(self._work.allowance))
             pool.extend(answer.solution_pool)
             self._work.record(answer.status is not Status.LIMIT)
             # What was left out costs at least the core's price more than the relaxation.

@@ -74,7 +74,7 @@ class NoHeuristics(Accelerator, Wrapper):
         if until.gap:
             nodes = max(nodes, int(_MORE_UNDER_A_GAP * self._least_nodes))
         is_long = self._last_pivots >= _SHORT_SEARCH
-        answer = self.inner.solve(start, replace(until, node_limit=nodes, strong_branching=is_long))
+        answer = self.inner.solve(start, replace(until.trial(nodes), strong_branching=is_long))
         # An exact search needs the best plan. Without heuristics it keeps missing that.
         self._work.record(not answer.out_of_nodes, forgivable=bool(until.gap))
         self._last_pivots = self.effort.pivots

@@ -69,7 +69,7 @@ class Rens(SearchAccelerator):
 
     def _search_within(self, lower: Floats, upper: Floats, until: Stopping) -> Answer:
         self.inner.set_all_bounds(lower, upper)
-        brief = replace(until.scaled(_PART_OF_GAP), node_limit=self._work.allowance)
+        brief = until.scaled(_PART_OF_GAP).trial(self._work.allowance)
         try:
             return self.inner.solve(None, brief)
         except SolverError:

@@ -33,6 +33,7 @@ class Limits:
         """The counted work of all solves, which is the same whenever a run is repeated."""
         self.interrupted = False
         self._held_back: Callable[[], float] | None = None
+        self._deadline = math.inf
 
     @property
     def seconds(self) -> float:
@@ -43,7 +44,8 @@ class Limits:
     def remaining(self) -> float:
         """The seconds that are left."""
         held_back = self._held_back
-        return self.time_limit * (1 - held_back() if held_back else 1) - self.seconds
+        end = self.time_limit * (1 - held_back() if held_back else 1)
+        return min(end, self._deadline) - self.seconds
 
     @property
     def spent(self) -> float:
@@ -59,6 +61,19 @@ class Limits:
             yield
         finally:
             self._held_back = None
+
+    def finishes_within(self, seconds: float, step: Callable[[], object]) -> bool:
+        """Do a step of the run, but end it after so many seconds. False if it was ended so."""
+        self._deadline = deadline = self.seconds + seconds
+        try:
+            step()
+        except LimitReached as limit:
+            if limit.status != "time_limit" or self.seconds < deadline:
+                raise
+            return False
+        finally:
+            self._deadline = math.inf
+        return True
 
     def expired(self) -> str | None:
         """The status with which the run must end now, if it must."""

@@ -82,7 +82,8 @@ class Models:
     def _solve_mip(self, task: Subproblem) -> tuple[Answer, float]:
         """The integer program's answer, and the factor on its costs."""
         weight, start, until = task.weight, task.start, task.until or EXACT
-        size = self._cost_size(weight, start)
+        whole_size = self._whole_size(weight) if task.as_written else None
+        size = whole_size or self._cost_size(weight, start)
         while True:
             costs, factor = self.scaled(weight, size)
             if task.held is not None:
@@ -94,9 +95,16 @@ class Models:
             else:
                 answer = self._solve_within(weight, size, task.bounds, start, until)
             wanted, start = self._cost_size(weight, answer.x), answer.x
-            if wanted < _FAR_APART * size or answer.status is not Status.OPTIMAL:
+            if whole_size or wanted < _FAR_APART * size or answer.status is not Status.OPTIMAL:
                 return answer, factor
             size = wanted
+
+    def _whole_size(self, weight: Floats) -> float | None:
+        """For one objective alone, the size of its largest cost at which each step of it is 1."""
+        k = int(weight.argmax())
+        if np.count_nonzero(weight) > 1 or not 0 < self.sizes[k] <= MIP_COST_SIZE * self.steps[k]:
+            return None
+        return float(self.sizes[k] / self.steps[k])
 
     def _cost_size(self, weight: Floats, x: Floats | None) -> float:
         """How large the largest cost must be, for the solver to tell plans like x apart.

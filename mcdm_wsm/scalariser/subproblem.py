@@ -56,6 +56,8 @@ class Subproblem:
     """Whether only the dual bound is wanted, so that an LP's ties are not broken."""
     tie_break_weight: Floats | None = None
     """The positive weight that breaks ties after a zero weight. None leaves them unbroken."""
+    as_written: bool = False
+    """Whether the solver gets it as from a modeller: with no tie-break, and whole costs whole."""
     start: Floats | None = None
     """A feasible solution within the bounds."""
     feasible: bool = False

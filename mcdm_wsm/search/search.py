@@ -241,7 +241,8 @@ class Search:
         """The subproblem with the run's accuracy and tie-break, and the best plan at hand."""
         if task.extension is not None:
             return task
-        tie_break_weight = None if self.accuracy.projecting else self.weights.tie_break_weight
+        breaks_ties = not (task.as_written or self.accuracy.projecting)
+        tie_break_weight = self.weights.tie_break_weight if breaks_ties else None
         changes: dict[str, Any] = {"tie_break_weight": tie_break_weight}
         changes["until"] = task.until or self.stopping(task.weight)
         evidence = self.evidence

@@ -13,6 +13,8 @@ from mcdm_wsm.tolerances import COST_ROUNDING, NO_GAIN
 NODE_LIMIT = "nodes"
 """The limit of a search that has spent its `Stopping.node_limit`. The run goes on."""
 
+_PART_FOR_TRIAL = 0.2
+
 
 class Status(enum.Enum):
     """How a solve ended. `OPTIMAL` holds as far as its `Stopping` asked."""
@@ -88,6 +90,10 @@ class Stopping:
     def exact(self) -> bool:
         """Whether a search that ends as `OPTIMAL` has proven its optimum."""
         return not self.gap and self.seconds == math.inf and self.soft_node_limit is None
+
+    def trial(self, nodes: int) -> Stopping:
+        """The rule for an accelerator's trial, which leaves most of the time to the plain way."""
+        return replace(self, node_limit=nodes, seconds=_PART_FOR_TRIAL * self.seconds)
 
     def scaled(self, factor: float) -> Stopping:
         """The same rule for costs that are multiplied by a factor."""

@@ -200,11 +200,11 @@ class Highs(Adapter):
         if (status := self._watched(_NO_ITERATION_LIMIT)) != _STATUS.kInterrupt:
             info = self.highs.getInfo()
             self.count_search(max(info.simplex_iteration_count, 0), info.mip_node_count)
-        out_of_time = self._is_our_time_limit(status)
+        out_of_time = self._is_our_time_limit(status) and until.node_limit is None
         out_of_nodes = status == _STATUS.kSolutionLimit and until.soft_node_limit is not None
         if (out_of_time or out_of_nodes) and self._watch.solution_pool:
             return _STATUS.kOptimal
-        if out_of_time and until.node_limit is None:
+        if out_of_time:
             return self._solve_mip(start, replace(until, seconds=3 * max(until.seconds, 1e-3)))
         return status
 

@@ -21,6 +21,9 @@ from mcdm_wsm.weightspace import ranges, simplex
 _ROUGH_RANGE = 0.05
 _ROUGH_VALUE = 0.01
 
+# Improving an end may take as long as finding one did, and this long in any case.
+_LEAST_SECONDS = 0.5
+
 # On an evenly curved front, n equal steps of the weights leave a gap of 1 / (2 n²). Real fronts
 # bend unevenly, so a crossing takes this many times those steps, for no finer gap than the second.
 _MORE_STEPS, _FINEST_CROSSING = 1.1, 0.002
@@ -99,8 +102,9 @@ def _rough_ends(search: Search, log: bool) -> None:
     p, evidence = search.program.p, search.evidence
     relaxed, spans, values = [], search.sizes, np.zeros(p)
     # Plans alone do not show that the ends were sought, since all may come from the first.
-    inner = int((evidence.proofs.rows[:, :-1] > 0).all(axis=1).sum())
-    if len(evidence) and max(inner, int(evidence.proven().sum())) >= p and _is_bounded(search):
+    # Each end leaves two proofs: that of its relaxation, and its own.
+    sought = len(evidence.proofs.rows) >= 2 * p or evidence.proven().sum() >= p
+    if len(evidence) and sought and _is_bounded(search):
         return
     for unit, point in list(search.map(Scalariser.relaxed, np.eye(p))):
         if point is not None:
@@ -112,14 +116,28 @@ def _rough_ends(search: Search, log: bool) -> None:
     if len(table := np.array(relaxed)) == p:
         spans, values = ranges(table, 1e-12 * np.abs(table).max(axis=0), spans), table.min(axis=0)
 
+    timed = search.limits.timed
+
     def tasks() -> Iterator[Subproblem]:
         for k, vertex in enumerate(search.weights.vertices(spans)):
-            weight = search.weights.lifted(vertex, spans)
+            # Small weights on the other objectives save a solve, but can stall the solver.
+            weight = vertex if timed else search.weights.lifted(vertex, spans)
             gap = max(_ROUGH_RANGE, _ROUGH_VALUE * abs(weight.dot(values)))
-            seconds = search.limits.remaining / (2 * p - min(k, p))
-            yield Subproblem(weight, until=Stopping(gap, seconds))
+            seconds = search.limits.remaining / (2 * p if k == 0 else 5 * p)
+            yield Subproblem(weight, until=Stopping(gap, seconds), as_written=timed)
 
-    _solve(search, tasks(), log)
+    began = search.limits.seconds
+    ends = _solve(search, tasks(), log)
+    if timed and not len(search.weights.rays):
+        _improve_others(search, ends, spans, (search.limits.seconds - began) / p)
+
+
+def _improve_others(search: Search, ends: list[int], spans: Floats, seconds: float) -> None:
+    """A plan for one objective alone can be needlessly bad in the others, so look below each."""
+    evidence = search.evidence
+    until = Stopping(_ROUGH_RANGE, min(max(seconds, _LEAST_SECONDS), search.limits.remaining / 20))
+    below = [evidence.points[end] + evidence.outcomes[end].noise for end in sorted(set(ends))]
+    _solve(search, (Subproblem(1 / spans, bounds, until=until) for bounds in below), log=False)
 
 
 def _approximate_ends(search: Search) -> list[int]:
@@ -186,7 +204,12 @@ def _is_bounded(search: Search) -> bool:
     return bool(len(search.weights.rays) or alone.any(axis=0).all())
 
 
-def _solve(search: Search, tasks: Iterable[Subproblem], log: bool) -> None:
+def _solve(search: Search, tasks: Iterable[Subproblem], log: bool) -> list[int]:
+    """Solve some subproblems, and give their plans."""
+    plans = []
     for task, found in search.solve_each(tasks):
         if log and found is not None:
             search.log(task.weight, found, rough=search.integer)
+        if isinstance(found, int):
+            plans.append(found)
+    return plans

@@ -60,6 +60,7 @@ class Cover:
         search.evidence.keep_apart(np.where(steps > 0, steps / 8, np.inf))
         self._chosen = search.view.plans if n and len(search.view.plans) <= n else np.empty(0, int)
         self._tried: dict[bytes, float] = {}
+        self._sweeps: Sweeps | None = None
         self._zones = np.empty(0, int), upper_bounds(search.evidence.points[:0])
         # With no n, a long earlier front is drawn on only where a zone needs a point.
         self._reserve = np.empty(0, int)
@@ -74,7 +75,8 @@ class Cover:
         """Search at the present accuracy."""
         self._find_ends()
         if self.refines:
-            Sweeps(search, self._achievement, self._measured).run(search.accuracy.slack)
+            self._sweeps = self._sweeps or Sweeps(search, self._achievement, self._measured)
+            self._sweeps.run(search.accuracy.slack)
         if self._n and search.program.p == 2:
             self._solve(self._even_steps(self._n))
         effort = _EFFORT * search.program.p * (self._n or math.inf)

@@ -3,12 +3,14 @@
 A sweep first sharpens the bounds of the weighted sums, which hold for all zones at once. Then it
 looks for a plan in each deep zone by two cheap means: along the slices of the plans around the
 zone, and by their crossover. Only a zone that stays too deep gets a solve of the whole program.
+On objectives with few whole values, or where the weighted sums stall, caps take their place.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +19,7 @@ from mcdm_wsm.frontier.coverage import known_depths
 from mcdm_wsm.methods.common.achievement import Achievement
 from mcdm_wsm.methods.extreme import solving
 from mcdm_wsm.methods.extreme.outer import Outer
+from mcdm_wsm.methods.spread.caps import Caps
 from mcdm_wsm.methods.spread.state import State
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser import Subproblem
@@ -39,8 +42,11 @@ _SLACK, _CHEAP_SLACK = 0.75, 0.15
 # A plan that lies less than this part of the aim inside a zone leaves it much as it was.
 _NOTABLE = 0.2
 
-# No solve takes more than this part of the run's time.
-_PART_OF_TIME = 0.1
+# No solve takes more than this part of the run's time, and a cheap one the second part of that.
+_PART_OF_TIME, _CHEAP_TIME = 0.1, 0.25
+
+# Weighted sums stall if their first, wide gap takes more than this part of the time that is left.
+_PART_FOR_FIRST_SUMS = 0.4
 
 
 class _Zone(NamedTuple):
@@ -63,18 +69,34 @@ class Sweeps:
         )
         self._budgets = {pose: WorkBudget(0) for pose in means}
         self._aim, self._spans = _WIDEST / _SHRINK, search.spans()
+        self._seconds = _PART_OF_TIME * search.limits.time_limit
+        self._outer: Outer | None = None
+        self._caps, self._sums_stall = Caps(search), False
 
     def run(self, target: float) -> None:
         """Sweep down to a coverage. A zone whose solve runs out of time may stay deeper."""
-        search, target, outer = self._search, max(target, _FINEST), None
+        target, self._aim = max(target, _FINEST), _WIDEST / _SHRINK
         while (coverage := min(self._aim, self._measure().depths.max())) > target:
             self._aim = max(target, _SHRINK * coverage)
-            outer = outer or Outer(
-                search, search.weights.usable.halfspaces, search.view.front, log=True
-            )
-            outer.catch_up()
-            solving.refine(outer, _GAP_OF_SUMS * self._aim)
+            if not self._uses_caps():
+                self._sharpen_sums()
             self._sweep(max(target, _CHEAP_FROM * self._aim))
+
+    def _uses_caps(self) -> bool:
+        return self._sums_stall or self._caps.suit(self._search.spans())
+
+    def _sharpen_sums(self) -> None:
+        """Bring the weighted sums to their gap. The first and widest shows whether they stall."""
+        search, gap = self._search, _GAP_OF_SUMS * self._aim
+        if self._outer is not None:
+            self._outer.catch_up()
+            solving.refine(self._outer, gap)
+            return
+        self._outer = Outer(search, search.weights.usable.halfspaces, search.view.front, log=True)
+        self._outer.catch_up()
+        seconds = _PART_FOR_FIRST_SUMS * search.limits.remaining
+        refine = partial(solving.refine, self._outer, gap)
+        self._sums_stall = not search.limits.finishes_within(seconds, refine)
 
     def _sweep(self, cheap_from: float) -> None:
         """Try each deep zone once by each means, the deepest first."""
@@ -85,8 +107,7 @@ class Sweeps:
             if zones := self._untried(state, cheap_from, cheap):
                 self._try_cheaply(zones)
             elif zones := self._untried(state, self._aim, whole):
-                since = len(self._search.evidence)
-                self._solve(self._whole(zone, since) for zone in zones)
+                self._try_wholly(zones)
             else:
                 return
             state = self._measure()
@@ -108,8 +129,17 @@ class Sweeps:
         since = len(self._search.evidence)
         for pose, budget in self._budgets.items():
             due = [zone for zone in zones if not self._is_split(zone, since) and budget.is_due()]
-            if self._solve(pose(zone, since) for zone in due):
+            if self._solve((pose(zone, since) for zone in due), _CHEAP_TIME * self._seconds):
                 budget.record(any(self._is_split(zone, since) for zone in due))
+
+    def _try_wholly(self, zones: list[_Zone]) -> None:
+        if not self._uses_caps():
+            since = len(self._search.evidence)
+            self._solve((self._whole(zone, since) for zone in zones), self._seconds)
+            return
+        slack = _CHEAP_SLACK * self._aim
+        posed = (self._caps.pose(zone.corner, self._spans, self._aim, slack) for zone in zones)
+        self._caps.solve([_within(task, self._seconds) for task in posed if task], self._seconds)
 
     def _slices(self, zone: _Zone, since: int) -> Iterator[Subproblem]:
         """An LP for the integers of each plan around the zone, until one reaches well into it."""
@@ -135,12 +165,11 @@ class Sweeps:
         depths = known_depths(zone.corner[None], self._search.evidence.points[since:], self._spans)
         return bool(depths.max(initial=0.0) > _NOTABLE * self._aim)
 
-    def _solve(self, groups: Iterator[Iterator[Subproblem]]) -> int:
+    def _solve(self, groups: Iterator[Iterator[Subproblem]], seconds: float) -> int:
         """Solve the subproblems of some zones, and count them."""
-        seconds = _PART_OF_TIME * self._search.limits.time_limit
-        tasks = (
-            replace(task, until=replace(task.until or EXACT, seconds=seconds))
-            for group in groups
-            for task in group
-        )
+        tasks = (_within(task, seconds) for group in groups for task in group)
         return sum(1 for _ in self._achievement.solve(tasks))
+
+
+def _within(task: Subproblem, seconds: float) -> Subproblem:
+    return replace(task, until=replace(task.until or EXACT, seconds=seconds))
