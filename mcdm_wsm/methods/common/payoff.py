@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -21,8 +22,11 @@ from mcdm_wsm.weightspace import ranges, simplex
 _ROUGH_RANGE = 0.05
 _ROUGH_VALUE = 0.01
 
-# Improving an end may take as long as finding one did, and this long in any case.
-_LEAST_SECONDS = 0.5
+# Improving the ends may take as long as finding them did, or else this long.
+_LEAST_SECONDS = 2.0
+
+# It takes no more than this part of the time that is left.
+_PART_FOR_OTHERS = 0.05
 
 # On an evenly curved front, n equal steps of the weights leave a gap of 1 / (2 n²). Real fronts
 # bend unevenly, so a crossing takes this many times those steps, for no finer gap than the second.
@@ -129,15 +133,17 @@ def _rough_ends(search: Search, log: bool) -> None:
     began = search.limits.seconds
     ends = _solve(search, tasks(), log)
     if timed and not len(search.weights.rays):
-        _improve_others(search, ends, spans, (search.limits.seconds - began) / p)
+        _improve_others(search, sorted(set(ends)), spans, search.limits.seconds - began)
 
 
 def _improve_others(search: Search, ends: list[int], spans: Floats, seconds: float) -> None:
     """A plan for one objective alone can be needlessly bad in the others, so look below each."""
-    evidence = search.evidence
-    until = Stopping(_ROUGH_RANGE, min(max(seconds, _LEAST_SECONDS), search.limits.remaining / 20))
-    below = [evidence.points[end] + evidence.outcomes[end].noise for end in sorted(set(ends))]
-    _solve(search, (Subproblem(1 / spans, bounds, until=until) for bounds in below), log=False)
+    evidence, limits = search.evidence, search.limits
+    seconds = min(max(seconds, _LEAST_SECONDS), _PART_FOR_OTHERS * limits.remaining)
+    until = Stopping(_ROUGH_RANGE, seconds / max(len(ends), 1))
+    below = [evidence.points[end] + evidence.outcomes[end].noise for end in ends]
+    tasks = (Subproblem(1 / spans, bounds, until=until) for bounds in below)
+    limits.finishes_within(seconds, partial(_solve, search, tasks, log=False))
 
 
 def _approximate_ends(search: Search) -> list[int]:

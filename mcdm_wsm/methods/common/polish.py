@@ -33,9 +33,11 @@ _GAP = 0.004
 # It also ends after so many nodes, since so small a gap may be out of reach.
 _NODES = 2000
 
-# A run with a time limit keeps this part of it for these solves, once it has a plan. If they take
-# much less, its method goes on, and keeps only what they took, or the second part.
-_PART_OF_TIME, _LEAST_PART = 0.3, 0.05
+# A run with a time limit keeps this part of it for polishing, once it has a plan.
+_PART_OF_TIME, _PART_OF_TIME_IF_FULL = 0.15, 0.3
+
+# If that takes much less, its method goes on, and keeps only what it took, or this part.
+_LEAST_PART = 0.04
 
 # A better plan may still have room, or change which ones are featured. So many rounds follow that.
 _ROUNDS = 8
@@ -67,7 +69,8 @@ class Polish:
     def __init__(self, search: Search, record: Callable[[], Record], how: Polishing) -> None:
         self._search, self._record = search, record
         self._featured, self._full = how.featured, how.full
-        self._tried, self._relaxed, self._part = list[Floats](), set[bytes](), _PART_OF_TIME
+        self._tried, self._relaxed = list[Floats](), set[bytes]()
+        self._part = _PART_OF_TIME_IF_FULL if how.full else _PART_OF_TIME
         self._own_work = 0.0
 
     def after(self, method: Method) -> str:
@@ -102,7 +105,9 @@ class Polish:
         if not limits.timed or kept > self._part * limits.time_limit:
             return False
         self._polish(self._record())
-        self._part = max((kept - limits.remaining) / (limits.time_limit or 1.0), _LEAST_PART)
+        # A budget that has been spent leaves little for the next time.
+        took = kept - limits.remaining if self._full else 0.0
+        self._part = max(took / (limits.time_limit or 1.0), _LEAST_PART)
         return limits.remaining > 2 * self._part * limits.time_limit
 
     def _polishing_widens(self) -> bool:

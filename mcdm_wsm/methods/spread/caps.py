@@ -44,10 +44,10 @@ class Caps:
         search, steps = self._search, self._steps
         points = search.evidence.points[search.view.plans]
         best, worst = points.min(axis=0), points.max(axis=0)
-        caps = np.minimum(corner, worst) - depth * spans
-        # Far beyond the best value known, the solver may find no plan at all.
-        beyond = np.where(steps > 0, steps, depth * spans) * self._may_pass
-        caps = np.maximum(caps, best - beyond)
+        top = np.minimum(corner, worst)
+        # The caps lie at most halfway to the best values known, and a step lower in any case.
+        caps = top - np.maximum(np.minimum(depth * spans, (top - best) / 2), steps)
+        caps = np.where(self._may_pass, caps, np.maximum(caps, best))
         counts = np.divide(caps - best, steps, out=np.zeros(len(steps)), where=steps > 0)
         caps = np.where(steps > 0, best + steps * np.floor(counts + ON_STEP), caps)
         finest = int((steps / spans).argmin())
