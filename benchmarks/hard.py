@@ -9,8 +9,8 @@
          the balanced one. Each such solve gets --check seconds.
 
 A case is FAMILY-OBJECTIVESxSIZE-SEED with commitment, facility or split, or supply-SEED or
-staffing-SEED for build(seed=) of that file in MCDM_WSM_MODELS. Times are seconds on the clock. The seeds 0
-and 3 were used for tuning. The exit status is 1 if a plan refutes a claim.
+staffing-SEED for build(seed=) of that file in MCDM_WSM_MODELS. Times are seconds on the clock.
+The seeds 0 and 3 were used for tuning. The exit status is 1 if a plan refutes a claim.
 
   python benchmarks/hard.py holes --seconds 30 120
   python benchmarks/hard.py grid --seconds 60

@@ -95,6 +95,7 @@ def test_a_numba_that_refuses_an_option_costs_a_warning_and_no_point(monkeypatch
     monkeypatch.setattr(cache, "fill_aside", lambda place: None)
     monkeypatch.setitem(jit._OPTIONS, "_gone", False)
     with pytest.warns(RuntimeWarning, match="Numba cannot compile.*_gone") as caught:
+        jit.wait()
         front = mw.solve(problem)
     assert len(caught) == 1 and front.gap == 0 and not jit.loaded()
     assert_same_points(front.points, wanted.points)

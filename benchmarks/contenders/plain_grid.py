@@ -1,8 +1,8 @@
 """A plain grid of ten capped solves on highspy, for three objectives. It uses nothing of ours.
 
 It minimises the first objective with no caps, and then under 3 × 3 caps at parts of that plan's
-other two values. Each solve has a fresh HiGHS with its defaults, a relative gap of 2% and a tenth of
-the time.
+other two values. Each solve has a fresh HiGHS with its defaults, a relative gap of 2% and a
+tenth of the time.
 """
 
 from itertools import product

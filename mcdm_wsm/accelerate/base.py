@@ -7,15 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import ClassVar
 
-from mcdm_wsm.errors import LimitReached
-from mcdm_wsm.kernels import jit
 from mcdm_wsm.program import Floats, Program
 from mcdm_wsm.solvers import (
     EXACT,
     NODE_LIMIT,
     Answer,
     Backend,
-    Budget,
     Root,
     Solver,
     Status,
@@ -78,11 +75,3 @@ def unsettled(x: Floats | None, solution_pool: Sequence[Floats] = ()) -> Answer:
 def is_tiny(program: Program) -> bool:
     """Whether a kernel can begin on a program before the kernels are compiled."""
     return (program.m + program.p) * (program.m + program.n) <= _TINY
-
-
-def compiled_in_time(budget: Budget) -> bool:
-    """Whether the compiled kernels are at hand, after waiting for them as far as a run can."""
-    try:
-        return jit.ready_in_time(budget.remaining, budget.check)
-    except LimitReached:
-        return False

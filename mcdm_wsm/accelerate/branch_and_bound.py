@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcdm_wsm.accelerate.base import SearchAccelerator, compiled_in_time, is_tiny, unsettled
+from mcdm_wsm.accelerate.base import SearchAccelerator, is_tiny, unsettled
 from mcdm_wsm.kernels import jit, tableau
 from mcdm_wsm.kernels import tree as kernel
 from mcdm_wsm.kernels.dual import Relaxation
@@ -207,7 +207,7 @@ class TreeSearch:
                 break
             # The solver is quicker than the kernel before that is compiled.
             begun = lp.work[0] > jit.work() or not is_tiny(self._program)
-            if begun and not compiled_in_time(budget):
+            if begun and not jit.ready_in_time(budget.remaining):
                 break
             until = min(int(lp.work[0]) + jit.work(), math.ceil(work))
             status = jit.run(kernel.explore, self._tree, lp, gap, until)

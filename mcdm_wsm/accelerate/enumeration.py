@@ -13,7 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcdm_wsm.accelerate.base import SearchAccelerator, compiled_in_time, unsettled
+from mcdm_wsm.accelerate.base import SearchAccelerator, unsettled
 from mcdm_wsm.kernels import enumeration as kernel
 from mcdm_wsm.kernels import jit
 from mcdm_wsm.numerics.propagation import implied_bounds
@@ -131,7 +131,7 @@ class Moves:
         status, done, end = jit.PAUSED, 0, budget * _NUMBERS_IN_A_UNIT
         while status == jit.PAUSED and done < end and not limits.expired():
             # The solver is quicker than the kernel before that is compiled.
-            if done and not compiled_in_time(limits):
+            if done and not jit.ready_in_time(limits.remaining):
                 break
             until = int(min(done + jit.work(), np.ceil(end)))
             status = jit.run(kernel.explore, tree, self._count, float(gain), until)

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from mcdm_wsm.accelerate.base import Accelerator
+from mcdm_wsm.accelerate.presolve import Reduction
 from mcdm_wsm.kernels import jit, loops
 from mcdm_wsm.kernels.simplex import ENDLESS, NO_BLOCK, PATIENCE, PIVOTS, WORK, Simplex
 from mcdm_wsm.kernels.standard_form import StandardForm
@@ -90,7 +91,10 @@ class ParametricSimplex(Accelerator):
         rows = cls.most_rows_for_few_solves if few else cls.most_rows
         return program.m <= rows and program.n <= cls.most_columns and not program.integer.any()
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, whole: Program, reduction: Reduction | None = None) -> None:
+        """With a `reduction` it pivots on that, and gives solutions of the whole LP."""
+        program = whole if reduction is None else reduction.program
+        self._postsolve = None if reduction is None else sparse.csr_array(reduction.basis.T)
         fixed = program.lower == program.upper
         self.constants = program.C[:, fixed] @ program.lower[fixed]
         self._form = StandardForm(
@@ -103,7 +107,8 @@ class ParametricSimplex(Accelerator):
         rows = min(MOST_ANSWERS, 1 + _LOG_ENTRIES // (program.m + 1))
         self._log = _empty_log(program.p, program.m, rows, _LOG_ENTRIES + program.m + program.n)
         self._credit = float(_FAILURES)
-        self._checks, self._evaluate = Checks(program), Evaluator(program)
+        self._checks, self._evaluate = Checks(whole), Evaluator(whole)
+        self._dual_checks = self._checks if reduction is None else Checks(program)
         self._low, self._high, self._noise = np.array([[np.inf], [-np.inf], [0.0]])
 
     @property
@@ -156,6 +161,7 @@ class ParametricSimplex(Accelerator):
         columns, values = log.columns[: starts[-1]], log.values[: starts[-1]]
         values *= units[0] if units.min() == units.max() else units[columns]
         solutions = sparse.csr_array((values, columns, starts), shape=(count, len(units)))
+        solutions = self._in_whole(solutions)
         weights, dual_bounds, points, solved = (
             column[:rows] for column in (log.weights, log.dual_bounds, log.points, log.solved)
         )
@@ -171,6 +177,9 @@ class ParametricSimplex(Accelerator):
     def give_up(self) -> None:
         """Leave all further weights to the solver."""
         self._credit = 0.0
+
+    def _in_whole(self, solutions: Any) -> Any:
+        return solutions if self._postsolve is None else solutions @ self._postsolve
 
     def _is_proven(self, findings: Findings, frame: Placing | None) -> bool:
         """Whether the duals in the log prove each weight's dual bound or optimum."""
@@ -191,7 +200,7 @@ class ParametricSimplex(Accelerator):
             weights, dual_bounds, spans = proofs[:, :-1], proofs[:, -1], frame.scale
         dual_bounds = dual_bounds - weights @ (_PART_OF_RANGES * spans + _NOISES * self._noise)
         duals = self._log.duals[chosen] / self._form.row_units
-        return not self._checks.unproven(weights[chosen], duals, dual_bounds[chosen]).any()
+        return not self._dual_checks.unproven(weights[chosen], duals, dual_bounds[chosen]).any()
 
     def _ray(self) -> Floats | None:
         lp, moving = self._lp, self._lp.counts[ENDLESS]
@@ -200,6 +209,7 @@ class ParametricSimplex(Accelerator):
         moves = np.zeros(len(lp.values))
         moves[lp.basic], moves[moving] = np.where(np.abs(lp.column) > NO_BLOCK, -lp.column, 0.0), 1
         direction = -np.sign(lp.prices[moving]) * moves[: len(self._form.units)] * self._form.units
+        direction = self._in_whole(direction)
         ray = self._evaluate.ray(direction)
         falling = self._checks.program.C[ray.argmin()]
         return ray if self._checks.is_ray(direction, falling) else None

@@ -35,12 +35,18 @@ class Presolve(Accelerator):
 
     least_rows = 10_000
     """With fewer, a solve is too quick to gain."""
+    least_entries = 100_000
+    """Or with so many entries, if the LP has variables for totals."""
     most_left = 0.85
-    """Nor does it gain if more than this part of the rows and columns is left."""
+    """It gains nothing if more than this part of the rows is left, and of the columns."""
 
     @classmethod
     def accepts(cls, program: Program, backend: Backend) -> bool:
-        return program.m >= cls.least_rows and not program.integer.any()
+        if program.integer.any():
+            return False
+        if program.m >= cls.least_rows:
+            return True
+        return program.A.nnz >= cls.least_entries and bool(_defines_total(program).any())
 
     @classmethod
     def reduce(cls, program: Program) -> Reduction | None:
@@ -108,7 +114,7 @@ def _reduce(program: Program, most_left: float) -> Reduction | None:
         steps += [bounding, step]
         if smaller.m + smaller.n == size:
             break
-    if smaller.m + smaller.n > most_left * (program.m + program.n):
+    if smaller.m > most_left * program.m and smaller.n > most_left * program.n:
         return None
     # One variable that is fixed at 1 carries the constants.
     basis = sparse.hstack([basis, sparse.csr_array(origin[:, None])], format="csr")
@@ -199,7 +205,7 @@ def _substituted(program: Program) -> tuple[Program, _Step, Floats, Bools]:
 def _pivots(program: Program, movable: Bools) -> tuple[Ints, Ints, Floats]:
     """The rows, columns and entries by which variables go without adding entries.
 
-    The equation has two entries, or the variable is in no other row and in no objective. No
+    The equation has two entries, or the variable is a slack or a total. No
     equation holds the variable of another, so all can go at once.
     """
     A = program.A.tocoo()
@@ -209,7 +215,7 @@ def _pivots(program: Program, movable: Bools) -> tuple[Ints, Ints, Floats]:
     slack = (heights == 1) & ~program.C.any(axis=0)
     usable &= (lengths[A.row] == 2) | slack[A.col]
     usable &= np.abs(A.data) >= _SAFE_PIVOT * row_sizes(program.A)[A.row]
-    candidates = np.flatnonzero(usable)
+    candidates = np.flatnonzero(usable | _defines_total(program))
     by_row, chosen = program.A.tocsr(), []
     starts, members = by_row.indptr.tolist(), by_row.indices.tolist()
     gone, held = set[int](), set[int]()
@@ -222,3 +228,19 @@ def _pivots(program: Program, movable: Bools) -> tuple[Ints, Ints, Floats]:
             held.update(variables)
             chosen.append(at)
     return A.row[chosen], A.col[chosen], A.data[chosen]
+
+
+def _defines_total(program: Program) -> Bools:
+    """For each entry, whether its row only defines its variable, which one other row uses.
+
+    That variable is free, or is a sum of nonnegative terms and need only be nonnegative.
+    """
+    A, lower = program.A.tocoo(), program.lower
+    used_once = (np.diff(program.A.indptr) == 2) & ~program.C.any(axis=0)
+    total = (program.row_lower == program.row_upper)[A.row] & used_once[A.col]
+    positive = np.bincount(A.row, A.data > 0, program.m)[A.row]
+    negative = np.bincount(A.row, A.data < 0, program.m)[A.row]
+    alone_in_sign = np.where(A.data > 0, positive, negative) == 1
+    homogeneous = (np.bincount(A.row, lower[A.col] != 0, program.m) == 0) & (program.row_upper == 0)
+    implied = (lower == -np.inf)[A.col] | (alone_in_sign & homogeneous[A.row])
+    return total & implied & (program.upper == np.inf)[A.col]

@@ -53,7 +53,7 @@ class Explainer:
 
     def explain(self, i: int, most: int | None = None) -> Explanation:
         """Explain point i, with the moves to its `most` nearest neighbours or to all."""
-        vertices, wins = self.regions.vertices(i), bool(self.regions.extreme[i])
+        vertices, wins = self.regions.vertices(i), self.regions.wins(i)
         ranges, centre = {}, {}
         if len(vertices):
             ends = zip(vertices.min(axis=0).tolist(), vertices.max(axis=0).tolist(), strict=True)
@@ -93,7 +93,7 @@ class Explainer:
         return tuple(self._moves(point, others, columns, plans[:, columns]))
 
     @cached_property
-    def regions(self) -> weightspace.Regions:
+    def regions(self) -> weightspace.Regions | weightspace.SingleRegions:
         """Where each point wins."""
         record = self.record
         return weightspace.regions(record.points, record.usable_weights)
@@ -165,9 +165,9 @@ class Explainer:
         estimated = count > _EXACT_UP_TO.get(p, 0)
         if estimated and not self.restricted:
             return shares.wins(costs, rng.dirichlet(np.ones(p), shares.DRAWS)) / shares.DRAWS, True
-        regions = self.winning
-        vertices = np.concatenate(
-            list(regions.values()) or [self.regions.vertices(i) for i in range(count)]
+        regions = {} if estimated else self.winning
+        vertices = weightspace.simplex(
+            record.usable_weights.vertices(self._spans) * record.divisors
         )
         dimension = len(shares.directions(vertices))
         if dimension == 0:
@@ -295,7 +295,9 @@ class Explainer:
         )
         if (kinds := self.record.kinds) is not None and kinds[i] and not self.proven:
             yield f"Among all feasible plans it is {KINDS[kinds[i]]}, and never the only winner."
-        if neighbours > SHOWN_MOVES:
+        if not self.regions.whole:
+            yield "It may have more neighbours than are known. The nearest known ones follow."
+        elif neighbours > SHOWN_MOVES:
             yield f"It has {neighbours} neighbours, of which the nearest {SHOWN_MOVES} follow."
 
     def _share_in_words(self, i: int) -> str:

@@ -13,6 +13,7 @@ _RUN_STOPS = {
     "solve_limit": "The run stopped at its limit on solves.",
     "interrupted": "The run was interrupted.",
     "solver_error": "The run stopped when the solver failed.",
+    "memory": "The run stopped for lack of memory.",
 }
 
 

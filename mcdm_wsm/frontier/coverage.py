@@ -8,6 +8,8 @@ objectives at once.
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from mcdm_wsm.program import Bools, Floats
@@ -15,35 +17,77 @@ from mcdm_wsm.program import Bools, Floats
 # Arrays over all pairs are made in parts of about this many entries.
 _ENTRIES = 200_000
 
+# No further point is taken in once the bounds have so many entries, and are so many for each point.
+_MOST_ENTRIES, _BOUNDS_PER_POINT = 100_000, 100
 
-def upper_bounds(points: Floats, before: Floats | None = None) -> Floats:
-    """The local upper bounds of some points, or of these and the ones that gave `before`."""
-    p = points.shape[1]
-    if p == 2 and before is None:
+
+@dataclass(frozen=True, eq=False)
+class UpperBounds:
+    """The local upper bounds of some points, as rows.
+
+    With many objectives they soon run into millions, so further points are then left out. The
+    bounds of fewer points still enclose all that is missing.
+    """
+
+    points: Floats
+    rows: Floats
+    whole: bool = True
+    """Whether no point was left out."""
+
+    @classmethod
+    def of(cls, points: Floats) -> UpperBounds:
+        """The bounds of these points."""
+        if points.shape[1] > 2:
+            return cls(points[:0], np.full((1, points.shape[1]), np.inf)).with_points(points)
         x, y = points[np.lexsort(points.T[::-1])].T
         falls = y < np.append(np.inf, np.minimum.accumulate(y)[:-1])
-        return np.column_stack([np.append(x[falls], np.inf), np.append(np.inf, y[falls])])
-    bounds = np.full((p, 1), np.inf) if before is None else before.T
-    for point in points:
-        hit, children = split(bounds, point)
-        bounds = np.hstack([bounds[:, ~hit], children])
-    return bounds.T
+        rows = np.column_stack([np.append(x[falls], np.inf), np.append(np.inf, y[falls])])
+        return cls(points, rows)
+
+    def with_points(self, more: Floats) -> UpperBounds:
+        """The bounds of its own points and of these."""
+        points, bounds = np.vstack([self.points, more]), self.rows.T
+        columns = np.ascontiguousarray(points.T)
+        for count in range(len(self.points), len(points)):
+            if bounds.shape[1] > max(_MOST_ENTRIES // len(bounds), _BOUNDS_PER_POINT * count):
+                return UpperBounds(points[:count], bounds.T, whole=False)
+            hit, children = split(bounds, points[count], columns[:, :count])
+            bounds = np.hstack([bounds[:, ~hit], children])
+        return UpperBounds(points, bounds.T, self.whole)
 
 
-def split(bounds: Floats, point: Floats) -> tuple[Bools, Floats]:
-    """Which local upper bounds a new point ends, and those that take their place.
+def split(bounds: Floats, point: Floats, earlier: Floats) -> tuple[Bools, Floats]:
+    """Which local upper bounds of the earlier points a new one ends, and those that replace them.
 
-    Each bound is a column, since comparisons along rows are many times quicker.
+    Each bound and earlier point is a column, since comparisons along rows are many times quicker.
     """
     hit = np.logical_and.reduce(bounds > point[:, None])
-    parents, parts = bounds[:, hit], [bounds[:, :0]]
-    for k in range(len(point) if hit.any() else 0):
-        children = parents.copy()
-        children[k] = point[k]
-        rivals = np.hstack([children, bounds[:, ~hit & (bounds[k] == point[k])]])
-        # No two children are equal, as one of their parents would lie below the other.
-        parts.append(children[:, (children[:, :, None] <= rivals[:, None]).all(0).sum(1) == 1])
-    return hit, np.hstack(parts)
+    parents, p = bounds[:, hit], len(point)
+    top = parents.max(axis=1, initial=-np.inf)
+    near = earlier[:, np.logical_and.reduce(earlier <= top[:, None])]
+    count = parents.shape[1] * (near.size + p * p) // _ENTRIES + 1
+    least = np.hstack([_least_values(part, near) for part in np.array_split(parents, count, 1)])
+    objectives, places = np.nonzero(least < point[:, None])
+    children = parents[:, places]
+    children[objectives, np.arange(len(places))] = point[objectives]
+    return hit, children
+
+
+def _least_values(bounds: Floats, points: Floats) -> Floats:
+    """How far each entry of each bound can fall, while points still define all its other entries.
+
+    A point defines entry j of a bound if it has that value, and lies below the bound in the others.
+    """
+    p = len(bounds)
+    equal = points[:, None] == bounds[:, :, None]
+    below = points[:, None] < bounds[:, :, None]
+    owners, defining = np.nonzero(equal.any(axis=0) & (below.sum(axis=0) == p - 1))
+    # By bound, defined entry and objective: the least value of a defining point.
+    least = np.full((bounds.shape[1], p, p), np.inf)
+    np.minimum.at(least, (owners, equal[:, owners, defining].argmax(axis=0)), points.T[defining])
+    least[np.isinf(bounds.T)] = -np.inf
+    least[:, np.arange(p), np.arange(p)] = -np.inf
+    return least.max(axis=1).T
 
 
 def proven_depths(corners: Floats, rows: Floats, bounded: Floats, spans: Floats) -> Floats:

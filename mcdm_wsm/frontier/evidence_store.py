@@ -7,6 +7,7 @@ out for just those, in their own ranges.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,7 +21,7 @@ from mcdm_wsm.frontier.store import Store
 from mcdm_wsm.numerics.outcome import Evaluator, Outcome
 from mcdm_wsm.program import Bools, Floats, Ints, Program
 from mcdm_wsm.tolerances import REFUTED, REFUTED_WHOLE, SOLVED_ROUNDING
-from mcdm_wsm.weightspace import Frame, WeightSet, ranges
+from mcdm_wsm.weightspace import Frame, TooManyVertices, WeightSet, quick_size, ranges
 
 FEASIBLE, NONDOMINATED, EXTREME = range(3)
 """What is proven of a plan. Each status includes those before it."""
@@ -182,8 +183,10 @@ class EvidenceStore(Store):
         gap = self._least(slacks, plans)
         if rays is not None and gap and len(front := self.nondominated(plans)[0]) > 1:
             frame = Frame.around(self.points[front], self.noise, own := self.spans(front))
-            sandwich = Sandwich(self, self.proofs, frame, weights.cut(rays).halfspaces, front)
-            gap = min(gap, sandwich.gap(own))
+            halfspaces, size = weights.cut(rays).halfspaces, quick_size(self.points[front])
+            with suppress(TooManyVertices):
+                regions = Sandwich(self, self.proofs, frame, halfspaces, front, most_vertices=size)
+                gap = min(gap, regions.gap(own))
         return gap if gap < np.inf else None
 
     def coverage(self, plans: Ints) -> float | None:

@@ -25,7 +25,7 @@ _FINAL_SLICES = 6
 class Sandwich:
     """The regions of some plans within some half-spaces, with a dual bound at each vertex.
 
-    `check` is called now and then, and may raise.
+    `check` is called now and then, and may raise. So do regions with over `most_vertices`.
     """
 
     def __init__(
@@ -36,14 +36,16 @@ class Sandwich:
         halfspaces: Floats,
         plans: Ints,
         check: Callable[[], None] = lambda: None,
+        most_vertices: float = np.inf,
     ) -> None:
+        self._most_vertices = most_vertices
         self._store, self._proofs, self.halfspaces, self._check = store, proofs, halfspaces, check
         self.rebuild(frame, plans)
 
     def rebuild(self, frame: Frame, plans: Ints) -> None:
         """Make the regions anew."""
         envelope = self.envelope_in(frame)
-        cells = Subdivision(frame, self.halfspaces, envelope)
+        cells = Subdivision(frame, self.halfspaces, envelope, self._most_vertices)
         if not len(cells.polytope.vertices):
             raise UnboundedError("no weight within weight_bounds gives a finite optimum")
         cells.extend(self._store.points[plans], plans, self._check)

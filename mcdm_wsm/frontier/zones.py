@@ -13,6 +13,11 @@ import numpy as np
 from mcdm_wsm.frontier.coverage import split
 from mcdm_wsm.program import Bools, Floats
 
+# With many objectives, one more point can multiply the zones by their count.
+_MOST_ENTRIES = 2_000_000
+
+_BETWEEN_CHECKS = 500
+
 
 class Zones:
     """The open zones, by their upper bounds. `size` ranks a zone when it is made."""
@@ -20,7 +25,7 @@ class Zones:
     def __init__(self, ideal: Floats, size: Callable[[Floats], float]) -> None:
         self._ideal, self._size = ideal, size
         self._bounds = np.full((len(ideal), 1), np.inf)
-        self._sizes = np.ones(1)
+        self._sizes, self._corners = np.ones(1), np.empty((len(ideal), 0))
         self._empty = np.full((len(ideal), 64), -np.inf)
         self._proven = 0
 
@@ -43,13 +48,22 @@ class Zones:
         places = np.flatnonzero(free)
         return self._bounds[:, places[self._sizes[places].argmax()]].copy() if len(places) else None
 
-    def cut(self, corner: Floats) -> None:
-        """Take out all that lies above a corner in every objective."""
-        hit, children = split(self._bounds, corner)
+    def cut(self, corner: Floats, check: Callable[[], None]) -> None:
+        """Take out all that lies above a corner in every objective. If `check` raises, nothing."""
+        if self._bounds.size > _MOST_ENTRIES:
+            raise MemoryError("the part of the front that may be missing has too many zones")
+        hit, children = split(self._bounds, corner, self._corners)
+        born, sizes = [], []
+        for place, child in enumerate(children.T):
+            if place % _BETWEEN_CHECKS == _BETWEEN_CHECKS - 1:
+                check()
+            if not self._is_empty(child):
+                born.append(place)
+                sizes.append(self._size(child))
         self._keep(~hit)
-        if born := [each for each in children.T if not self._is_empty(each)]:
-            self._bounds = np.hstack([self._bounds, np.transpose(born)])
-            self._sizes = np.append(self._sizes, [self._size(child) for child in born])
+        self._corners = np.column_stack([self._corners, corner])
+        self._bounds = np.hstack([self._bounds, children[:, born]])
+        self._sizes = np.append(self._sizes, sizes)
 
     def close(self, bound: Floats) -> None:
         """Learn that no point lies at or below a bound."""

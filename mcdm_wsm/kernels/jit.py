@@ -8,6 +8,7 @@ Both forms round alike, so a result does not depend on which of them ran.
 from __future__ import annotations
 
 import importlib
+import math
 import pickle
 import sys
 import threading
@@ -41,8 +42,12 @@ DONE, PAUSED, FULL, FAILED, BROKEN = range(5)
 # Kernels run uncompiled for about a fifth of the time that loading the compiled ones takes.
 _UNCOMPILED_SECONDS = 0.1
 
-# A run with less time left than this does not wait for the kernels to load, or to be compiled.
-_LOADING_SECONDS, _COMPILING_SECONDS = 2.0, 60.0
+# A run with less time left than this does not load the kernels.
+_LOADING_SECONDS = 2.0
+
+# Compiling takes about this long. A process does it itself only if no other can, once it has
+# wanted the kernels for as long, and if its run has twice that time left.
+_COMPILING_SECONDS = 30.0
 
 # Work is counted in steps of an inner loop. These many take a few hundredths of a second.
 COMPILED_WORK, _UNCOMPILED_WORK = 100_000_000, 60_000
@@ -72,6 +77,7 @@ class _Loader:
     def __init__(self) -> None:
         self.compiled: dict[Callable[..., Any], Any] = {}
         self.uncompiled_seconds = 0.0
+        self.wanted_since = math.inf
         self.place: Path | None = None
         self.lock = threading.Lock()
         self.compiler: threading.Thread | None = None
@@ -83,6 +89,7 @@ class _Loader:
     def load(self, patient: bool = False) -> bool:
         """What no other process could compile, this one does, but only for a `patient` caller."""
         with self.lock:
+            self.wanted_since = min(self.wanted_since, time.monotonic())
             busy = self.compiler is not None and self.compiler.is_alive()
             if not (self.compiled or self.broken or busy):
                 try:
@@ -198,18 +205,18 @@ def ready() -> bool:
     return loaded() or _loader.load()
 
 
-def wait(check: Callable[[], None] = lambda: None) -> None:
-    """Return once the kernels are compiled, or cannot be. `check` may raise meanwhile."""
+def wait() -> None:
+    """Return once the kernels are compiled, or cannot be."""
     while not (loaded() or _loader.load(patient=True) or _loader.broken):
-        check()
         time.sleep(0.02)
 
 
-def ready_in_time(seconds: float, check: Callable[[], None]) -> bool:
-    """Load the compiled kernels, or wait for them, as far as a run with these seconds left can."""
-    if seconds > _COMPILING_SECONDS:
-        wait(check)
-    return ready() if seconds > _LOADING_SECONDS else loaded()
+def ready_in_time(seconds: float) -> bool:
+    """As `ready`, for a run with these seconds left. It never waits for another process."""
+    if loaded() or seconds <= _LOADING_SECONDS:
+        return loaded()
+    wanted_for = time.monotonic() - _loader.wanted_since
+    return _loader.load(patient=min(wanted_for, seconds / 2) > _COMPILING_SECONDS)
 
 
 def work() -> int:

@@ -76,12 +76,12 @@ class Agenda(NamedTuple):
 
 
 @entry
-def solve_weights(weights: Matrix, anchor: Vector, lp: Simplex, log: Log, until: int) -> int:
+def solve_weights(weights: Matrix, tie_break: Vector, lp: Simplex, log: Log, until: int) -> int:
     """Answer weights in turn, until the work has reached `until`. Each row names a solution."""
     for i in range(log.counts[ROWS], len(weights)):
         if lp.counts[WORK] >= until or _is_spent(log, len(lp.values)):
             return PAUSED
-        status = minimise(lp, weights[i], anchor)
+        status = minimise(lp, weights[i], tie_break)
         if status != DONE:
             return status
         if lp.counts[MOVED] or not log.counts[SOLUTIONS]:
@@ -93,7 +93,7 @@ def solve_weights(weights: Matrix, anchor: Vector, lp: Simplex, log: Log, until:
 
 @entry
 def settle_vertices(
-    shape: Polytope, agenda: Agenda, anchor: Vector, lp: Simplex, log: Log, until: int
+    shape: Polytope, agenda: Agenda, tie_break: Vector, lp: Simplex, log: Log, until: int
 ) -> int:
     """Solve at vertices until none is in doubt or the work has reached `until`.
 
@@ -121,7 +121,7 @@ def settle_vertices(
             for k in range(len(here)):
                 last[k] = (1 - share) * last[k] + share * here[k]
                 agenda.weight[k] = last[k] / agenda.scale[k]
-            status = minimise(lp, agenda.weight, anchor)
+            status = minimise(lp, agenda.weight, tie_break)
             if status != DONE:
                 return status
             for k in range(len(here)):

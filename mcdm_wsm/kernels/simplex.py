@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcdm_wsm.kernels.jit import DONE, FAILED, PAUSED, Indices, Longs, Matrix, Vector, kernel
+from mcdm_wsm.kernels.jit import DONE, FAILED, PAUSED, Flags, Indices, Longs, Matrix, Vector, kernel
 from mcdm_wsm.kernels.tableau import Lines, exchange, tableau_column
 from mcdm_wsm.kernels.vectors import add, dot, fill, long_dot, wide
 
@@ -76,6 +76,8 @@ class Simplex(NamedTuple):
     norms: Vector  # estimates of the squared length of each move
     slack: Vector  # one number: how far a variable may pass its bound
     counts: Longs
+    held: Flags  # the variables that a tie-break may not move
+    paused_weight: Vector  # the weight whose tie-break was paused, or -1s
 
     prices: Vector  # the reduced costs of the weight at hand
     column: Vector
@@ -83,30 +85,46 @@ class Simplex(NamedTuple):
 
 
 @kernel
-def minimise(lp: Simplex, weight: Vector, anchor: Vector) -> int:
+def minimise(lp: Simplex, weight: Vector, tie_break: Vector) -> int:
     """Pivot to a nondominated optimum, and check it. After a pause, call it again.
 
-    Ties under a weight with zeros go to the positive weight `anchor`. At the optimum, `lp.prices`
-    are those of the weight itself.
+    Ties under a weight with zeros go to the positive weight `tie_break`. At the optimum,
+    `lp.prices` are those of the weight itself.
     """
-    breaks_ties, goal = _has_faint_share(weight, lp.sizes), weight
-    while True:
-        status = _descend(lp, goal)
-        if status != DONE or not breaks_ties:
-            break
-        tied = 10 * COST_TOLERANCE * dot(weight, lp.sizes)
-        for j in range(len(lp.prices)):
-            if abs(lp.prices[j]) > tied:
-                lp.rises[j] = lp.falls[j] = 0.0
-        breaks_ties, goal = False, anchor
-    if goal is anchor:
-        for j in range(len(lp.values)):
-            lp.rises[j], lp.falls[j] = lp.values[j] < lp.upper[j], lp.values[j] > lp.lower[j]
-        for j in lp.basic:
-            lp.rises[j] = lp.falls[j] = 0.0
-        if status == DONE:
-            price(lp.reduced, weight, lp.prices)
+    breaks_ties, status = _has_faint_share(weight, lp.sizes), DONE
+    # Rounding would move a paused tie-break back to where it began, and it might never end.
+    resumes = breaks_ties
+    for k in range(len(weight)):
+        resumes &= weight[k] == lp.paused_weight[k]
+    fill(lp.paused_weight, -1.0)
+    if not resumes:
+        status = _descend(lp, weight)
+    if status == DONE and breaks_ties:
+        if not resumes:
+            tied = 10 * COST_TOLERANCE * dot(weight, lp.sizes)
+            for j in range(len(lp.prices)):
+                lp.held[j] = abs(lp.prices[j]) > tied
+        status = _break_ties(lp, weight, tie_break)
     return FAILED if status == DONE and not _is_sound(lp) else status
+
+
+@kernel
+def _break_ties(lp: Simplex, weight: Vector, tie_break: Vector) -> int:
+    """Pivot on the optimal face of a weight, where the variables of `lp.held` do not move."""
+    for j in range(len(lp.held)):
+        if lp.held[j]:
+            lp.rises[j] = lp.falls[j] = 0.0
+    status = _descend(lp, tie_break)
+    for j in range(len(lp.values)):
+        lp.rises[j], lp.falls[j] = lp.values[j] < lp.upper[j], lp.values[j] > lp.lower[j]
+    for j in lp.basic:
+        lp.rises[j] = lp.falls[j] = 0.0
+    if status == DONE:
+        price(lp.reduced, weight, lp.prices)
+    if status == PAUSED:
+        for k in range(len(weight)):
+            lp.paused_weight[k] = weight[k]
+    return status
 
 
 @kernel

@@ -70,6 +70,8 @@ class StandardForm:
             norms=np.ones(n + m),
             slack=np.zeros(1),
             counts=np.array([0, 0, _PATIENCE * (n + m + 20), 0, 0, -1], dtype=np.int64),
+            held=np.zeros(n + m, dtype=bool),
+            paused_weight=np.full(p, -1.0),
             prices=np.empty(n + m),
             column=np.empty(m),
             row=np.empty(n + m),

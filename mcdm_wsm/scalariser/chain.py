@@ -74,6 +74,10 @@ class Chain:
                 solver = each(solver)
         return solver
 
+    def presolves(self, program: Program, backend: Backend) -> bool:
+        """Whether `reduce` would try to make an LP smaller."""
+        return bool(self._accepting(Presolve, program, backend))
+
     def reduce(self, program: Program, backend: Backend) -> Reduction | None:
         """A smaller LP with the same points, if presolve finds one."""
         for presolve in self._accepting(Presolve, program, backend):

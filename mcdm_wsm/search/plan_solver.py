@@ -18,6 +18,7 @@ from mcdm_wsm.runtime.limits import Limits
 from mcdm_wsm.runtime.supervisor import supervised
 from mcdm_wsm.search.search import Search
 from mcdm_wsm.solvers import Backend
+from mcdm_wsm.weightspace import TooManyVertices
 
 T = TypeVar("T")
 
@@ -72,7 +73,7 @@ class PlanSolver:
     def _answer(self, question: Callable[[Search], T]) -> T | None:
         try:
             return supervised(partial(question, self.search), self._limits)
-        except LimitReached:
+        except (LimitReached, TooManyVertices):
             if self._limits.interrupted:
                 raise KeyboardInterrupt from None
             return None

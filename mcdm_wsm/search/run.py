@@ -76,6 +76,10 @@ class Run(ABC):
             status = stop = limit.status
         except KeyboardInterrupt:
             status = stop = "interrupted"
+        except MemoryError as error:
+            cause = str(error) or "no more could be had"
+            self.search.logbook.note(f"The run needed too much memory: {cause}.")
+            status, stop = "interrupted", "memory"
         except SolverError as error:
             self.search.logbook.note(f"The run ended on a failed solve: {error}.")
             status, stop, failure = "interrupted", "solver_error", error

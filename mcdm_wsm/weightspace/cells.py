@@ -1,10 +1,9 @@
-"""The region of weights on which each point wins."""
+"""The weights, divided into the regions on which each of some points wins."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -13,16 +12,13 @@ from mcdm_wsm.errors import SolverError
 from mcdm_wsm.program import Bools, Floats, Ints
 from mcdm_wsm.weightspace.admitted import domain
 from mcdm_wsm.weightspace.envelope import Envelope
-from mcdm_wsm.weightspace.frame import Frame, simplex
+from mcdm_wsm.weightspace.frame import Frame
 from mcdm_wsm.weightspace.order import neighbour_order
 from mcdm_wsm.weightspace.polytope import Polytope
-from mcdm_wsm.weightspace.weight_set import WeightSet
 
-# Vertices this close to a common line or plane do not span the space beyond it.
-_FLAT = 1e-10
-
-# The rounding of a point whose solution is not at hand, as a part of its size.
-_POINT_ROUNDING = 1e-15
+# Geometry after a run gets this many vertices, divided by the square of the objectives, which is
+# about half a second's work. Up to five objectives, it also gets the second for each point.
+_QUICK_VERTICES, _VERTICES_PER_POINT = 4_000_000, 50
 
 # For so few points, any order is quick.
 _FEW = 16
@@ -35,14 +31,34 @@ _WIDENINGS = (10, 5, 5, 5, 4)
 _JOGGLE = 10
 
 
+class TooManyVertices(MemoryError):
+    """With many objectives, a few dozen points can have regions with millions of vertices."""
+
+
+def quick_size(points: Floats) -> int:
+    """The most vertices to spend on the regions of some points, once a run has ended."""
+    count, p = points.shape
+    most = max(_QUICK_VERTICES // p**2, _VERTICES_PER_POINT * count * (p <= 5))
+    # Each objective at least doubles the vertices of a typical region, so some tries are in vain.
+    return most if count * 2 ** (p - 3) <= most or count < p else 0
+
+
 class Subdivision:
     """The admitted weights, divided among the points so far. Face k is the point `keys[k]`.
 
     `known` gives dual bounds to the vertices of the domain, which pass them on to all others.
+    With about `most_vertices`, it raises `TooManyVertices`.
     """
 
-    def __init__(self, frame: Frame, halfspaces: Floats, known: Envelope | None = None) -> None:
+    def __init__(
+        self,
+        frame: Frame,
+        halfspaces: Floats,
+        known: Envelope | None = None,
+        most_vertices: float = np.inf,
+    ) -> None:
         self.frame, self._halfspaces, self._known = frame, halfspaces, known
+        self._most_vertices = most_vertices
         self.polytope = self._domain()
         self.keys: Ints = np.empty(0, dtype=np.intp)
         self._widenings = enumerate(_WIDENINGS)
@@ -50,16 +66,27 @@ class Subdivision:
     def extend(self, points: Floats, keys: Ints, check: Callable[[], None] = lambda: None) -> None:
         """Give points their regions. `check` is called now and then, and may raise."""
         placed, keys = self.frame.place(points), np.asarray(keys)
+
+        def check_both() -> None:
+            check()
+            self.check_size()
+
         while len(keys):
+            self.check_size()
             order, taken = _rounds(placed), np.zeros(len(keys), dtype=bool)
             try:
-                self.polytope.add(placed[order], taken, check)
+                self.polytope.add(placed[order], taken, check_both)
             finally:
                 self.keys = np.append(self.keys, keys[order[taken]])
             if self.polytope.consistent:
                 break
             placed, keys = placed[order[~taken]], keys[order[~taken]]
             self.rebuild(check)
+
+    def check_size(self) -> None:
+        """Raise if the regions have outgrown their limit."""
+        if self.polytope.size > self._most_vertices:
+            raise TooManyVertices("the regions of the weights have too many vertices")
 
     def rebuild(self, check: Callable[[], None] = lambda: None) -> None:
         """Start again with a tolerance that is further from the points' rounding."""
@@ -97,67 +124,6 @@ class Subdivision:
         result = np.zeros(len(points), dtype=bool)
         result[self.keys[self.polytope.extreme()]] = True
         return result
-
-
-class Regions:
-    """The regions of a finished front, in the user's weights."""
-
-    def __init__(self, points: Floats, halfspaces: Floats, divisors: Floats) -> None:
-        self._points, self._divisors = points, divisors
-        size = np.abs(points).max(axis=0)
-        frame = Frame.around(points, _POINT_ROUNDING * size, np.where(size > 0, size, 1.0))
-        self._cells = Subdivision(frame, halfspaces)
-        self._cells.extend(points, np.arange(len(points)))
-        self._weights, self._table = self._cells.incidence(len(points))
-
-    @cached_property
-    def extreme(self) -> Bools:
-        """For each point, whether its region has an interior."""
-        return self._cells.extreme(self._points)
-
-    def vertices(self, i: int) -> Floats:
-        """The vertices of point i's region: none if it never wins, few if it only ties."""
-        frame = self._cells.frame
-        if self.extreme[i]:
-            own = self._weights[self._places(i)]
-        else:
-            lag = self._weights @ frame.place(self._points[i]) - self._values
-            own = self._weights[lag <= frame.gain]
-        return simplex(own / frame.scale * self._divisors)
-
-    def neighbours(self, i: int) -> Ints:
-        """The points whose regions share a facet with that of point i."""
-        row = slice(*self._shared.indptr[i : i + 2])
-        others, counts = self._shared.indices[row], self._shared.data[row]
-        needed = self._polytope.dimension - 1
-        others = others[(counts >= needed) & (others != i) & self.extreme[others] & self.extreme[i]]
-        # Distinct vertices span a point or an edge by their number alone.
-        if needed > 2:
-            own = self._places(i)
-            shared = (self._weights[np.intersect1d(own, self._places(other))] for other in others)
-            others = others[[np.linalg.matrix_rank(each, _FLAT) >= needed for each in shared]]
-        return np.sort(others)
-
-    def _places(self, i: int) -> Ints:
-        return self._table.indices[self._table.indptr[i] : self._table.indptr[i + 1]]
-
-    @property
-    def _polytope(self) -> Polytope:
-        return self._cells.polytope
-
-    @cached_property
-    def _values(self) -> Floats:
-        return self._polytope.arrays.values[self._polytope.vertices]
-
-    @cached_property
-    def _shared(self) -> sparse.csr_array:
-        """For each two points, how many vertices they share."""
-        return (self._table @ self._table.T).tocsr()
-
-
-def regions(points: Floats, weights: WeightSet) -> Regions:
-    """The regions of one or more minimised points, within some weights."""
-    return Regions(points, weights.halfspaces, weights.divisors)
 
 
 def _rounds(points: Floats) -> Ints:

@@ -68,6 +68,11 @@ class Polytope:
         return np.flatnonzero(self.arrays.alive)[1:]
 
     @property
+    def size(self) -> int:
+        """How many vertices it has."""
+        return len(self.arrays.alive) - int(self.arrays.counts[SPARE]) - 1
+
+    @property
     def weights(self) -> Floats:
         """The weights of all vertices."""
         return self.arrays.weights[self.vertices]

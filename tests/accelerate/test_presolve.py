@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import minimised, plain_optimum, sample_weights
+from oracles import assert_same_points, assert_verified, minimised, plain_optimum, sample_weights
 
 import mcdm_wsm as mw
 from mcdm_wsm.numerics.scaling import sized
@@ -99,3 +99,58 @@ def test_substituted_costs_do_not_make_a_far_bound_the_size_of_a_variable():
     loose = replace(problem.program, lower=np.array([0, -1e12, 0]))
     known = sized(loose, np.full(3, 900.0))
     assert (presolve.reduce(known).program.scales == 1).all()
+
+
+def with_totals(seed, least_total):
+    """Stands that each mix some regimes, for the best of two services in their worst periods."""
+    random, (stands, regimes, periods) = np.random.default_rng(seed), (6, 3, 3)
+    shares, sums = stands * regimes, 2 * periods
+    yields = random.integers(0, 50, (sums, shares)) * np.repeat([1e-2, 1e4], periods)[:, None]
+    worst = np.kron(np.eye(2), np.ones((periods, 1)))
+    A = np.block(
+        [
+            [np.kron(np.eye(stands), np.ones(regimes)), np.zeros((stands, sums + 2))],
+            [yields, -np.eye(sums), np.zeros((sums, 2))],
+            [np.zeros((sums, shares)), np.eye(sums), -worst],
+        ]
+    )
+    sides = np.repeat([1.0, 0.0], [stands, 2 * sums])
+    return mw.Problem.from_arrays(
+        np.eye(2, shares + sums + 2, shares + sums),
+        A,
+        row_lower=sides,
+        row_upper=np.append(sides[:-sums], np.full(sums, np.inf)),
+        lower=np.repeat([0, least_total, -np.inf], [shares, sums, 2]),
+        sense="max",
+    )
+
+
+@pytest.mark.parametrize("least_total", [-np.inf, 0])
+@pytest.mark.parametrize("seed", range(4))
+def test_totals_are_substituted_out_for_the_compiled_simplex_too(seed, least_total):
+    problem = with_totals(seed, least_total)
+    with chains.using(chains.tuned("presolve", least_entries=0)):
+        front = mw.solve(problem)
+    with chains.using(chains.EMPTY):
+        plain = mw.solve(problem)
+    assert front.record.route == "presolve > compiled simplex, exact"
+    assert presolve.reduce(problem.program).program.m <= problem.program.m - 6
+    assert_same_points(front.points / plain.points.max(), plain.points / plain.points.max(), 1e-7)
+    assert_verified(front)
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 10**6), st.integers(2, 3))
+def test_the_compiled_simplex_on_a_reduced_lp_gives_the_same_front(seed, p):
+    problem = redundant_lp(seed, p)
+    with chains.using(chains.EMPTY):
+        try:
+            plain = mw.solve(problem)
+        except mw.UnboundedError:
+            return
+    with chains.using(chains.tuned("presolve", least_rows=0, most_left=1.0)):
+        front = mw.solve(problem)
+    assert len(front.rays) == len(plain.rays) and front.gap == 0
+    assert_verified(front)
+    if not len(plain.rays):
+        assert_same_points(front.points, plain.points, 1e-7)

@@ -21,10 +21,8 @@ from mcdm_wsm.methods.extreme import pivoting
 from mcdm_wsm.scalariser import Scalariser
 from mcdm_wsm.weightspace import polytope
 
-pytestmark = pytest.mark.usefixtures("both_forms")
+pytestmark = pytest.mark.usefixtures("both_forms", "accelerated")
 seeds, objectives = st.integers(0, 10**6), st.integers(2, 4)
-
-pytestmark = pytest.mark.usefixtures("accelerated")
 
 
 @pytest.fixture
@@ -145,8 +143,8 @@ def test_what_the_pivots_give_up_goes_to_the_solver(monkeypatch, solver_calls, m
     problem, create = small("packing", size=10), parametric_simplex.ParametricSimplex.__init__
     wanted = mw.solve(problem, method)
 
-    def impatient(self, program):
-        create(self, program)
+    def impatient(self, *given):
+        create(self, *given)
         self._lp.counts[simplex.PATIENCE] = patience - 1
 
     monkeypatch.setattr(parametric_simplex.ParametricSimplex, "__init__", impatient)
@@ -194,3 +192,21 @@ def test_a_polytope_that_rounding_breaks_is_built_again(monkeypatch):
     front = mw.solve(problem)
     assert broken[0] < broken[1] and front.gap == 0
     assert_same_points(front.points, wanted.points)
+
+
+def test_a_tie_break_goes_on_where_it_was_paused(monkeypatch):
+    # Each pivot ends in a pause. Going back to the weight itself could undo the tie-break's work.
+    monkeypatch.setattr(jit, "run", lambda function, *arguments: function(*arguments))
+    monkeypatch.setattr(simplex, "_LONG_SOLVE", 1500)
+    problem = mw.Problem.from_arrays(
+        [[0] * 4 + [1], [-1] * 4 + [0]], [[1] * 5], row_upper=9, upper=1
+    )
+    lp, descend, goals = parametric_simplex.ParametricSimplex(problem.program), simplex._descend, []
+    monkeypatch.setattr(
+        simplex, "_descend", lambda *given: goals.append(given[1]) or descend(*given)
+    )
+    while (findings := answer(lp, np.array([1.0, 0.0]))).status == jit.PAUSED:
+        pass
+    assert findings.images.tolist() == [[0, -4]]
+    kinds = [bool(goal.all()) for goal in goals]
+    assert kinds.count(True) > 1 and kinds == sorted(kinds)

@@ -12,10 +12,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from oracles import assert_same_points
+from oracles import assert_same_points, assert_verified
 
 import mcdm_wsm as mw
 from mcdm_wsm.kernels import cache, jit
+from mcdm_wsm.scalariser import Scalariser
 
 
 @pytest.fixture
@@ -58,9 +59,35 @@ def test_a_time_limit_holds_and_gives_points_while_the_kernels_compile(compiling
     assert jit._loader.uncompiled_seconds < 3
 
 
-def test_a_run_without_a_limit_waits_for_the_compiler(compiling):
-    threading.Timer(0.3, compiling.set).start()
-    assert mw.solve(packing()).gap == 0 and jit.loaded()
+@pytest.mark.parametrize("method", ["extreme:gap=0.01", "random:n=300"])
+def test_no_run_waits_for_the_compiler(compiling, method):
+    front = mw.solve(packing(), method)
+    assert front.status == "done" and not jit.loaded()
+    assert front.record.route.endswith("since the compiled code was not ready")
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("method", ["extreme", "extreme:gap=0.001", "random:n=300"])
+def test_the_compiled_simplex_takes_over_once_it_is_ready(compiling, monkeypatch, method, jobs):
+    solve, calls = Scalariser.solve, []
+
+    def counting(scalariser, task):
+        calls.append(task)
+        if len(calls) == 10:
+            compiling.set()
+            jit._loader.compiler.join()
+            monkeypatch.setattr(cache, "is_filled", lambda place: True)
+        return solve(scalariser, task)
+
+    monkeypatch.setattr(Scalariser, "solve", counting)
+    front = mw.solve(packing(), method, jobs=jobs)
+    assert front.record.route.startswith("solver, then compiled simplex")
+    assert 10 <= len(calls) <= 60 < front.stats.solves
+    if method == "extreme:gap=0.001":
+        assert front.gap <= 0.001
+        assert_verified(front)
+    else:
+        assert_same_points(front.points, mw.solve(packing(), method, solver="highs").points)
 
 
 @pytest.mark.parametrize("method", ["extreme", "random:n=60"])
@@ -252,7 +279,9 @@ def test_where_no_other_process_can_compile_only_a_run_with_time_does(monkeypatc
     monkeypatch.setattr(cache, "places", lambda: [tmp_path])
     monkeypatch.setattr(cache, "fill_aside", lambda place: None)
     monkeypatch.setattr(jit, "compile_all", lambda place: {np.add: np.add})
-    assert not jit.ready_in_time(3, lambda: None)
+    assert not jit.ready_in_time(np.inf)
     jit._loader.compiler.join()
-    assert not jit.ready_in_time(3, lambda: None)
-    assert jit.ready_in_time(np.inf, lambda: None)
+    assert not jit.ready_in_time(np.inf)
+    jit._loader.wanted_since -= 100
+    assert not jit.ready_in_time(3)
+    assert jit.ready_in_time(np.inf)

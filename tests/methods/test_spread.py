@@ -3,18 +3,22 @@
 import itertools
 import json
 
+import chains
 import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from oracles import assert_verified, dominated, minimised, random_lp
 from plain_solves import cut_off, plain_depth, plain_gain
-from small_integer import Listed, as_set, true_room
+from small_integer import Listed, as_set, nondominated, true_room
 from small_mixed import choice_of, random_choice
 
 import mcdm_wsm as mw
 from mcdm_wsm.frontier import coverage
+from mcdm_wsm.methods.spread import sweeps
+from mcdm_wsm.methods.spread.caps import Caps
 from mcdm_wsm.methods.spread.sweeps import Sweeps
+from mcdm_wsm.scalariser.mip import MIP
 
 SEEDS, OBJECTIVES = st.integers(0, 10**6), st.integers(2, 4)
 GAPS = st.sampled_from([None, 0, 0.01, 0.05, 0.2, 0.6])
@@ -56,8 +60,8 @@ def assert_honest(front, listed):
 def test_local_upper_bounds_with_ties(seed, p):
     points = np.random.default_rng(seed).integers(0, 4, (7, p)).astype(float)
     wanted = sorted(as_set(plain_corners(points)))
-    assert sorted(map(tuple, coverage.upper_bounds(points))) == wanted
-    in_parts = coverage.upper_bounds(points[3:], coverage.upper_bounds(points[:3]))
+    assert sorted(map(tuple, coverage.UpperBounds.of(points).rows)) == wanted
+    in_parts = coverage.UpperBounds.of(points[:3]).with_points(points[3:]).rows
     assert sorted(map(tuple, in_parts)) == wanted
 
 
@@ -112,7 +116,7 @@ def test_lps_and_mixed_programs_against_plain_solves(seed, p, integer, gap, solv
     assert all(plain_gain(problem, y, scale) < 1e-5 for y in points[front.proven.to_numpy()])
     assert front.coverage is not None or front.status != "done"
     if front.coverage is not None:
-        depth = max(plain_depth(problem, u, scale) for u in coverage.upper_bounds(points))
+        depth = max(plain_depth(problem, u, scale) for u in coverage.UpperBounds.of(points).rows)
         assert depth <= front.coverage + 1e-5
     if front.status == "done":
         assert front.coverage <= gap if gap else len(front) == 5 or front.coverage == 0
@@ -278,3 +282,51 @@ def test_a_stretch_that_is_flat_to_the_tolerances_does_not_hold_the_search(n):
     )
     front = mw.solve(problem, f"spread:n={n}", max_solves=1000)
     assert front.status == "done" and len(front) >= 4 and front.coverage < 1e-4
+
+
+@pytest.fixture
+def capped(monkeypatch):
+    """The subproblems that `spread` solves under caps."""
+    tasks, solve = [], Caps.solve
+    monkeypatch.setattr(Caps, "solve", lambda *given: tasks.extend(given[1]) or solve(*given))
+    return tasks
+
+
+def counted_knapsack(seed):
+    """Profit against the count of items of two kinds, with all its points."""
+    random = np.random.default_rng(seed)
+    C = np.vstack([-random.integers(100, 999, 12), random.random((2, 12)) < 0.6])
+    sizes, x = random.integers(1, 20, 12), np.indices([2] * 12).reshape(12, -1).T
+    problem = mw.Problem.from_arrays(C, [sizes], row_upper=80, upper=1, integer=True)
+    return problem, nondominated(x[x @ sizes <= 80] @ C.T)
+
+
+@pytest.mark.parametrize("options", [{}, {"time_limit": 60}, {"jobs": 2}, {"solver": "highs"}])
+@pytest.mark.parametrize("seed", range(3))
+def test_objectives_with_few_values_get_caps(capped, seed, options):
+    problem, truth = counted_knapsack(seed)
+    front = mw.solve(problem, "spread", gap=0.05, **options)
+    assert capped and all(task.weight.tolist() == [1, 0, 0] for task in capped)
+    assert true_coverage(front, truth) - 1e-9 <= front.coverage <= 0.05
+    assert_verified(front)
+
+
+def test_caps_take_over_where_the_weighted_sums_stall(capped, monkeypatch):
+    def stalling(outer, gap):
+        while True:
+            outer.search.limits.check()
+
+    monkeypatch.setattr(sweeps.solving, "refine", stalling)
+    monkeypatch.setattr(sweeps, "_PART_FOR_FIRST_SUMS", 1e-3)
+    listed = Listed(5, 2, 1000, extra=4)
+    front = mw.solve(listed.problem(), "spread", gap=0.02, time_limit=60)
+    assert capped and front.status == "done"
+    assert true_coverage(front, listed.front) - 1e-9 <= front.coverage <= 0.02
+
+
+def test_under_a_time_limit_the_solver_first_gets_each_objective_as_written(monkeypatch, use_chain):
+    use_chain(chains.EMPTY)
+    problem, costs, solve = counted_knapsack(0)[0], [], MIP.minimise
+    monkeypatch.setattr(MIP, "minimise", lambda *given: costs.append(given[1]) or solve(*given))
+    mw.solve(problem, gap=0.05, time_limit=60)
+    assert costs[0] == pytest.approx(problem.program.C[0])

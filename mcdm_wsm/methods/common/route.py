@@ -14,6 +14,8 @@ class Route(NamedTuple):
 
     parametric_simplex: type[ParametricSimplex] | None
     words: str
+    compiling: bool = False
+    """Whether that method can take over once it is compiled."""
 
 
 def pick_route(search: Search, *, weighted_sums: bool = False, gap: float = 0.0) -> Route:
@@ -27,7 +29,10 @@ def pick_route(search: Search, *, weighted_sums: bool = False, gap: float = 0.0)
         return Route(None, f"{chain}, {how}")
     if reason := _obstacle(search, gap):
         return Route(None, f"{chain}, {how}, since {reason}")
-    return Route(simplex, f"{simplex.name}, {how}")
+    if not (is_tiny(search.conditioned) or jit.ready_in_time(search.limits.remaining)):
+        return Route(None, f"{chain}, {how}, since the compiled code was not ready", True)
+    presolve = "presolve > " if search.chain.presolves(search.conditioned, search.backend) else ""
+    return Route(simplex, f"{presolve}{simplex.name}, {how}")
 
 
 def is_small_lp(search: Search, gap: float = 0.0) -> bool:
@@ -37,7 +42,6 @@ def is_small_lp(search: Search, gap: float = 0.0) -> bool:
 
 def _obstacle(search: Search, gap: float) -> str | None:
     """Why the solver, and not the parametric simplex method, must answer an LP's weighted sums."""
-    limits = search.limits
     if search.backend.named:
         return "it was named"
     if search.backend.tee:
@@ -46,6 +50,4 @@ def _obstacle(search: Search, gap: float) -> str | None:
         return "it runs on a cluster"
     if not is_small_lp(search, gap):
         return "the LP is large"
-    if not (is_tiny(search.conditioned) or jit.ready_in_time(limits.remaining, limits.check)):
-        return "compiling would pass the time limit"
     return None

@@ -23,6 +23,9 @@ from mcdm_wsm.weightspace import Frame, bounded_weights
 # With several jobs, long lists of weights are cut into so many stretches for each.
 _STRETCHES_PER_JOB, _SHORTEST_STRETCH = 4, 500
 
+# While the kernels are compiled, the solver answers so many weights between two looks at them.
+_BETWEEN_LOOKS = 50
+
 Answers = tuple[Ints, Ints, Bools]
 """Places among some weights, their points' numbers (-1 if unbounded), and which took a solve."""
 
@@ -34,16 +37,24 @@ class WeightedSums:
         self._search, self._gap = search, gap
         self._idle: list[ParametricSimplex] = []
         self._asked = False
+        self.compiling = False
+        """Whether the solver stands in for the compiled simplex method, which is not ready."""
 
     def pivots(self) -> ParametricSimplex | None:
-        """The compiled simplex method, made on the first call; None if the solver must serve."""
-        search, program = self._search, self._search.conditioned
-        if not self._asked:
-            self._asked = True
-            simplex, search.logbook.route = pick_route(search, weighted_sums=True, gap=self._gap)
-            if simplex is not None:
-                self._idle.append(simplex(program))
+        """The compiled simplex method, made when it is first at hand; None for the solver."""
+        search = self._search
+        if not self._asked or self.has_been_compiled():
+            route = pick_route(search, weighted_sums=True, gap=self._gap)
+            words = f"solver, then {route.words}" if self._asked else route.words
+            search.logbook.route, self.compiling, self._asked = words, route.compiling, True
+            if route.parametric_simplex is not None:
+                reduction = search.chain.reduce(search.conditioned, search.backend)
+                self._idle.append(route.parametric_simplex(search.conditioned, reduction))
         return self._idle[-1] if self.pivoting else None
+
+    def has_been_compiled(self) -> bool:
+        """Whether the solver need no longer stand in."""
+        return self.compiling and jit.ready_in_time(self._search.limits.remaining)
 
     @property
     def pivoting(self) -> bool:
@@ -61,8 +72,11 @@ class WeightedSums:
         Without `fall_back`, those that need the solver are left out.
         """
         pending = np.arange(len(weights))
-        if self.pivoting and len(weights):
-            count = min(_STRETCHES_PER_JOB * self.jobs, len(weights) // _SHORTEST_STRETCH + 1)
+        while fall_back and len(pending) and self.compiling and not self.pivots():
+            yield from self._ask_solver(weights, pending[:_BETWEEN_LOOKS])
+            pending = pending[_BETWEEN_LOOKS:]
+        if self.pivoting and len(pending):
+            count = min(_STRETCHES_PER_JOB * self.jobs, len(pending) // _SHORTEST_STRETCH + 1)
             stretches = deque[Ints](np.array_split(pending, count if self.jobs > 1 else 1))
             yield from self._pivot(weights, stretches, fall_back)
             pending = np.concatenate([pending[:0], *stretches])

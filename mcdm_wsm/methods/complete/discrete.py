@@ -97,7 +97,7 @@ class _Explorer:
         for number in sorted(self._met):
             search.limits.check()
             search.view.add(number)
-            self._zones.cut(self._snapped(number) - self._margin)
+            self._zones.cut(self._snapped(number) - self._margin, search.limits.check)
         for task, answer in search.solve_while(self._next):
             assert answer is not None
             self._learn(task, answer)
@@ -155,7 +155,7 @@ class _Explorer:
             else:
                 self._met.add(found)
                 search.view.add(found)
-                self._zones.cut(self._snapped(found) - self._margin)
+                self._zones.cut(self._snapped(found) - self._margin, search.limits.check)
         settings = bounded.as_settings(search.program, bounded.BOUND, bounds)
         search.log(task.weight, found, True, settings, show=False)
         if not exhausting:

@@ -46,7 +46,7 @@ class Extreme:
         asked = search.accuracy.gap
         target = self.gap if asked is None else min(asked, self.gap or 1.0)
         sums = WeightedSums(search, target)
-        pivots = sums.pivots()
+        sums.pivots()
         rough = asked is not None and bool(search.integer or target or search.limits.limited)
         try:
             payoff_table(search, log=True, rough=rough, sums=sums)
@@ -57,7 +57,9 @@ class Extreme:
             raise
         outers = [Outer(search, search.weights.usable.halfspaces, search.view.front, log=True)]
         try:
-            if pivots and pivots.usable:
+            if sums.compiling:
+                solving.refine(outers[0], target, stop=sums.has_been_compiled)
+            if pivots := sums.pivots():
                 pivoting.refine(outers, sums, pivots, target)
             for outer in outers[1:] or outers:
                 solving.refine(outer, target)

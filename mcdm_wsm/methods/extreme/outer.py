@@ -24,6 +24,10 @@ _FEW_VERTICES = 12
 # The regions of rough plans are made anew once a range has changed by this factor.
 _ROUGH_RESCALE = 10.0
 
+# Under a time limit, the regions may have this many vertices, divided by the objectives' square.
+# More would take gigabytes, and seconds to read the gap from.
+_MOST_VERTICES = 40_000_000
+
 
 class Vertex(NamedTuple):
     """A vertex as it was when its subproblem was posed. A cut may since have freed its number."""
@@ -43,8 +47,9 @@ class Outer(Sandwich):
             plans = np.array([_plan(search.solve(middle))])
             search.log(middle, int(plans[0]))
         self._taken = len(evidence)
-        check = search.limits.check
-        super().__init__(evidence, evidence.proofs, search.frame(), halfspaces, plans, check)
+        check, frame = search.limits.check, search.frame()
+        most = _MOST_VERTICES / search.program.p**2 if search.limits.timed else np.inf
+        super().__init__(evidence, evidence.proofs, frame, halfspaces, plans, check, most)
 
     @property
     def slice_of_work(self) -> int:
@@ -152,7 +157,7 @@ class Outer(Sandwich):
         new, self._taken = np.arange(self._taken, len(self._store)), len(self._store)
         if not self.rescale(_ROUGH_RESCALE, self.search.view.front):
             self._envelope = None
-            self.cells.extend(self._store.points[new], new)
+            self.cells.extend(self._store.points[new], new, self._check)
             self.recall()
 
     def rescale(self, factor: float, plans: Ints) -> bool:

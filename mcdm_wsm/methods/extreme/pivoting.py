@@ -177,7 +177,8 @@ def settle(
     for box, findings in search.workers.stream(advance, propose):
         try:
             box.take(findings)
-        except (LimitReached, SolverError) as error:
+            box.outer.cells.check_size()
+        except (LimitReached, SolverError, MemoryError) as error:
             # The other boxes are in the middle of their cuts.
             errors.append(error)
         if findings.status == jit.DONE:

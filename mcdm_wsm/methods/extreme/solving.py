@@ -7,7 +7,7 @@ by an exact one, so the search always ends.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -50,8 +50,16 @@ _PART_OF_PRESENT, _WIDEST = 0.1, 0.2
 _PART_OF_TIME = 1 / 3
 
 
-def refine(outer: Outer, target: float = 0.0, budget: float = math.inf) -> bool:
-    """Bring the gap of every vertex to the target. False if that would exceed `budget` solves."""
+def refine(
+    outer: Outer,
+    target: float = 0.0,
+    budget: float = math.inf,
+    stop: Callable[[], bool] = lambda: False,
+) -> bool:
+    """Bring the gap of every vertex to the target.
+
+    False if that would exceed `budget` solves, or if `stop` ended it.
+    """
     search, agenda = outer.search, _Agenda(outer, target, budget)
     before = search.limits.solves
     rough = _RoughSolves(outer, target) if search.accuracy.approximate else None
@@ -59,6 +67,7 @@ def refine(outer: Outer, target: float = 0.0, budget: float = math.inf) -> bool:
     ordered, running, answers = target > 0 and rough is None, set[bytes](), dict[bytes, Found]()
 
     def propose() -> Subproblem | None:
+        agenda.too_long |= stop()
         while (first := agenda.first()) and (key := first.weight.tobytes()) in answers:
             agenda.follow(first, outer.examine(outer.vertex(first.number), answers.pop(key)))
         for vertex in agenda.upcoming() if first else ():
@@ -76,7 +85,7 @@ def refine(outer: Outer, target: float = 0.0, budget: float = math.inf) -> bool:
         else:
             agenda.follow(task.tag, outer.examine(task.tag, found))
     if not agenda.too_long and outer.rescale(_RESCALE, outer.cells.keys):
-        return refine(outer, target, budget - (search.limits.solves - before))
+        return refine(outer, target, budget - (search.limits.solves - before), stop)
     return not agenda.too_long
 
 

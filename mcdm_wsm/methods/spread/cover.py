@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mcdm_wsm.errors import InputError
-from mcdm_wsm.frontier.coverage import known_depths, upper_bounds
+from mcdm_wsm.frontier.coverage import UpperBounds, known_depths
 from mcdm_wsm.frontier.evidence_store import Claim
 from mcdm_wsm.methods.common import bounded
 from mcdm_wsm.methods.common.achievement import Achievement
@@ -46,6 +46,11 @@ _FINER = 0.75
 # The zones of more points than this can take seconds to work out.
 _LONG_FRONT = 300
 
+_TOO_MANY_ZONES = (
+    "With so many objectives, the coverage is worked out from some of the points only. "
+    "It holds, but may be far wider than what they all miss."
+)
+
 
 class Cover:
     """One run of `spread`. With no `n`, the run's accuracy says how many points it takes."""
@@ -61,7 +66,7 @@ class Cover:
         self._chosen = search.view.plans if n and len(search.view.plans) <= n else np.empty(0, int)
         self._tried: dict[bytes, float] = {}
         self._sweeps: Sweeps | None = None
-        self._zones = np.empty(0, int), upper_bounds(search.evidence.points[:0])
+        self._zones = np.empty(0, int), UpperBounds.of(search.evidence.points[:0])
         # With no n, a long earlier front is drawn on only where a zone needs a point.
         self._reserve = np.empty(0, int)
         if n is None and len(pool := search.pool()) > _LONG_FRONT:
@@ -251,28 +256,30 @@ class Cover:
 
     def _corners(self, chosen: Ints) -> Floats:
         """The local upper bounds, from the last ones if points were only added."""
-        points, (before, corners) = self._search.evidence.points, self._zones
+        points, (before, bounds) = self._search.evidence.points, self._zones
         if points.shape[1] > 2 and np.isin(before, chosen).all():
-            corners = upper_bounds(points[np.setdiff1d(chosen, before)], corners)
+            bounds = bounds.with_points(points[np.setdiff1d(chosen, before)])
         else:
-            corners = upper_bounds(points[chosen])
-        self._zones = chosen, corners
-        return corners
+            bounds = UpperBounds.of(points[chosen])
+        self._zones = chosen, bounds
+        if not bounds.whole and _TOO_MANY_ZONES not in self._search.logbook.notes:
+            self._search.logbook.note(_TOO_MANY_ZONES)
+        return bounds.rows
 
     def _thinned(self, state: State, target: float) -> State:
         """Some of the points, whose coverage is still proven to be within the target."""
         spans, points = state.spans, self._search.evidence.points[state.chosen]
         rows = subsets.extremes(self._placed(state.chosen))
-        corners = upper_bounds(points[rows])
-        while ((depths := self._achievement.depths(corners, spans)) > target).any():
+        bounds = UpperBounds.of(points[rows])
+        while ((depths := self._achievement.depths(corners := bounds.rows, spans)) > target).any():
             deep, count = np.flatnonzero(depths > target), len(rows)
             for corner in corners[deep[np.argsort(-depths[deep], kind="stable")]]:
                 inside = known_depths(corner[None], points, spans)[0]
                 if inside[rows].max() <= 0 < inside.max():
                     rows.append(int(inside.argmax()))
-            if len(rows) == count:
+            if len(rows) == count or not bounds.whole:
                 return state
-            corners = upper_bounds(points[rows[count:]], corners)
+            bounds = bounds.with_points(points[rows[count:]])
         return State(state.pool, state.chosen[np.sort(rows)], spans, corners, depths)
 
 

@@ -8,9 +8,9 @@ On objectives with few whole values, or where the weighted sums stall, caps take
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,7 @@ from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search import Search
 from mcdm_wsm.solvers import EXACT
 from mcdm_wsm.solvers.work_budget import WorkBudget
+from mcdm_wsm.weightspace import TooManyVertices
 
 # Each sweep aims at this part of the last coverage, between the widest and the finest one.
 _SHRINK, _WIDEST, _FINEST = 0.75, 0.3, 1e-3
@@ -78,25 +79,30 @@ class Sweeps:
         target, self._aim = max(target, _FINEST), _WIDEST / _SHRINK
         while (coverage := min(self._aim, self._measure().depths.max())) > target:
             self._aim = max(target, _SHRINK * coverage)
-            if not self._uses_caps():
-                self._sharpen_sums()
+            if not (self._sums_stall or self._uses_caps()):
+                try:
+                    self._sharpen_sums()
+                except TooManyVertices:
+                    self._outer, self._sums_stall = None, True
             self._sweep(max(target, _CHEAP_FROM * self._aim))
 
     def _uses_caps(self) -> bool:
-        return self._sums_stall or self._caps.suit(self._search.spans())
+        """With more objectives than three, sums stall on their number, and most caps fail."""
+        spans = self._search.spans()
+        return (self._sums_stall and len(spans) <= 3) or self._caps.suit(spans)
 
     def _sharpen_sums(self) -> None:
         """Bring the weighted sums to their gap. The first and widest shows whether they stall."""
-        search, gap = self._search, _GAP_OF_SUMS * self._aim
-        if self._outer is not None:
+        search, is_first = self._search, self._outer is None
+
+        def sharpen() -> None:
+            halfspaces = search.weights.usable.halfspaces
+            self._outer = self._outer or Outer(search, halfspaces, search.view.front, log=True)
             self._outer.catch_up()
-            solving.refine(self._outer, gap)
-            return
-        self._outer = Outer(search, search.weights.usable.halfspaces, search.view.front, log=True)
-        self._outer.catch_up()
-        seconds = _PART_FOR_FIRST_SUMS * search.limits.remaining
-        refine = partial(solving.refine, self._outer, gap)
-        self._sums_stall = not search.limits.finishes_within(seconds, refine)
+            solving.refine(self._outer, _GAP_OF_SUMS * self._aim)
+
+        seconds = _PART_FOR_FIRST_SUMS * search.limits.remaining if is_first else math.inf
+        self._sums_stall = not search.limits.finishes_within(seconds, sharpen)
 
     def _sweep(self, cheap_from: float) -> None:
         """Try each deep zone once by each means, the deepest first."""

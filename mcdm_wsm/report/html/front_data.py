@@ -236,9 +236,10 @@ def _for_the_analyst(explainer: Explainer, listed: list[int]) -> dict[str, Any]:
     record = explainer.record
     count, costs = len(record.points), preferences.costs(record)
     ranges, least = costs.max(axis=0), costs.max(axis=0)[costs.any(axis=0)].min(initial=np.inf)
-    explained = range(count) if count <= _MOST_EXPLAINED else set(listed)
-    # The regions of that many points take a minute from five objectives on.
+    # The regions of that many points take seconds from four objectives on.
     affordable = count <= _MOST_EXPLAINED or record.program.p <= 3
+    all_at_once = 0 < count <= _MOST_EXPLAINED and explainer.regions.whole
+    explained = range(count) if all_at_once else set(listed)
     shares = explainer.shares() if affordable else None
     return {
         "costs": costs.T,
