@@ -3,7 +3,8 @@
   weights    100,000 and a million weights on a small LP; the target is 500 MB
   points     all extreme points of LPs with about 15,000 and 150,000 of them
   variables  five weights on Pyomo models of 20,000 and 200,000 variables, compiling included
-  startup    the command line, beside importing pandas; compiling and loading the kernels
+  startup    the command line, beside importing pandas; compiling and loading the kernels; and
+             the README's first command, with and without them
   gap        extreme:gap=0.01 on the file of --gap-file
 
 Each run has a fresh process on one core. Plain SciPy solves check the answers, and the exit
@@ -33,6 +34,8 @@ import mcdm_wsm as mw
 MOST_MEGABYTES = 500
 GAP = 0.01
 STARTS = 7
+# Numba's settings are part of a cache's name, so this keeps a process from any other cache.
+OWN_CACHE = "import os; os.environ['NUMBA_CACHE_DIR'] = os.environ['NUMBA_OWN'] = os.getcwd()"
 # Plain solves of the larger models take seconds each.
 SPOT_WEIGHTS = 3
 
@@ -132,12 +135,32 @@ def startup() -> Rows:
         tables.row(f"`{name}`", number(wall), f"{number(ratio)}×", target)
         yield {"command": name, "wall": wall}
     yield from kernels()
+    yield from first_run()
+
+
+def first_run() -> Rows:
+    """The README's first command on two cores, before and after the kernels are compiled."""
+    model = Path(__file__).resolve().parents[1] / "instances" / "power.py"
+    solve = f"from mcdm_wsm.cli import main; main(['solve', {str(model)!r}])"
+    wait = "from mcdm_wsm.kernels import jit; jit.wait()"
+    with tempfile.TemporaryDirectory() as folder:
+
+        def seconds(script: str) -> float:
+            start = time.perf_counter()
+            process = execute([sys.executable, "-c", f"{OWN_CACHE}; {script}"], folder, cores=2)
+            require_success("the first command", process)
+            return time.perf_counter() - start
+
+        first, _, later = seconds(solve), seconds(wait), seconds(solve)
+    tables.heading("The README's first command", "first run s", "later run s", "target")
+    tables.row(number(first), number(later), f"at most 1.5×: {verdict(first <= 1.5 * later)}")
+    yield {"command": "first run", "wall": first, "later": later}
 
 
 def kernels() -> Rows:
     """What a process spends on the kernels, with an empty cache and then with a full one."""
     script = (
-        "import os; os.environ['NUMBA_CACHE_DIR'] = os.getcwd(); import scipy.sparse\n"
+        f"{OWN_CACHE}; import scipy.sparse\n"
         "from mcdm_wsm.kernels import jit\n"
         "before = sum(os.times()[:4]); jit.wait(); print(sum(os.times()[:4]) - before)"
     )

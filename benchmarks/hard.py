@@ -3,7 +3,7 @@
   holes  `spread` beside `extreme`, both with gap=0 and the same time limit. What each misses is the
          additive ε-indicator against all plans that either finds, as a part of their ranges.
   grid   `spread` with gap=0.05 beside a plain grid of ten capped solves in the same time, on the
-         cases staffing-SEED. What each misses is measured in the same way.
+         cases staffing-SEED and paint. What each misses is measured in the same way.
   waste  the default method with gap=0.02, by default and with polish="full". The waste is the most
          that a plain solve gains in one objective, at no loss in another, on a shortlisted plan or
          the balanced one. Each such solve gets --check seconds.
@@ -39,7 +39,7 @@ CASES = [
     *("supply-11", "commitment-2x20-11", "commitment-3x10-11"),
     *("facility-3x20-11", "split-2x40-11"),
 ]
-STAFFING = ["staffing-11", "staffing-12", "staffing-13"]
+GRID_CASES = ["staffing-11", "staffing-12", "staffing-13", "paint"]
 MOST_WASTE = 0.005
 
 # A plain solve may pass its bounds by about this part of a range.
@@ -57,7 +57,7 @@ def main() -> int:
     args = parser.parse_args()
     print(tables.machine())
     if args.job == "grid":
-        rows = grid(args.cases or STAFFING, args.seconds)
+        rows = grid(args.cases or GRID_CASES, args.seconds)
     elif args.job == "holes":
         rows = holes(args.cases or CASES, args.seconds)
     else:
@@ -121,6 +121,8 @@ def waste(names: list[str], seconds: float) -> Iterator[bool]:
 
 
 def model(name: str) -> Any:
+    if name == "paint":
+        return modellers.problem(name)
     if found := re.fullmatch(r"(supply|staffing)-(\d+)", name):
         return modellers.problem(found[1], seed=int(found[2]))
     found = re.fullmatch(r"(\w+)-(\d+)x(\d+)-(\d+)", name)

@@ -17,12 +17,15 @@ PARTS = (0.6, 0.3, 0.15), (0.5, 0.25, 0.1)
 
 
 def plain_grid(data: Any, offsets: np.ndarray, seconds: float) -> np.ndarray:
-    """The points that it finds. The capped objectives are whole, and `offsets` their constants."""
+    """The points that it finds. `offsets` are the objectives' constants."""
     first = capped(data, [], seconds / 10)
     if first is None:
         return np.empty((0, 3))
     values = first[1:] + offsets[1:]
-    grid = [np.maximum(np.round(values * parts), 1) - offsets[1:] for parts in product(*PARTS)]
+    grid = np.array([values * parts for parts in product(*PARTS)])
+    if data["integer"].all():
+        grid = np.maximum(np.round(grid), 1)
+    grid -= offsets[1:]
     found = [capped(data, caps, seconds / 10) for caps in grid]
     return np.array([first, *(point for point in found if point is not None)])
 
