@@ -24,7 +24,7 @@ from mcdm_wsm.frontier import saved
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.methods.common.payoff import payoff_table
 from mcdm_wsm.problem import Problem, as_program
-from mcdm_wsm.program import Program
+from mcdm_wsm.program import Floats, Program
 from mcdm_wsm.run import by_name, solve
 from mcdm_wsm.search import Search
 from mcdm_wsm.search.request import Request
@@ -33,6 +33,9 @@ REGRET = 0.02
 
 # An integer program gets at least so many seconds for its first plans.
 _LEAST_SECONDS = 1.0
+
+# Poor ones are sought up to so many times, each with twice the time.
+_MOST_TRIES = 4
 
 
 def elicit(
@@ -98,8 +101,8 @@ def elicit(
         start = _saved_front(checkpoint) or start
     elif start is not None:
         request = replace(request, caps={**(start.options.get("caps") or {}), **request.caps})
-    record = _first_plans(program, request, start, progress)
-    ballot = Ballot(target, names, record.spans, bounds, request.seed)
+    record, ranges = _first_plans(program, request, start, progress)
+    ballot = Ballot(target, names, ranges, bounds, request.seed)
     if earlier is not None:
         ballot = _going_on(earlier, ballot, checkpoint, new_bounds=bool(weight_bounds))
         ballot = consistent(program, ballot)
@@ -122,19 +125,23 @@ class _Ends:
 
 def _first_plans(
     program: Program, request: Request, start: Record | None, progress: bool | None
-) -> Record:
-    """A record with each end of the front, and with all of `start` if that has the same caps."""
+) -> tuple[Record, Floats]:
+    """A record with each end of the front, and the ranges. A `start` serves if its caps do.
+
+    Ends that were cut off far from their bounds would give ranges that are far too small. They are
+    sought again with more time, and in the end such a range reaches to the bound.
+    """
     solver, front = request.solver, None
     if start is not None:
         if solver is None and solvers.for_saved(program, start.options).name == "gurobi":
             solver = "gurobi"
         if (start.options.get("caps") or {}) == request.caps:
             front = Front(start)
-    seconds = None
+    seconds, tries = None, 0
     if request.time_limit is not None and program.integer.any():
         seconds = max(request.time_limit, _LEAST_SECONDS)
     while True:
-        front = solve(
+        found = solve(
             Problem(program),
             _Ends(),
             caps=request.caps,
@@ -145,11 +152,27 @@ def _first_plans(
             progress=progress,
             solver=solver,
         )
-        if front.status == "interrupted":
+        if found.status == "interrupted":
             raise KeyboardInterrupt
-        if front.status == "done" or seconds is None:
-            return _bounded(front.record)
+        record, tries = _bounded(found.record), tries + 1
+        if seconds is None:
+            return record, record.spans
+        if found.status == "done":
+            doubts = _doubts(record)
+            if (doubts <= record.spans).all() or tries >= _MOST_TRIES:
+                return record, record.spans + np.where(doubts > record.spans, doubts, 0.0)
         seconds *= 2
+
+
+def _doubts(record: Record) -> Floats:
+    """How far each objective's best plan is from its dual bound. 0 where that is not known."""
+    doubts, best = np.zeros(record.program.p), record.points.min(axis=0)
+    if not record.proven.all():
+        alone = record.proofs[np.count_nonzero(record.proofs[:, :-1], axis=1) == 1]
+        for k in np.flatnonzero(alone[:, :-1].any(axis=0)):
+            rows = alone[alone[:, k] > 0]
+            doubts[k] = best[k] - (rows[:, -1] / rows[:, k]).max()
+    return doubts
 
 
 def _bounded(record: Record) -> Record:
