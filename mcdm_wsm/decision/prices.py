@@ -39,7 +39,7 @@ _STEPS, _LINEAR = (1e-4, 1e-5, 1e-6), 1e-4
 
 # So many nonzeros, rows and columns in all go into confirming prices. On a model too large for
 # that, the first few are confirmed, with at most the last number of tries.
-_WORK, _FIRST, _MOST_TRIES = 500_000, 5, 50
+_WORK, _FIRST, _MOST_TRIES = 250_000, 5, 50
 
 # More binding lower bounds of 0 than this only say that amounts cannot be negative.
 _MOST_SIGNS = 12

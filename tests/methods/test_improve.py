@@ -1,3 +1,6 @@
+import os
+import runpy
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -129,3 +132,15 @@ def test_a_plan_needs_no_values_for_the_variables_that_we_add():
     assert mw.improve(m, [4, 1e-7], objectives=most).efficient
     with pytest.raises(mw.InputError, match="infeasible: constraint 'either"):
         mw.improve(m, [1, 2], objectives=most)
+
+
+@pytest.mark.skipif("MCDM_WSM_MODELS" not in os.environ, reason="MCDM_WSM_MODELS is not set")
+def test_a_planners_lots_are_improved_though_no_optimum_is_proven():
+    paint = runpy.run_path(os.path.join(os.environ["MCDM_WSM_MODELS"], "paint.py"))
+    model, objectives = paint["build"]()
+    limit = {"mip_max_nodes": 1}
+    result = mw.improve(model, paint["today"](), objectives=objectives, solver_options=limit)
+    assert result.before.tolist() == pytest.approx([447_379.7, 17, 55.166667])
+    assert result.gains.min() >= 0 and result.gains.max() > 0 and not result.proven
+    result.load_into(model)
+    assert model.valid(1e-6) and objectives["cost"].value() == pytest.approx(result.after["cost"])
