@@ -12,6 +12,9 @@ from mcdm_wsm.numerics.outcome import Outcome
 from mcdm_wsm.program import MOST_OBJECTIVES, Bools, Floats, Ints
 from mcdm_wsm.tolerances import SAME_POINT, SAME_POINT_IN_NOISES
 
+# So few points are compared pair by pair, since importing moocore takes longer than a small run.
+_FEW_POINTS = 60
+
 
 class Store:
     """Points by number, in the order met."""
@@ -92,10 +95,12 @@ class Store:
         order = np.lexsort(ranks.T[::-1])
         kept, ranks = kept[order], ranks[order]
         good = np.ones(len(kept), dtype=bool)
-        if ranks.shape[1] > MOST_OBJECTIVES:
-            # In this order, only an earlier point can dominate or equal another.
+        # In this order, only an earlier point can dominate or equal another.
+        if len(kept) <= _FEW_POINTS:
+            good = ~np.triu((ranks[:, None] <= ranks).all(axis=2), 1).any(axis=0)
+        elif ranks.shape[1] > MOST_OBJECTIVES:
             good[:] = [not (ranks[:k] <= rank).all(axis=1).any() for k, rank in enumerate(ranks)]
-        elif len(kept) > 1:
+        else:
             import moocore
 
             good = moocore.is_nondominated(ranks, keep_weakly=False)

@@ -153,7 +153,7 @@ class Highs(Adapter):
     ) -> Answer:
         status = self._solve_mip(start, until) if self.integer else self._solve_lp()
         if not self.integer and status not in _LIMITS:
-            self.count_lp(self.highs.getInfoValue("simplex_iteration_count")[1])
+            self.count_lp(self._pivots())
         if status == _STATUS.kUnboundedOrInfeasible:
             status = self._unbounded_or_infeasible()
         if status == _STATUS.kOptimal or self._is_candidate(status):
@@ -198,8 +198,7 @@ class Highs(Adapter):
         if start is not None:
             self.highs.setSolution(len(start), self._positions, start)
         if (status := self._watched(_NO_ITERATION_LIMIT)) != _STATUS.kInterrupt:
-            info = self.highs.getInfo()
-            self.count_search(max(info.simplex_iteration_count, 0), info.mip_node_count)
+            self.count_search(self._pivots(), self.highs.getInfo().mip_node_count)
         out_of_time = self._is_our_time_limit(status) and until.node_limit is None
         out_of_nodes = status == _STATUS.kSolutionLimit and until.soft_node_limit is not None
         if (out_of_time or out_of_nodes) and self._watch.solution_pool:
@@ -207,6 +206,10 @@ class Highs(Adapter):
         if out_of_time:
             return self._solve_mip(start, replace(until, seconds=3 * max(until.seconds, 1e-3)))
         return status
+
+    def _pivots(self) -> int:
+        """Those of the last run. Asked by name, HiGHS gives a random number if it has none."""
+        return max(self.highs.getInfo().simplex_iteration_count, 0)
 
     def _is_our_time_limit(self, status: Any) -> bool:
         return status == _STATUS.kTimeLimit and "time_limit" not in self.backend.options
@@ -246,7 +249,7 @@ class Highs(Adapter):
         # Only the simplex method can be held to a count of pivots.
         self._has_basis = self.highs.getOptionValue("solver")[1] in ("choose", "simplex")
         if self._has_basis:
-            self._warm_starts.record_plain(self.highs.getInfoValue("simplex_iteration_count")[1])
+            self._warm_starts.record_plain(self._pivots())
             self._configure(self._warm_options)
         elif status == _STATUS.kOptimal and (basis := self.highs.getBasis()).valid:
             # Unless the simplex solver gets a crossover's basis, `getBasicVariables` may crash.
