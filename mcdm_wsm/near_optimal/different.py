@@ -40,7 +40,7 @@ _ROUNDING_NODES, _HELD_BACK, _GOOD_ENOUGH = 500, 0.3, 0.8
 
 # The optimum of an integer program is first solved to this part of the slack, and its proof then
 # gets so many nodes. Where no slack is set, the usual one stands in.
-_OPTIMUM_GAP, _PROOF_NODES, _USUAL_SLACK = 0.1, 1000, 0.05
+_OPTIMUM_GAP, _PROOF_NODES, _USUAL_SLACK = 0.1, 500, 0.05
 
 # The cheapest plan with given dimensions is solved to this part of the slack that the first used.
 _CHEAPEST_GAP = 0.02
@@ -259,7 +259,7 @@ class DifferentPlans(Listing):
         return plan
 
     def _exchange(self, settled: int) -> None:
-        """Solve again for the plan that is nearest to another, unless it is one of the first."""
+        """Solve again for each plan of a nearest pair, unless it is one of the `settled` first."""
         stuck = set(range(settled))
         for _ in range(min(self._settings.n, _MOST_EXCHANGES) if len(self.plans) > 2 else 0):
             places = _places(self.plans)
@@ -267,11 +267,9 @@ class DifferentPlans(Listing):
                 self._nearest(places[[i]], np.delete(places, i, axis=0))[0]
                 for i in range(len(places))
             ]
-            # The last plan was the farthest when it came, so the others move first.
-            due = [i for i in np.argsort(nearest, kind="stable").tolist() if i not in stuck]
-            if not due:
+            due = {*np.flatnonzero(np.array(nearest) <= min(nearest) + _NOTICEABLE).tolist()}
+            if (i := min(due - stuck, default=None)) is None:
                 return
-            i = due[0]
             others = self.plans[:i] + self.plans[i + 1 :]
             plan = self._farthest_from(others)
             before, after = self._nearest(_places([self.plans[i], plan]), _places(others))
