@@ -51,6 +51,9 @@ _MIXES, _TRIES = 200, 3
 # Plans are solved for again at most so often in one run.
 _MOST_EXCHANGES = 20
 
+# A dimension that has not moved yet gets a small range, so that the next solves try to move it.
+_GUESSED_RANGE = 0.05
+
 # Continuous dimensions differ if they do by this part of their scale.
 _NOTICEABLE = 1e-5
 
@@ -228,7 +231,8 @@ class DifferentPlans(Listing):
         if self._binary:
             return self._grid.steps
         spans, largest = np.ptp(met, axis=0), np.abs(met).max() or 1.0
-        guesses = np.where(widths > 0, np.minimum(widths, largest), largest)
+        guesses = _GUESSED_RANGE * np.where(widths > 0, np.minimum(widths, largest), largest)
+        guesses = np.maximum(guesses, self._grid.steps)
         noise = np.maximum(self._resolution[1:], _NOTICEABLE * np.abs(met).max(axis=0))
         return np.where(spans > noise, spans, guesses)
 

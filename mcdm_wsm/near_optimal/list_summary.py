@@ -59,7 +59,11 @@ def findings(region: Region) -> list[str]:
             always.append(f"{name} at least {low}")
     these = "Both plans" if count == 2 else f"All {count:,} plans"
     shared = same + always
-    sentences = [f"{these} have {summary.some(shared)}." if shared else "They share no choice."]
+    sentences = [
+        f"{these} have {summary.some(shared)}."
+        if shared
+        else "No dimension is used in all of them."
+    ]
     if never:
         sentences.append(f"None of them has {summary.some(never, 'or')}.")
     if (total := len(region.dimensions)) > 1:
