@@ -71,7 +71,14 @@ def main() -> int:
 
 def beside_random_directions() -> bool:
     problem, right = mw.generate("capacity", size=96), True
-    titles = ("dimensions", "gap", "our solves", "target", "our true gap", "random solves")
+    titles = (
+        "dimensions",
+        "gap",
+        "our solves, and for the objective",
+        "target",
+        "our true gap",
+        "random solves",
+    )
     tables.heading("Beside random directions", *titles)
     for plants in (*combinations(PLANTS, 3), PLANTS):
         (gap, most, fine), over = TARGETS[len(plants)], [f"capacity[{each}]" for each in plants]
@@ -90,9 +97,12 @@ def beside_random_directions() -> bool:
             solves_needed(random_plans(problem.program, rows, seed), targets, gap)
             for seed in range(3)
         )
+        weights = ours.record.proofs[:, :-1]
+        further = int(((weights[:, 0] > 0) & weights[:, 1:].any(axis=1)).sum())
+        solves = ours.stats.solves - further
         tables.row(
-            *(", ".join(plants), f"{gap:.0%}", str(ours.stats.solves)),
-            *(f"{most}, {tables.verdict(ours.stats.solves <= most)}", f"{true_gap:.2%}"),
+            *(", ".join(plants), f"{gap:.0%}", f"{solves} and {further}"),
+            *(f"{most}, {tables.verdict(solves <= most)}", f"{true_gap:.2%}"),
             f"{needed:,}" if needed < MOST_DIRECTIONS else f"over {MOST_DIRECTIONS:,}",
         )
     return right

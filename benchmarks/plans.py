@@ -6,8 +6,8 @@
   best       The ten best plans. The plain loop solves exactly, and adds a no-good cut each time.
 
 The models choose the cheapest cells that cover five targets, with about a tenth of the cells in a
-plan. Times are CPU seconds, and the plain loop's limit counts CPU time too. The exit status is 1 if
-an answer is wrong; a missed target is only printed.
+plan. Times are CPU seconds, and so is the plain loop's limit, which ends no solve that has no plan.
+The exit status is 1 if an answer is wrong; a missed target is only printed.
 
   python benchmarks/plans.py different best
 """
@@ -16,6 +16,7 @@ import argparse
 import sys
 import time
 from collections.abc import Callable
+from itertools import product
 from typing import Any
 
 import highspy
@@ -35,14 +36,16 @@ def main() -> int:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("parts", nargs="+", choices=["different", "best"])
-    parser.add_argument("--cells", type=int, nargs="+", default=[900, 3600])
+    parser.add_argument("--cells", type=int, nargs="+", help="by default those of the manual")
     parser.add_argument("--seeds", type=int, nargs="+", default=[2, 3])
     arguments = parser.parse_args()
     jit.wait()
     print(tables.machine())
     mw.alternatives(covering(30, 0), "x*", n=3)
-    models = [(cells, seed) for cells in arguments.cells for seed in arguments.seeds]
-    right = [{"different": different, "best": best}[name](models) for name in arguments.parts]
+    parts, right = {"different": (different, [900, 3600]), "best": (best, [150])}, []
+    for name in arguments.parts:
+        part, usual = parts[name]
+        right.append(part([*product(arguments.cells or usual, arguments.seeds)]))
     print("\nAll answers are right." if all(right) else "\nAn answer is WRONG.")
     return int(not all(right))
 
@@ -70,7 +73,7 @@ def different(models: list[tuple[int, int]]) -> bool:
         theirs, their_seconds = timed(least_overlap, problem.program)
         found, program = ours.points.to_numpy()[:, 1:], problem.program
         right &= len(found) == PLANS and (program.row_lower[:, None] <= program.A @ found.T).all()
-        right &= (found @ program.C[0]).max() <= (1 + SLACK) * (theirs @ program.C[0]).min()
+        right &= (found @ program.C[0]).max() <= (1 + SLACK) * theirs[0] @ program.C[0]
         own, plain = (pdist(each, "cityblock").min() for each in (found, theirs))
         tables.row(
             *(f"{cells:,}", str(seed), f"{own:.0f}", f"{plain:.0f}"),
@@ -116,7 +119,8 @@ def least_overlap(program: Program) -> Floats:
     highs, n, deadline = opened(program, GAP), program.n, [0.0]
 
     def stop(event: Any) -> None:
-        event.interrupt(time.process_time() > deadline[0])
+        has_plan = event.data_out.mip_primal_bound < np.inf
+        event.interrupt(has_plan and time.process_time() > deadline[0])
 
     def in_time() -> Floats:
         deadline[0] = time.process_time() + SECONDS
