@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,11 +24,14 @@ from mcdm_wsm.scalariser import Result, Scalariser, Subproblem
 from mcdm_wsm.search import Search
 from mcdm_wsm.search.plan_solver import PlanSolver
 from mcdm_wsm.search.request import Request
-from mcdm_wsm.solvers import Status
+from mcdm_wsm.solvers import Status, Stopping
 from mcdm_wsm.tolerances import BOUND_ROOM_IN_NOISES, NO_IMPROVEMENT, NO_MOVE
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# Under a time limit, the first objective alone gets this part of it.
+_PART_FOR_FIRST = 0.25
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,7 +87,8 @@ def improve(
             `Front.place`. By default those that `problem` holds. Variables that are left out get
             their best values first.
         objectives: Which objectives count, as for `solve`.
-        time_limit: Seconds after which the best plan found is returned, with ``proven`` false.
+        time_limit: Seconds after which it gives the better plan with the best first objective so
+            far, with ``proven`` false.
         solver_options: Options for HiGHS.
 
     The better plan has the largest sum of gains, each divided by its objective's largest cost.
@@ -145,20 +149,34 @@ def _best_below(solver: PlanSolver, given: Outcome, seconds: float | None) -> tu
     # than all that the solver admits.
     start = given.solution(program.n) if program.integer.all() else None
 
+    first: list[Outcome] = []
+
     def solve(search: Search) -> Result:
         task = Subproblem(search.weights.tie_break_weight, bounds, start=start)
+        if search.integer and search.limits.timed:
+            first.extend(_first_objective_alone(search, task))
+            task = replace(task, start=first[0].solution(program.n) if first else start)
         return search.call(Scalariser.solve, task)
 
     found = solver.ask(solve, seconds)
     if solver.search.limits.interrupted:
         raise KeyboardInterrupt
-    if found is None:
-        return given, False
-    if found.status is Status.UNBOUNDED:
+    if found is not None and found.status is Status.UNBOUNDED:
         raise UnboundedError(
             "no plan is efficient: an objective can improve without end at no cost to the others"
         )
-    if found.status is not Status.LIMIT or found.best is None:
-        return found.best or given, found.status is not Status.LIMIT
-    solution = auxiliary.optimise(program, found.best.solution(program.n))
-    return Evaluator(program)(solution), False
+    if found is not None and found.status is not Status.LIMIT:
+        return found.best or given, True
+    best = (found and found.best) or given
+    # An unfinished solve may have traded a clear gain in the first objective for unproven ones.
+    if first and first[0].point[0] < min(best.point[0], given.point[0]):
+        best = first[0]
+    return Evaluator(program)(auxiliary.optimise(program, best.solution(program.n))), False
+
+
+def _first_objective_alone(search: Search, task: Subproblem) -> list[Outcome]:
+    """The plan, if any, that a modeller would get: the first objective under caps on all."""
+    until = Stopping(seconds=_PART_FOR_FIRST * search.limits.remaining)
+    alone = replace(task, weight=np.eye(search.program.p)[0], until=until, as_written=True)
+    best = search.call(Scalariser.solve, alone).best
+    return [] if best is None else [best]

@@ -32,7 +32,7 @@ _LISTED = 30
 RUN_OPTIONS = (
     *("objectives", "gap", "seed", "normalize", "weight_bounds", "caps", "units", "time_limit"),
     *("max_solves", "start", "checkpoint", "jobs", "scheduler", "progress", "tee", "solver"),
-    *("solver_options", "polish"),
+    *("solver_options", "polish", "reuse"),
 )
 
 

@@ -154,8 +154,7 @@ def test_a_plan_stands_for_its_row_or_says_what_does(front, problem):
     assert front.solution(front.plan(1)).equals(front.solution(1))
     mixed = front.choose("cost", caps={"co2": 4})
     assert front.solution(mixed).equals(mixed.solution)
-    with pytest.raises(mw.InputError, match=r"front.explain\(1\).*plan.solution"):
-        front.explain(mixed)
+    assert front.explain(mixed).point is None
     assert front.explain(mw.solve(problem, caps={"co2": 3}).plan(0)).point == 1
 
 

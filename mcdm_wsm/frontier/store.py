@@ -97,7 +97,7 @@ class Store:
         good = np.ones(len(kept), dtype=bool)
         # In this order, only an earlier point can dominate or equal another.
         if len(kept) <= _FEW_POINTS:
-            good = ~np.triu((ranks[:, None] <= ranks).all(axis=2), 1).any(axis=0)
+            good[:] = ~np.triu((ranks[:, None] <= ranks).all(axis=2), 1).any(axis=0)
         elif ranks.shape[1] > MOST_OBJECTIVES:
             good[:] = [not (ranks[:k] <= rank).all(axis=1).any() for k, rank in enumerate(ranks)]
         else:

@@ -1,5 +1,6 @@
 import os
 import runpy
+from dataclasses import replace
 
 import numpy as np
 import pyomo.environ as pyo
@@ -9,6 +10,8 @@ from hypothesis import strategies as st
 from small_integer import Listed, as_set, market_split
 
 import mcdm_wsm as mw
+from mcdm_wsm.scalariser import Scalariser
+from mcdm_wsm.solvers import Status
 
 
 @pytest.fixture
@@ -144,3 +147,20 @@ def test_a_planners_lots_are_improved_though_no_optimum_is_proven():
     assert result.gains.min() >= 0 and result.gains.max() > 0 and not result.proven
     result.load_into(model)
     assert model.valid(1e-6) and objectives["cost"].value() == pytest.approx(result.after["cost"])
+
+
+def test_an_unfinished_solve_keeps_the_gain_of_the_first_objective_alone(monkeypatch):
+    # Both other plans beat the last. The sum prefers the second, and the first objective the first.
+    problem = mw.Problem.from_arrays(
+        [[0, 5, 6], [9, 0, 9]], [[1, 1, 1]], row_lower=1, row_upper=1, integer=True
+    )
+    assert mw.improve(problem, [0, 0, 1], time_limit=60).after.tolist() == [5, 0]
+    solve = Scalariser.solve
+
+    def unfinished(scalariser, task):
+        result = solve(scalariser, task)
+        return result if task.as_written else replace(result, status=Status.LIMIT, proven=False)
+
+    monkeypatch.setattr(Scalariser, "solve", unfinished)
+    result = mw.improve(problem, [0, 0, 1], time_limit=60)
+    assert result.after.tolist() == [0, 9] and not result.proven
