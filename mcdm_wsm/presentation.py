@@ -126,7 +126,9 @@ class Presentation(RunResult):
         """The record, with the kinds of its points where they are cheap to prove."""
         record = self.record
         slow = record.stats.seconds > _PICTURE_SECONDS and not (record.gap == 0 or record.complete)
-        large = len(self) > _PICTURE_POINTS and record.program.p > 3
+        # Each further objective makes the regions of the points about four times as large.
+        further = record.program.p - 4
+        large = further >= 0 and len(self) * 4**further > _PICTURE_POINTS
         if slow or large or not record.proven.all():
             return record
         return self._with_kinds(_PICTURE_SECONDS)

@@ -73,7 +73,11 @@ class PlanSolver:
     def _answer(self, question: Callable[[Search], T]) -> T | None:
         try:
             return supervised(partial(question, self.search), self._limits)
-        except (LimitReached, TooManyVertices):
+        except TooManyVertices:
+            if not self._limits.timed:
+                raise
+            return None
+        except LimitReached:
             if self._limits.interrupted:
                 raise KeyboardInterrupt from None
             return None

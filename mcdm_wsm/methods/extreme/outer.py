@@ -25,8 +25,11 @@ _FEW_VERTICES = 12
 _ROUGH_RESCALE = 10.0
 
 # Under a time limit, the regions may have this many vertices, divided by the objectives' square.
-# More would take gigabytes, and seconds to read the gap from.
+# More would take a second to read the gap from.
 _MOST_VERTICES = 40_000_000
+
+# Without one they may have so many times that, which takes under 2 GB.
+_WITHOUT_LIMIT = 3
 
 
 class Vertex(NamedTuple):
@@ -47,8 +50,7 @@ class Outer(Sandwich):
             plans = np.array([_plan(search.solve(middle))])
             search.log(middle, int(plans[0]))
         self._taken = len(evidence)
-        check, frame = search.limits.check, search.frame()
-        most = _MOST_VERTICES / search.program.p**2 if search.limits.timed else np.inf
+        check, frame, most = search.limits.check, search.frame(), _most_vertices(search)
         super().__init__(evidence, evidence.proofs, frame, halfspaces, plans, check, most)
 
     @property
@@ -180,6 +182,14 @@ class Outer(Sandwich):
             status = np.full(len(found), search.entry(0)[1], dtype=np.int8)
             search.logbook.rows.extend(Samples(weights, found, status, solved))
             count_answers(search, found, solved)
+
+
+def _most_vertices(search: Search) -> float:
+    """With up to five objectives, a run with no limit may want a front of any size."""
+    p = search.program.p
+    if search.limits.timed:
+        return _MOST_VERTICES / p**2
+    return np.inf if p <= 5 else _WITHOUT_LIMIT * _MOST_VERTICES / p**2
 
 
 def _plan(found: Found) -> int | None:

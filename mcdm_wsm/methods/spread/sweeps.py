@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,9 @@ _PART_OF_TIME, _CHEAP_TIME = 0.1, 0.25
 # Weighted sums stall if their first, wide gap takes more than this part of the time that is left.
 _PART_FOR_FIRST_SUMS = 0.4
 
+# If they take this part of the time limit, the rest of their sweep gets at least as long.
+_SLOW_SUMS = 0.03
+
 
 class _Zone(NamedTuple):
     corner: Floats
@@ -76,15 +80,22 @@ class Sweeps:
 
     def run(self, target: float) -> None:
         """Sweep down to a coverage. A zone whose solve runs out of time may stay deeper."""
+        limits = self._search.limits
         target, self._aim = max(target, _FINEST), _WIDEST / _SHRINK
         while (coverage := min(self._aim, self._measure().depths.max())) > target:
             self._aim = max(target, _SHRINK * coverage)
+            began = limits.seconds
             if not (self._sums_stall or self._uses_caps()):
                 try:
                     self._sharpen_sums()
                 except TooManyVertices:
                     self._outer, self._sums_stall = None, True
+            sums_took = limits.seconds - began
             self._sweep(max(target, _CHEAP_FROM * self._aim))
+            # Where bounds come slowly, they hide holes that the cheap means could fill now.
+            if sums_took > _SLOW_SUMS * limits.time_limit:
+                seconds = 2 * sums_took - (limits.seconds - began)
+                limits.finishes_within(seconds, partial(self._sweep_cheaply, target))
 
     def _uses_caps(self) -> bool:
         """With more objectives than three, sums stall on their number, and most caps fail."""
@@ -117,6 +128,11 @@ class Sweeps:
             else:
                 return
             state = self._measure()
+
+    def _sweep_cheaply(self, least: float) -> None:
+        tried = list[Floats]()
+        while zones := self._untried(self._measure(), least, tried):
+            self._try_cheaply(zones)
 
     def _untried(self, state: State, least: float, tried: list[Floats]) -> list[_Zone]:
         """The deepest zones that are not much like any that was tried. They then count as tried."""

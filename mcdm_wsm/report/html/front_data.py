@@ -27,7 +27,7 @@ from mcdm_wsm.report.naming import described
 from mcdm_wsm.tolerances import LP_DEPTH, ON_STEP, TIE
 
 # An explanation takes about a millisecond to write. A longer front has those of its shortlist.
-_MOST_EXPLAINED = 2000
+_MOST_EXPLAINED, _ALWAYS_EXPLAINED = 2000, 40
 
 
 def front_data(briefing: Briefing) -> dict[str, Any]:
@@ -238,7 +238,9 @@ def _for_the_analyst(explainer: Explainer, listed: list[int]) -> dict[str, Any]:
     ranges, least = costs.max(axis=0), costs.max(axis=0)[costs.any(axis=0)].min(initial=np.inf)
     # The regions of that many points take seconds from four objectives on.
     affordable = count <= _MOST_EXPLAINED or record.program.p <= 3
-    all_at_once = 0 < count <= _MOST_EXPLAINED and explainer.regions.whole
+    # Each further objective makes an explanation about four times as slow.
+    most = max(_MOST_EXPLAINED / 4 ** max(record.program.p - 4, 0), _ALWAYS_EXPLAINED)
+    all_at_once = 0 < count <= most and explainer.regions.whole
     explained = range(count) if all_at_once else set(listed)
     shares = explainer.shares() if affordable else None
     return {
