@@ -103,7 +103,7 @@ def reporting(p, groups, browser, folder):
     record, path, bare = made_up(17_000, p, groups), folder / "front.html", folder / "bare.html"
     writing = seconds(lambda: mw.Front(record).report(path))
     script = "<script>addEventListener('load', () => start(loadPlotly))</script>"
-    page.write(bare, "", script, [], {})
+    page.Page("", script).write(bare)
     (shown, waited, worked), (_, _, least) = (opening(browser, file) for file in (path, bare))
     print(
         f"17,000 points, {p} objectives, {groups:,} assignments: {verdict('write', writing)}, "

@@ -42,6 +42,10 @@ class InfeasibleError(Error):
         hold. It is empty if none were found in time."""
 
 
+class UndecidedError(InfeasibleError):
+    """A solve reached its limit before it had a plan, so one may still exist."""
+
+
 class UnboundedError(Error):
     """No weight has a finite optimum, or the front lacks a vertex or an end that is needed."""
 

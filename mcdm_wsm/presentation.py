@@ -1,4 +1,4 @@
-"""The methods of `Front` that hand it on: its plot, its report and its workbook."""
+"""The methods of `Front` that hand it on: its plot, report, server and workbook."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from mcdm_wsm.decision.plan import Plan
+    from mcdm_wsm.server.running import Server
 
 # A picture leaves out the kinds of the points if proving them, or the run, takes longer than this.
 _PICTURE_SECONDS = 10.0
@@ -96,6 +97,38 @@ class Presentation(RunResult):
         shown |= {"decisions": decisions, "indicators": indicators}
         plan, baseline = self._optional(plan), self._optional(baseline)
         write_front(self._for_pictures, path, plan, baseline=baseline, **shown)
+
+    def serve(
+        self,
+        *,
+        port: int = 0,
+        host: str = "127.0.0.1",
+        open: bool = True,
+        time_limit: float = 30,
+        folder: str | os.PathLike[str] | None = None,
+        wait: bool | None = None,
+        **wording: Any,
+    ) -> Server:
+        """Serve the report with the model behind it, so that its readers can solve.
+
+        It needs the extra ``serve``. A script prints the address and serves until Ctrl-C.
+
+        Args:
+            port: The port. With 0, any that is free.
+            host: The address to listen on. By default only this computer can reach the page.
+            open: Whether to open the page in a browser.
+            time_limit: Seconds for each solve.
+            folder: Where solved plans and answers are kept as they come, and found again by the
+                next start. The front is saved there first, unless the folder holds one.
+            wait: Whether to serve until Ctrl-C. By default the call returns only in a notebook.
+            **wording: The arguments of `report`, such as ``plan`` and ``title``.
+
+        Returns:
+            A handle with the page's ``url``, and ``stop()``.
+        """
+        from mcdm_wsm.server import serve
+
+        return serve(self, wording, port, host, open, time_limit, folder, wait)
 
     def to_excel(
         self,

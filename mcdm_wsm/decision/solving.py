@@ -15,7 +15,7 @@ from mcdm_wsm.decision.conflict import naming_conflicts
 from mcdm_wsm.decision.mixing import Goal, Mix, blend
 from mcdm_wsm.decision.plan import SOLVED, Plan, of_row
 from mcdm_wsm.decision.stops import limit_reached
-from mcdm_wsm.errors import InfeasibleError, UnboundedError
+from mcdm_wsm.errors import InfeasibleError, UnboundedError, UndecidedError
 from mcdm_wsm.methods.common.achievement import Achievement
 from mcdm_wsm.methods.common.relaxations import bound_room
 from mcdm_wsm.modelling import auxiliary
@@ -137,7 +137,7 @@ class GoalSolve:
 
     def none_found(self, search: Search, rules: list[str]) -> InfeasibleError:
         """The error for a solve that reached its limit with no plan."""
-        return InfeasibleError(
+        return UndecidedError(
             f"no plan with {words.listed(rules)} was found within "
             f"{limit_reached(search, 'the time_limit')}, though one may exist"
         )

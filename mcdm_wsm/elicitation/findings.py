@@ -53,6 +53,8 @@ class Findings:
     """Which objectives differ among the plans found."""
     notes: tuple[str, ...] = ()
     """Sentences on solves that failed, and on what else limits the proofs."""
+    called: str = "recommended"
+    """The word for the plan."""
 
     @property
     def regret(self) -> float:
@@ -82,11 +84,11 @@ class Findings:
         whom = "any member's" if ballot.is_group else "your"
         loss = f"at most {figures.at_most(self.regret)}" if self.regret else "nothing"
         lines = [
-            f"After {answers}, the recommended plan loses {loss} to {whom} best plan.",
+            f"After {answers}, the {self.called} plan loses {loss} to {whom} best plan.",
             _MEANING.format(whose="each member's" if ballot.is_group else "your"),
         ]
         if self.regret == math.inf:
-            lines = [f"After {answers}, no bound is proven on the recommended plan's regret."]
+            lines = [f"After {answers}, no bound is proven on the {self.called} plan's regret."]
         target = words.percent(ballot.target)
         open_ = [str(name) for name, at in self.positions.items() if at.own_regret > ballot.target]
         if open_:
@@ -148,7 +150,7 @@ class Findings:
     def _plan_table(self, named: Program) -> Table:
         """The plan beside each member's own, or for one person beside the weights."""
         places = figures.decimals(self.ballot.ranges)
-        columns = {"recommended": figures.amounts(self.plan.values.to_numpy(), places)}
+        columns = {self.called: figures.amounts(self.plan.values.to_numpy(), places)}
         for member, position in self.positions.items():
             if member is None:
                 columns["weight"] = self._weights(position)

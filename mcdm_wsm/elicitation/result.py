@@ -29,6 +29,7 @@ from mcdm_wsm.report.naming import naming
 
 if TYPE_CHECKING:
     from mcdm_wsm.audit import Verification
+    from mcdm_wsm.server.running import Server
 
 
 class Elicitation:
@@ -238,6 +239,26 @@ class Elicitation:
 
         with self._lock:
             write_page(self._findings, self._record, path, title=title, notes=notes, labels=labels)
+
+    def serve(
+        self,
+        *,
+        port: int = 0,
+        host: str = "127.0.0.1",
+        open: bool = True,
+        time_limit: float = 30,
+        folder: str | os.PathLike[str] | None = None,
+        wait: bool | None = None,
+        **wording: Any,
+    ) -> Server:
+        """Serve a page on which each member answers by a link of their own.
+
+        The arguments and the result are those of `Front.serve`. The folder is by default the
+        checkpoint.
+        """
+        from mcdm_wsm.server import serve
+
+        return serve(self, wording, port, host, open, time_limit, folder, wait)
 
     def verify(self, time_limit: float | None = None, solver: str | None = None) -> Verification:
         """Try to break the regrets, the weights and the front's claims, as `Front.verify` does."""

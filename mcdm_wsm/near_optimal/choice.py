@@ -14,7 +14,7 @@ from mcdm_wsm.decision import words
 from mcdm_wsm.decision.candidates import Candidates
 from mcdm_wsm.decision.mixing import Goal, best_mix, blend
 from mcdm_wsm.decision.plan import SOLVED
-from mcdm_wsm.errors import InfeasibleError, InputError
+from mcdm_wsm.errors import InfeasibleError, InputError, UndecidedError
 from mcdm_wsm.frontier.evidence import Evidence
 from mcdm_wsm.modelling import auxiliary
 from mcdm_wsm.near_optimal import summary
@@ -73,13 +73,14 @@ class Choice:
             parts: dict[int | str, float] = {SOLVED: 1.0}
             plans.append(NearOptimalPlan(record, values, x[: program.shown], parts, None, False))
         if not plans:
-            raise InfeasibleError(
+            raise UndecidedError(
                 f"no plan with {self._within} was found: the solve stopped at {stop}"
             )
         gain = self._value(plans[0]) - self._value(plans[-1])
         plan = self._chosen(plans[-1] if gain > region.resolution[0] else plans[0], least)
         if self._value(plan) > record.caps[0] + region.resolution[0]:
-            raise InfeasibleError(
+            ruled_out = least > record.caps[0] + region.resolution[0] or plan.proven
+            raise (InfeasibleError if ruled_out else UndecidedError)(
                 f"the best plan{'' if plan.proven else ' found'} with {self._within} is not "
                 f"near-optimal: its {region.names[0]} is "
                 f"{summary.standing(region, plan.values.iloc[0])}"

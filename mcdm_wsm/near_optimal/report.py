@@ -24,7 +24,9 @@ from mcdm_wsm.report.html.variables import variable_data
 from mcdm_wsm.report.naming import naming
 from mcdm_wsm.tolerances import TIE
 
-_SCRIPTS = "typing choose download table notice decisions mixes dimensions region alternatives"
+_SCRIPTS = (
+    "typing choose download solved table notice decisions mixes dimensions region alternatives"
+)
 
 # The table shows the best plan, and so many that differ most.
 _LISTED = 5
@@ -41,6 +43,13 @@ def write_report(
 ) -> None:
     """Write a page with the findings, a control for each dimension, a chart and a shortlist."""
     page.check_target(path)
+    alternatives_page(record, title, notes, labels).write(path)
+
+
+def alternatives_page(
+    record: Record, title: str | None = None, notes: str | None = None, labels: Any = None
+) -> page.Page:
+    """That page, for a file or for a server."""
     check_texts(title=title, notes=notes)
     named = naming(record.program, labels)
     names = tuple(map(named.variable, record.program.objective_names))
@@ -52,8 +61,7 @@ def write_report(
     proven = escape(list_summary.proven(region) if region.pick else summary.proven(region))
     opening = page.notes(paragraphs(notes))
     if not len(record.points):
-        page.write(path, title, f"{opening}<section><p>{proven}</p></section>", [], None)
-        return
+        return page.Page(title, f"{opening}<section><p>{proven}</p></section>")
     sure = record.gap is not None and record.status == "done" and all(region.exact[1:])
     findings, shown, plans = summary.findings, region.in_order, ""
     if region.pick:
@@ -81,7 +89,7 @@ def write_report(
         **variable_data(named, Quantities(record.program), [record.solutions]),
         "modelDimensions": record.program.objective_names,
     }
-    page.write(path, title, opening + body, [f"{name}.js" for name in _SCRIPTS.split()], data)
+    return page.Page(title, opening + body, [f"{name}.js" for name in _SCRIPTS.split()], data)
 
 
 def _most_divisive(region: Region) -> Ints:

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from mcdm_wsm.audit import Verification
+    from mcdm_wsm.server.running import Server
 
 
 class Alternatives(RunResult):
@@ -184,6 +185,25 @@ class Alternatives(RunResult):
         from mcdm_wsm.near_optimal.report import write_report
 
         write_report(self.record, path, title, notes, labels)
+
+    def serve(
+        self,
+        *,
+        port: int = 0,
+        host: str = "127.0.0.1",
+        open: bool = True,
+        time_limit: float = 30,
+        folder: str | os.PathLike[str] | None = None,
+        wait: bool | None = None,
+        **wording: Any,
+    ) -> Server:
+        """Serve the report, which then solves the model for a reader's limits.
+
+        The arguments and the result are those of `Front.serve`.
+        """
+        from mcdm_wsm.server import serve
+
+        return serve(self, wording, port, host, open, time_limit, folder, wait)
 
     def verify(
         self,

@@ -1,4 +1,4 @@
-"""The optional libraries for plots, reports and workbooks."""
+"""The optional libraries for plots, reports, workbooks and the server."""
 
 from importlib.util import find_spec
 
@@ -6,7 +6,12 @@ from mcdm_wsm.errors import InputError
 
 # For each package: what needs it, its extra, and all the packages of that extra.
 _PLOT = ("plots and reports", "plot", "matplotlib plotly")
-_EXTRAS = {"matplotlib": _PLOT, "plotly": _PLOT, "xlsxwriter": ("workbooks", "excel", "xlsxwriter")}
+_SERVE = ("served pages", "serve", "starlette uvicorn pydantic plotly")
+_EXTRAS = {
+    **dict.fromkeys(["matplotlib", "plotly"], _PLOT),
+    **dict.fromkeys(["starlette", "uvicorn", "pydantic"], _SERVE),
+    "xlsxwriter": ("workbooks", "excel", "xlsxwriter"),
+}
 
 
 class MissingExtra(InputError, ImportError):

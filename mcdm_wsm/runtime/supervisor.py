@@ -11,9 +11,9 @@ import contextvars
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 from mcdm_wsm.runtime.limits import Limits
@@ -27,6 +27,20 @@ _ECHO = 1.0
 
 # Seconds that a search, once told to stop, may hold up the interpreter's exit.
 _LAST_WAIT = 2.0
+
+_must_stop: contextvars.ContextVar[Callable[[], bool]] = contextvars.ContextVar(
+    "must_stop", default=lambda: False
+)
+
+
+@contextmanager
+def interrupting(must_stop: Callable[[], bool]) -> Iterator[None]:
+    """Ctrl-C for a thread that gets none: within the block, searches end once this is true."""
+    earlier = _must_stop.set(must_stop)
+    try:
+        yield
+    finally:
+        _must_stop.reset(earlier)
 
 
 def supervised(work: Callable[[], T], limits: Limits, show: Callable[[], None] = lambda: None) -> T:
@@ -43,13 +57,17 @@ def supervised(work: Callable[[], T], limits: Limits, show: Callable[[], None] =
 
     context = contextvars.copy_context()
     thread = threading.Thread(target=context.run, args=(run,), name="mcdm-wsm", daemon=True)
-    first = math.inf
+    first, must_stop = math.inf, _must_stop.get()
+    if must_stop():
+        limits.interrupted = True
     while not result.done():
         try:
             if thread.ident is None:
                 thread.start()
             while not ended.wait(_PAUSE):
                 show()
+                if must_stop():
+                    limits.interrupted = True
         except KeyboardInterrupt:
             first = min(first, limits.seconds)
             if limits.seconds > first + _ECHO:

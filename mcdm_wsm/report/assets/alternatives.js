@@ -29,7 +29,24 @@ const limitWords = (data, limits) =>
     ),
   );
 
-function alternativesStore(data) {
+// The limits as a server is given them.
+const limitsQuery = (data, limits) => ({
+  goal: null,
+  limits: limits.flatMap((pair, k) =>
+    pair.some((limit) => limit !== null) ? [[data.modelDimensions[k], ...pair]] : [],
+  ),
+  fix: [],
+});
+
+// The plan of a solve, unless a mix is as good.
+function betterPlan(data, mix, solve) {
+  const known = mix && planOfMix(data, mix);
+  if (solve?.status !== "found") return known;
+  const gain = known ? data.sign * (known.values[0] - solve.values[0]) : Infinity;
+  return gain > data.resolution[0] ? { ...solvedPlan(solve), mix, name: "Solved plan" } : known;
+}
+
+function alternativesStore(data, solved) {
   const keys = data.modelDimensions.map((name) => [`least.${name}`, `most.${name}`]);
   const read = (params) => ({
     limits: keys.map((pair, k) =>
@@ -45,12 +62,15 @@ function alternativesStore(data) {
   function derive(view) {
     const mix = bestMix(data, view.limits);
     const within = limitWords(data, view.limits);
-    const plan = mix && { ...planOfMix(data, mix), caption: within ? `given ${within}` : "" };
+    const solve = solved.get(limitsQuery(data, view.limits));
+    const best = betterPlan(data, mix, solve);
+    const plan = best && { ...best, caption: within ? `given ${within}` : "" };
     return {
       ...view,
       within,
       limited: Boolean(within),
       plan,
+      solve,
       kept: mix?.kept ?? limitsAsShown(data, view.limits),
     };
   }
@@ -60,7 +80,7 @@ function alternativesStore(data) {
 }
 
 // The most by which a plan within the limits can beat this one, by the proofs one at a time.
-function possibleGain(data, { kept, plan }) {
+function possibleGain(data, { kept, plan, solve }) {
   const farthest = (k, weight) =>
     weight > 0
       ? Math.min(kept[k][1] ?? Infinity, data.highBound[k])
@@ -69,6 +89,7 @@ function possibleGain(data, { kept, plan }) {
     ([level, terms]) => level - sum(terms.map(([k, weight]) => weight * farthest(k, weight))),
   );
   const overall = data.sign > 0 ? data.lowBound[0] : -data.highBound[0];
+  if (solve?.status === "found") bounds.push(data.sign * solve.values[0] - (solve.gain ?? Infinity));
   return data.sign * plan.values[0] - Math.max(overall, data.othersBound[0], ...bounds);
 }
 
@@ -83,7 +104,7 @@ function boundSentence(data, state) {
 // A heading and a text on the best plan within the limits, or on why there is none. They do not
 // list the limits, since a text that grew would move the handles under the reader's hand.
 function alternativeVerdict(data, state) {
-  const { limits, limited, plan } = state;
+  const { limits, limited, plan, solve } = state;
   if (!plan) {
     const crossed = limits.findIndex(areCrossed);
     if (crossed >= 0)
@@ -91,8 +112,9 @@ function alternativeVerdict(data, state) {
         "Your limits cross",
         `The lower limit on ${data.names[crossed]} is above the upper one.`,
       ];
-    if (areRuledOut(data, limits))
+    if (solve?.status === "impossible" || areRuledOut(data, limits))
       return ["Proven impossible", "No near-optimal plan can meet your limits."];
+    if (solve) return ["None found", `No plan found meets your limits. ${OUT_OF_TIME}`];
     return [
       "None found",
       "No plan found meets your limits. One may still exist: only solving the model with these limits can tell.",
@@ -127,7 +149,8 @@ function roundingSentence(data, { limits, plan }) {
   return onlyWhenRounded(figures);
 }
 
-function originSentence({ shares }) {
+function originSentence({ shares, isSolved }) {
+  if (isSolved) return SOLVED_ORIGIN;
   const parts = [...shares].map(([name, share]) => `${portion(share)} of ${name}`);
   return parts.length > 1 ? `It mixes ${listed(parts)}.` : `It is ${listed([...shares.keys()])}.`;
 }
@@ -188,7 +211,8 @@ function downloadRanges(data) {
 }
 
 start(async (data) => {
-  const store = alternativesStore(data);
+  const solved = solvedAnswers(data);
+  const store = alternativesStore(data, solved);
   const controls = data.controls.map((k) => dimensionControl(data, k, store));
   // A chart of two choices between yes and no would tell nothing of a list of plans.
   const isYesOrNo = (k) => data.isList && data.whole[k] && data.high[k] - data.low[k] === 1;
@@ -205,6 +229,7 @@ start(async (data) => {
     alternativeCard(data),
     unlikeTable(data),
   );
+  if (data.served) await serveAlternatives(data, solved, store);
   if (varying.length < 2) return;
   await loadPlotly();
   await store.watch(regionChart(data, varying, store));

@@ -91,7 +91,7 @@ function comparisonTable(data, plans, store) {
   }
 
   return ({ pinned }) => {
-    const wanted = JSON.stringify(pinned.map(({ key, name }) => [key, name]));
+    const wanted = JSON.stringify(pinned.map(({ key, name, caption, values }) => [key, name, caption, values]));
     if (wanted !== drawn) draw(pinned);
     drawn = wanted;
   };

@@ -32,7 +32,7 @@ function dimensionControl(data, k, store) {
     return { show: showValue, clear() {} };
   }
 
-  const part = (amount) => (amount - low) / (high - low);
+  const part = (amount) => Math.min(Math.max((amount - low) / (high - low), 0), 1);
   const steps = data.whole[k] ? Math.min(Math.round(high - low), HANDLE_STEPS) : HANDLE_STEPS;
   const step = Math.max(magnitude((high - low) / steps), 10 ** -decimals);
 
@@ -84,8 +84,12 @@ function dimensionControl(data, k, store) {
     showValue(state);
     sides.forEach((own, side) => own.show(limits[k][side], plan?.values[k] ?? data.values[k][0]));
     bar.hidden = mark.hidden = !plan;
-    const end = (sign) =>
-      mixedValue(data, cheapestMix(data, kept, columnCost(data, k, sign)) ?? plan.mix, k);
+    function end(sign) {
+      const mix = cheapestMix(data, kept, columnCost(data, k, sign)) ?? plan.mix;
+      const reached = mix ? [mixedValue(data, mix, k)] : [];
+      if (plan.isSolved) reached.push(plan.values[k]);
+      return (sign > 0 ? Math.min : Math.max)(...reached);
+    }
     const ends = plan && (limited ? [end(1), end(-1)] : [low, high]);
     left.dataset.ends = JSON.stringify(ends);
     left.textContent = plan

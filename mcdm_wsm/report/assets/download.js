@@ -32,7 +32,11 @@ function download(name, rows) {
     typeof value === "number" ? value : `"${value.replace(formula, "'").replaceAll('"', '""')}"`;
   const text = rows.map((row) => `${row.map(cell).join(",")}\r\n`).join("");
   // The mark at the start tells Excel that the file is UTF-8.
-  const href = URL.createObjectURL(new Blob(["\ufeff", text], { type: "text/csv" }));
+  saveFile(name, new Blob(["\ufeff", text], { type: "text/csv" }));
+}
+
+function saveFile(name, blob) {
+  const href = URL.createObjectURL(blob);
   element("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }

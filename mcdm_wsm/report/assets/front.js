@@ -2,10 +2,12 @@
 
 start(async (data) => {
   const bounds = boundFinder(data);
-  const plans = planMaker(data, bounds);
-  const answers = answerer(data, plans, bounds);
+  const solved = solvedAnswers(data);
+  const plans = planMaker(data, bounds, solved);
+  const answers = answerer(data, plans, bounds, solved);
   const words = verdictWriter(data, plans, answers);
-  const store = frontStore(data, plans, answers);
+  if (data.served) await fetchLinked(data, plans, answers, solved);
+  const store = frontStore(data, plans, answers, solved);
   const varied = data.families.length > 0 && data.count > 1;
   byId("families").hidden = !varied;
   await store.watch(
@@ -13,11 +15,14 @@ start(async (data) => {
     recommendedCard(data, plans, words),
     shortlistTable(data, plans, store),
     limitPanel(data, plans, answers, words, store),
+    forcedList(plans, store),
+    outcomeSection(plans, solved, store),
     chosenCard(data, plans, words),
     comparisonTable(data, plans, store),
     analystSection(data, plans, store),
   );
   performance.mark("plans shown");
+  if (data.served) await serveFront(data, plans, answers, solved, store);
   await loadPlotly();
   await store.watch(
     tradeOffChart(data, plans, answers, store),

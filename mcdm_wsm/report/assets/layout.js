@@ -5,8 +5,8 @@ const whenResized = (redraw) => redraws.push(redraw);
 const redrawAll = () => redraws.forEach((redraw) => redraw());
 
 // A table that is wider than the screen says so. One that fits may keep its heading in view.
-function announceOverflow() {
-  for (const frame of document.querySelectorAll(".scroll")) {
+function announceOverflow(part = document) {
+  for (const frame of part.querySelectorAll(".scroll")) {
     const cue = element(
       "p",
       { className: "cue", hidden: true },

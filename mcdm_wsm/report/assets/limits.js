@@ -79,7 +79,7 @@ function limitPanel(data, plans, answers, words, store) {
   menu.onchange = () => store.ask({ goal: addressNumber(menu.value) });
   byId("clear-limits").onclick = () => {
     controls.forEach((control) => control.clear());
-    store.ask({ limits: data.names.map(() => null) });
+    store.ask({ limits: data.names.map(() => null), fix: [] });
   };
   back.onclick = () => {
     store.ask({});
@@ -87,10 +87,10 @@ function limitPanel(data, plans, answers, words, store) {
   };
 
   return (state) => {
-    const { goal, limits, answer, selected, pinned } = state;
+    const { goal, limits, fix, answer, selected, pinned } = state;
     const missed = answers.missed(selected, limits);
     const { heading, text, warning } = words.verdict(state);
-    const limited = limits.some((limit) => limit !== null);
+    const limited = fix.length > 0 || limits.some((limit) => limit !== null);
     menu.value = goal ?? "";
     controls.forEach((control, k) => control.show(selected, limits[k], missed.includes(k)));
     showResult(heading ?? selected.name, text, warning);

@@ -1,12 +1,13 @@
 // A page opens on its author's plan, so it says when its address holds another view.
 
-function linkNotice(store) {
-  function goTo(...ids) {
-    const section = ids.map(byId).find((node) => !node.hidden);
-    section.focus({ preventScroll: true });
-    section.scrollIntoView();
-  }
+// Moves to the first of some sections that is shown.
+function goTo(...ids) {
+  const section = ids.map(byId).find((node) => !node.hidden);
+  section.focus({ preventScroll: true });
+  section.scrollIntoView();
+}
 
+function linkNotice(store) {
   function reset() {
     store.reset();
     goTo("recommended");

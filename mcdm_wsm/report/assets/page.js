@@ -107,6 +107,9 @@ async function start(show) {
   for (const cell of document.querySelectorAll("td:not(:has(*))"))
     cell.replaceChildren(breakable(cell.textContent));
   watchLayout();
-  await show(unpacked(await new Response(stream).arrayBuffer()));
+  const data = unpacked(await new Response(stream).arrayBuffer());
+  // A page that a reader saved opens on that reader's view.
+  if (data.view && !location.hash) history.replaceState(null, "", `#${data.view}`);
+  await show(data);
   document.body.dataset.ready = "true";
 }

@@ -3,6 +3,7 @@
 const UNKNOWN = "unknown";
 const RECOMMENDED = "recommended";
 const BASELINE = "baseline";
+const RESULTING = "resulting";
 
 // A plan is called strong in an objective only if it is in this top part of the shortlist.
 const STRONG_PART = 1 / 3;
@@ -14,7 +15,7 @@ const EVEN = 0.2;
 // share; a `key` from which it can be made again; its objectives as `values`; the `shares` of the
 // plans that it mixes; `amount(j)` for quantity j; and `room()`, which is null if no plan beats it
 // and otherwise has a text for each objective.
-function planMaker(data, bounds) {
+function planMaker(data, bounds, solved) {
   const objectives = range(data.names.length);
   // The rows of the stored table are the candidates, the rays, the recommended plan and the baseline.
   const stored = (i, j) => storedAmount(data, i, j);
@@ -69,6 +70,13 @@ function planMaker(data, bounds) {
       room: () =>
         alone ? (data.roomCells[members[0]] ?? null) : data.whole ? null : roomAt(values),
     };
+  }
+
+  // The plan of a solve, which may be one that the page has already.
+  function ofSolved(answer) {
+    const own = { ...solvedPlan(answer), row: null, name: null, caption: "", room: () => answer.room };
+    if (answer.row !== null) return { ...ofRow(answer.row), room: own.room };
+    return { ...own, id: idOf(answer.values) };
   }
 
   function recommendedPlan({ row, values, shares, onRay, room }) {
@@ -132,9 +140,23 @@ function planMaker(data, bounds) {
   const compared = [recommended, ...rows.map(ofRow)];
   rows.forEach((row) => captions.set(row, character(ofRow(row), compared)));
 
+  const forced = forcedDecisions(data);
+  const limitWords = (limits) =>
+    objectives
+      .filter((k) => limits[k] !== null)
+      .map((k) => {
+        const figure = withUnit(k, limitText(limits[k], data.decimals[k]));
+        return `${data.names[k]} at ${data.signs[k] > 0 ? "most" : "least"} ${figure}`;
+      });
+
   return {
     ofRow,
     ofMix,
+    ofSolved,
+    forced,
+    // The plan that results from the answers to "Help me choose", if there is one.
+    resulting: () =>
+      solved.outcome && { ...ofSolved(solved.outcome.plan), key: RESULTING, name: "Resulting plan" },
     recommended,
     baseline,
     shortlist: [baseline, recommended, ...rows.map(ofRow)].filter(Boolean),
@@ -146,15 +168,12 @@ function planMaker(data, bounds) {
     // A difference in an objective, with more digits if the usual ones would show none.
     size: (k, size) => (Number(size.toFixed(data.decimals[k])) ? text(k, size) : number(size, 2)),
     goal: (goal) => (goal === null ? "best balance" : data.superlatives[goal]),
-    limits: (limits) =>
-      objectives
-        .filter((k) => limits[k] !== null)
-        .map((k) => {
-          const figure = withUnit(k, limitText(limits[k], data.decimals[k]));
-          return `${data.names[k]} at ${data.signs[k] > 0 ? "most" : "least"} ${figure}`;
-        }),
+    limits: limitWords,
+    // The limits and the forced decisions of a question as one text, if it has any.
+    conditions: ({ limits, fix = [] }) => listed([...limitWords(limits), ...fix.map(forced.words)]),
     // A sentence on what a plan is made of, if it is not simply one of those found.
-    origin({ shares, onRay }) {
+    origin({ shares, onRay, isSolved }) {
+      if (isSolved) return SOLVED_ORIGIN;
       const parts = [...shares].map(([name, share]) => `${portion(share)} of ${name}`);
       if (onRay) return `It lies beyond ${listed(shares.size > 1 ? parts : [...shares.keys()])}.`;
       return shares.size > 1 ? `It mixes ${listed(parts)}.` : "";

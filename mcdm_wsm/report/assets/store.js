@@ -20,9 +20,13 @@ function createStore({ initial, read, write, derive = (view) => view }) {
     view = pairs.every(isChoice) ? initial : read(params);
   }
 
-  function writeAddress() {
+  function address() {
     const own = encoded(view) === encoded(initial) ? [] : write(view);
-    const hash = String(new URLSearchParams([...own, ...choices]));
+    return String(new URLSearchParams([...own, ...choices]));
+  }
+
+  function writeAddress() {
+    const hash = address();
     if (hash !== location.hash.slice(1)) history.replaceState(null, "", `#${hash}`);
   }
 
@@ -45,17 +49,21 @@ function createStore({ initial, read, write, derive = (view) => view }) {
     return show();
   }
 
-  readAddress();
-  addEventListener("hashchange", () => {
+  function readAgain() {
     readAddress();
-    show();
-  });
+    return show();
+  }
+
+  readAddress();
+  addEventListener("hashchange", readAgain);
   whenResized(show);
   return {
     get view() {
       return view;
     },
     update,
+    address,
+    readAgain,
     // Adds parts: functions that show the state, now and after each change.
     watch(...more) {
       parts.push(...more);

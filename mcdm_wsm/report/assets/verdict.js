@@ -30,9 +30,33 @@ function verdictWriter(data, plans, answers) {
     );
   }
 
-  function ofAnswer({ goal, limits, answer }) {
-    const { status, plan, gain, partial } = answer;
-    const within = listed(plans.limits(limits));
+  function breaches(plan, fix) {
+    const broken = plans.forced.broken(plan, fix).map(plans.forced.words);
+    return broken.length ? `It does not have ${listed(broken)}.` : "";
+  }
+
+  // What the forced decisions change, against the answer without them.
+  function costOfForcing({ goal, limits, fix }, plan) {
+    const free = fix.length ? answers.ask({ goal, limits }) : null;
+    if (free?.status !== "found") return "";
+    const changes = (sign) =>
+      listed(
+        plan.values.flatMap((value, k) => {
+          const loss = sign * data.signs[k] * (value - free.plan.values[k]);
+          const isShown = loss > 0 && plans.text(k, value) !== plans.text(k, free.plan.values[k]);
+          return isShown ? `${plans.withUnit(k, plans.size(k, loss))} in ${data.names[k]}` : [];
+        }),
+      );
+    const [lost, won] = [changes(1), changes(-1)];
+    const effect = [lost && `loses ${lost}`, won && `gains ${won}`].filter(Boolean).join(", but ");
+    const other = `the best plan ${free.gain === 0 ? "" : "found "}with nothing forced`;
+    return effect ? `Against ${other}, it ${effect}.` : `It is as good as ${other}.`;
+  }
+
+  function ofAnswer(state) {
+    const { goal, limits, fix, answer } = state;
+    const { status, plan, gain, partial, solve } = answer;
+    const within = plans.conditions(state);
     if (status === "found") {
       const wanted = `the ${plans.goal(goal)}${within ? `, given ${within}` : ""}`;
       const text = sentences(
@@ -40,19 +64,27 @@ function verdictWriter(data, plans, answers) {
         roundings(plan, limits),
         bound(goal, within, answer),
         partial && `This covers only plans with ${data.searched}, since no others were searched.`,
+        costOfForcing(state, plan),
       );
       return { text, warning: false };
     }
-    const nearest = `The nearest plan found is shown. ${misses(plan, limits)}`;
+    const faults = sentences(misses(plan, limits), breaches(plan, fix));
+    if (status === "unsolved") {
+      const text = `Only solving the model can find the plan with ${within}. Until then, another plan is shown. ${faults}`;
+      return { heading: "Not solved yet", text, warning: true };
+    }
+    const nearest = `${fix.length ? "Another plan" : "The nearest plan found"} is shown. ${faults}`;
     if (status === "impossible")
       return {
         heading: "Proven impossible",
-        text: `No plan can have ${within}. ${nearest}`,
+        text: sentences(`No plan can have ${within}.`, solve && conflictSentence(solve), nearest),
         warning: true,
       };
     const doubt = partial
       ? `Such a plan may exist, but not among those with ${data.searched}, which were searched.`
-      : "Such a plan may still exist: only solving the model with these limits can tell.";
+      : solve
+        ? OUT_OF_TIME
+        : "Such a plan may still exist: only solving the model with these limits can tell.";
     return {
       heading: "None found",
       text: `No plan found has ${within}. ${doubt} ${nearest}`,
@@ -61,13 +93,13 @@ function verdictWriter(data, plans, answers) {
   }
 
   function verdict(state) {
-    const { goal, limits, answer, selected } = state;
+    const { goal, limits, fix, answer, selected } = state;
     if (answer.status === "unbounded") {
       const text = `No plan has the ${plans.goal(goal)}: it improves without end. Set a limit on another objective.`;
       return { heading: "No best plan", text, warning: true };
     }
     if (selected.id === answer.plan.id) return ofAnswer(state);
-    const missed = misses(selected, limits);
+    const missed = sentences(misses(selected, limits), breaches(selected, fix));
     const opening =
       selected.id === plans.recommended.id
         ? "This is the recommended plan."

@@ -77,7 +77,8 @@ def write_batch(
         "by-instance": _table(by_instance, "instance", titles),
     }
     data = {"tables": tables, **_charts(by_instance, methods)}
-    page.write(path, title, page.notes(paragraphs(notes)) + body, ["table.js", "batch.js"], data)
+    body = page.notes(paragraphs(notes)) + body
+    page.Page(title, body, ["table.js", "batch.js"], data).write(path)
 
 
 def _what_was_run(runs: pd.DataFrame, methods: int) -> str:

@@ -18,8 +18,9 @@ from mcdm_wsm.report.html import page
 from mcdm_wsm.report.html.front_data import front_data
 
 _SCRIPTS = (
-    "typing choose bounds download plans answers verdict view table points weights notice "
-    "decisions cards shortlist limits comparison plane parallel chart families analyst front"
+    "typing choose bounds download solved plans answers verdict view table points weights notice "
+    "decisions cards shortlist limits forced outcome comparison plane parallel chart families "
+    "analyst front"
 )
 
 _KIND_MEANINGS = (
@@ -38,7 +39,11 @@ def write_front(
     stands below the notes.
     """
     page.check_target(path)
-    briefing = Briefing(record, plan, **wording)
+    front_page(Briefing(record, plan, **wording), lead).write(path)
+
+
+def front_page(briefing: Briefing, lead: str = "") -> page.Page:
+    """That page, for a file or for a server."""
     record, title = briefing.record, briefing.title
     notes = page.notes(briefing.paragraphs) + lead
     tone = "sure" if record.proven.all() and (record.gap == 0 or record.complete) else "unsure"
@@ -51,8 +56,7 @@ def write_front(
         notes="".join(f'<p class="aside">{escape(note)}</p>' for note in record.notes),
     )
     if not len(record.points):
-        page.write(path, title, notes + opening, [], None)
-        return
+        return page.Page(title, notes + opening)
     if against := briefing.against_baseline:
         notes = f'<p id="against">{escape(against)}</p>{notes}'
     body = page.fill(
@@ -67,7 +71,7 @@ def write_front(
         kinds=_kinds(record),
     )
     scripts = [f"{name}.js" for name in _SCRIPTS.split()]
-    page.write(path, title, notes + body, scripts, front_data(briefing))
+    return page.Page(title, notes + body, scripts, front_data(briefing))
 
 
 def _about_the_shortlist(record: Record) -> str:

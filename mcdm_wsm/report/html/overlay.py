@@ -47,7 +47,7 @@ def write_overlay(
         _section("What is proven", f'{"".join(proofs)}<p class="aside">{_ABOUT}</p>'),
     ]
     heading = (title or "").strip() or f"Trade-offs in {words.listed(f'“{n}”' for n in records)}"
-    page.write(path, heading, "".join(parts), [], None)
+    page.Page(heading, "".join(parts)).write(path)
 
 
 def _section(heading: str, markup: str) -> str:

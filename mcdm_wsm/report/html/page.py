@@ -6,6 +6,8 @@ import base64
 import gzip
 import json
 import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from html import escape
 from importlib.resources import files
 from pathlib import Path
@@ -18,6 +20,10 @@ from mcdm_wsm.report import extras
 from mcdm_wsm.report.files import File, check_writable, replacing
 
 _COMMON_SCRIPTS = ("page.js", "figures.js", "layout.js", "store.js")
+_STYLES = ("report.css", "alternatives.css", "served.css")
+
+_FILE_FOOTER = "This file holds all that it shows, and uses no network."
+_SERVED_FOOTER = "This page talks only to the server that it came from."
 
 
 def check_target(path: File) -> None:
@@ -36,31 +42,50 @@ def notes(paragraphs: list[str]) -> str:
     return "".join(f'<p class="notes">{escape(text)}</p>' for text in paragraphs)
 
 
-def write(path: File, title: str, body: str, scripts: list[str], data: Any) -> None:
-    """Write the page. An earlier file is replaced wholly or not at all."""
-    from plotly.offline import get_plotlyjs
+@dataclass(frozen=True, eq=False)
+class Page:
+    """A title, the markup below it, the names of its scripts, and the data that those read."""
 
-    target = Path(path)
-    if target.suffix.lower() not in (".html", ".htm"):
-        warnings.warn(
-            f"the report {target.name} is an HTML page, but its name does not end in .html or "
-            ".htm, so other programs may not open it as one",
-            stacklevel=4,
+    title: str
+    body: str
+    scripts: Sequence[str] = ()
+    data: dict[str, Any] | None = None
+
+    def with_data(self, **more: Any) -> Page:
+        """The same page with further data."""
+        return replace(self, data=(self.data or {}) | more)
+
+    def render(self, served: Sequence[str] = ()) -> bytes:
+        """The whole document. With `served`, the scripts for a server, it may call that server."""
+        from plotly.offline import get_plotlyjs
+
+        text = fill(
+            "page.html",
+            title=escape(self.title),
+            connect="; connect-src 'self'" if served else "",
+            footer=_SERVED_FOOTER if served else _FILE_FOOTER,
+            style="".join(map(_asset, _STYLES)),
+            narrow=_asset("narrow.css"),
+            paper=_asset("paper.css"),
+            body=self.body,
+            # Base 64 has no character that could end its element, whatever names the data has.
+            data=base64.b64encode(_packed(self.data)).decode(),
+            plotly=get_plotlyjs(),
+            script="\n".join(map(_asset, [*_COMMON_SCRIPTS, *served, *self.scripts])),
         )
-    text = fill(
-        "page.html",
-        title=escape(title),
-        style=_asset("report.css") + _asset("alternatives.css"),
-        narrow=_asset("narrow.css"),
-        paper=_asset("paper.css"),
-        body=body,
-        # Base 64 has no character that could end its element, whatever the names in the data are.
-        data=base64.b64encode(_packed(data)).decode(),
-        plotly=get_plotlyjs(),
-        script="\n".join(map(_asset, [*_COMMON_SCRIPTS, *scripts])),
-    )
-    with replacing(target) as draft:
-        draft.write_bytes(text.encode(errors="backslashreplace"))
+        return text.encode(errors="backslashreplace")
+
+    def write(self, path: File) -> None:
+        """Write the page. An earlier file is replaced wholly or not at all."""
+        target = Path(path)
+        if target.suffix.lower() not in (".html", ".htm"):
+            warnings.warn(
+                f"the report {target.name} is an HTML page, but its name does not end in .html or "
+                ".htm, so other programs may not open it as one",
+                stacklevel=4,
+            )
+        with replacing(target) as draft:
+            draft.write_bytes(self.render())
 
 
 def _packed(data: dict[str, Any] | None) -> bytes:
