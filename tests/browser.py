@@ -1,4 +1,4 @@
-"""Headless Chromium, for reports opened as files."""
+"""Headless Chromium, for reports opened as files or from a server."""
 
 import base64
 import io
@@ -44,7 +44,7 @@ def open_report(browser, path, width=1366, view=""):
     faults(browser)
     # From a page at the same address, the browser would only change the part after the #.
     browser.get("about:blank")
-    browser.get(path.as_uri() + view)
+    browser.get((path if isinstance(path, str) else path.as_uri()) + view)
 
     def is_ready(_):
         ready = browser.execute_script("return document.body.dataset.ready")

@@ -54,7 +54,5 @@ class Guard:
             return "the request comes from another site"
         token = scope["raw_path"].removeprefix(b"/").partition(b"/")[0]
         if not secrets.compare_digest(token, self._token):
-            return (
-                "the address lacks this server's token; use the link that it printed at its start"
-            )
+            return "the address lacks this server's token; use the link that it printed"
         return None

@@ -70,7 +70,7 @@ class Model(ABC):
             room=tuple(map(_finite, plan._unfixed().room)),
             frame=self._frame,
             row=plan.row,
-            columns=columns.tolist(),
+            columns=tuple(columns.tolist()),
             amounts=solution[columns].tolist(),
         )
 
@@ -121,7 +121,7 @@ class FrontModel(Model):
         self.front = Front(replace(front._for_pictures))
         self.record = record = self.front.record
         plans = {name: front._optional(wording.get(name)) for name in ("plan", "baseline")}
-        self._wording = wording | plans
+        self._wording: dict[str, Any] = wording | plans
         self._frame = digest(record.points.tobytes(), record.spans.tobytes())
         self._brief()
 
@@ -153,8 +153,12 @@ class FrontModel(Model):
             raise InputError("no plan is known for these limits")
         program, query = self.record.program, answer.query
         return FixedPlan(
-            *(self.record, np.array(answer.values), answer.solution(program.shown)),
-            *({SOLVED: 1.0}, None, False),
+            self.record,
+            np.array(answer.values),
+            answer.solution(program.shown),
+            {SOLVED: 1.0},
+            row=None,
+            proven=False,
             caps=self._caps(query),
             _fix=checked_fix(program, _by_name(query.fix)),
         )

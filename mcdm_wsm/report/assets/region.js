@@ -166,7 +166,9 @@ function regionChart(data, varying, store) {
       xaxis: plotAxis(data.labels[shown[0]], node.clientWidth - 100),
       yaxis: plotAxis(data.labels[shown[1]], node.clientHeight - 120),
     };
-    byId("region-note").textContent = plan ? note(limited, gap) : "No plan found is within your limits.";
+    byId("region-note").textContent = plan
+      ? sentences(note(limited, gap), plan.isSolved && "Your plan comes from a solve, so it may lie outside the blue area.")
+      : "No plan found is within your limits.";
     return Plotly.react(node, traces, layout, { displayModeBar: false });
   };
 }
