@@ -45,6 +45,7 @@ nav:
   - Guides:
       - guides/decision.md
       - guides/questions.md
+      - guides/serving.md
       - guides/large-models.md
       - guides/other-tools.md
       - guides/alternatives.md

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import replace
 
 import numpy as np
@@ -47,6 +48,19 @@ _MOST_SIGNS = 12
 _NO_PRICE = 1e-9
 
 
+_most_seconds: ContextVar[float] = ContextVar("most_seconds", default=np.inf)
+
+
+@contextmanager
+def conflicts_within(seconds: float) -> Iterator[None]:
+    """Within the block, a conflict is sought for at most so long, since someone is waiting."""
+    earlier = _most_seconds.set(seconds)
+    try:
+        yield
+    finally:
+        _most_seconds.reset(earlier)
+
+
 @contextmanager
 def naming_conflicts(search: Search, caps: Floats | None = None) -> Iterator[None]:
     """Add a conflict to an `InfeasibleError` that passes, within what is left of the limits.
@@ -58,7 +72,7 @@ def naming_conflicts(search: Search, caps: Floats | None = None) -> Iterator[Non
     except InfeasibleError as error:
         run = search.limits
         solves = None if run.max_solves is None else max(run.max_solves - run.solves, 0)
-        limits = Limits(min(_SECONDS, run.remaining), solves)
+        limits = Limits(min(_SECONDS, _most_seconds.get(), run.remaining), solves)
         members = _Members(search.program, search.caps if caps is None else caps)
         if not run.interrupted and len(kept := supervised(_Filter(members, limits).run, limits)):
             error.conflict = members.names(kept)

@@ -14,8 +14,8 @@ from typing import Any
 from mcdm_wsm.errors import Error
 from mcdm_wsm.runtime.supervisor import interrupting
 
-# So many jobs may run or wait, and so many that have ended can still be looked up.
-MOST_OPEN, _MOST_ENDED = 8, 64
+# So many jobs that have ended can still be looked up.
+_MOST_ENDED = 64
 
 # A solve ends itself at its time limit, and keeps its plan. So many seconds later it is stopped.
 _GRACE = 2.0
@@ -48,10 +48,13 @@ class Job:
 
 
 class JobQueue:
-    """Only its thread touches the solver that its jobs use, so that solver needs no lock."""
+    """Only its thread touches the solver that its jobs use, so that solver needs no lock.
 
-    def __init__(self, time_limit: float) -> None:
-        self._time_limit = time_limit
+    At most `length` jobs run or wait.
+    """
+
+    def __init__(self, time_limit: float, length: int) -> None:
+        self._time_limit, self._length = time_limit, length
         self._jobs: dict[str, Job] = {}
         self._lock = threading.Lock()
         self._worker = ThreadPoolExecutor(1, thread_name_prefix="page")
@@ -60,9 +63,9 @@ class JobQueue:
         """Add a job at the end."""
         with self._lock:
             ended = [job for job in self._jobs.values() if not job.is_open]
-            if len(self._jobs) - len(ended) >= MOST_OPEN:
+            if len(self._jobs) - len(ended) >= self._length:
                 raise QueueFull(
-                    f"the server is busy with {MOST_OPEN} other requests; try again in a moment"
+                    f"the server is busy with {self._length} other requests; try again in a moment"
                 )
             for job in ended[:-_MOST_ENDED]:
                 del self._jobs[job.id]

@@ -6,6 +6,8 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
+MOST_MEMBERS = 50
+
 Interval = tuple[str, float | None, float | None]
 """A name, its least value and its greatest, with None for no limit."""
 
@@ -55,7 +57,7 @@ class Prices(Message):
 class Members(Message):
     """Who is to be asked. One person alone needs no name."""
 
-    members: tuple[MemberName, ...] = Field(max_length=50)
+    members: tuple[MemberName, ...] = Field(max_length=MOST_MEMBERS)
 
 
 class Turn(Message):

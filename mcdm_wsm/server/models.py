@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mcdm_wsm.decision import words
+from mcdm_wsm.decision.conflict import conflicts_within
 from mcdm_wsm.decision.fixed_plan import FixedPlan
 from mcdm_wsm.decision.fixing import checked_fix
 from mcdm_wsm.decision.indicators import Indicators
@@ -27,8 +28,10 @@ from mcdm_wsm.report.naming import Naming, naming
 from mcdm_wsm.server.archive import Answer, digest
 from mcdm_wsm.server.messages import Interval, Query
 
-# The page lists so many shadow prices.
-_MOST_PRICES = 20
+# Beside those of the reader's own limits, the page lists so many shadow prices.
+_MOST_PRICES = 15
+
+_SECONDS_FOR_A_CONFLICT = 1.0
 
 
 class Model(ABC):
@@ -46,7 +49,8 @@ class Model(ABC):
     def solve(self, query: Query, time_limit: float) -> Answer:
         """The best plan for a query, or why there is none."""
         try:
-            plan = self._choose(query, time_limit)
+            with conflicts_within(_SECONDS_FOR_A_CONFLICT):
+                plan = self._choose(query, time_limit)
         except UndecidedError:
             return Answer(query=query, status="undecided")
         except InfeasibleError as error:
@@ -164,10 +168,11 @@ class FrontModel(Model):
         )
 
     def prices(self, plan: Plan, objective: str) -> dict[str, Any]:
-        """The largest shadow prices at a plan."""
+        """The shadow prices of a plan's own limits, and the largest of the others."""
         table = plan.shadow_prices(objective)
         priced = table[table["price"] > 0].reset_index()
-        rows = priced.head(_MOST_PRICES).to_dict("records")
+        own = priced["kind"] == "cap"
+        rows = priced[own].to_dict("records") + priced[~own].head(_MOST_PRICES).to_dict("records")
         for row in rows:
             if row["kind"] != "constraint":
                 row["name"] = self.naming.variable(row["name"])

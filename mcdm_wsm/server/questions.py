@@ -62,16 +62,16 @@ class Questions:
         """A member's next pair. After the last member's last answer, the plan is solved for."""
         poll = self._begun()
         member = poll._ballot.member(member)
-        if member in self._finished:
-            return None
         first = min(_SECONDS_TO_ASK, self._time_limit / 4)
         pair = poll.ask(member, first) or poll.ask(member, self._time_limit / 4)
         if pair is not None:
             self._pairs[member] = pair
+            self._finished.discard(member)
+            self._publish()
             return {"id": self._id(member), "values": [plan.values.tolist() for plan in pair]}
         self._finished.add(member)
         self._publish()
-        if self._finished == set(poll._ballot.members):
+        if self._outcome is None and self._finished == set(poll._ballot.members):
             self.recommend(self._time_limit / 2)
         return None
 

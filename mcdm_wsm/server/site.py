@@ -22,6 +22,9 @@ from mcdm_wsm.server.questions import Questions, saving_to
 # Beside the plans that it shows, a saved page holds the latest, up to so many values in all.
 _MOST_SAVED_VALUES = 500_000
 
+# So many solves may run or wait. The questions have room for all members at once.
+MOST_SOLVES = 8
+
 
 class Site:
     """Solves and questions have a queue each, so that no member waits for a reader's solve."""
@@ -57,7 +60,8 @@ class Site:
         self._leads_with_questions, self._questions = poll is not None, None
         if isinstance(self.model, FrontModel):
             self._questions = Questions(self.model, time_limit, own and own / "answers", poll)
-        self.solves, self.turns = JobQueue(time_limit), JobQueue(time_limit)
+        self.solves = JobQueue(time_limit, MOST_SOLVES)
+        self.turns = JobQueue(time_limit, messages.MOST_MEMBERS)
 
     @property
     def questions(self) -> Questions:

@@ -10,7 +10,7 @@ from serving import SLOW, command, plain_optimum, served
 from support import ROOT
 
 import mcdm_wsm as mw
-from mcdm_wsm.server.jobs import MOST_OPEN
+from mcdm_wsm.server.site import MOST_SOLVES
 
 QUICK = {"goal": "f1", "limits": [["f2", None, 2]], "fix": []}
 
@@ -24,15 +24,15 @@ def answer_once(client, member):
 def test_solves_queue_and_can_be_cancelled_and_a_full_queue_refuses(slow):
     with served(slow, time_limit=600) as client:
         first = client.until(client.call("solve", {"query": SLOW}), "running")
-        rest = [client.call("solve", {"query": QUICK}) for _ in range(MOST_OPEN - 1)]
-        assert [job["ahead"] for job in rest] == list(range(1, MOST_OPEN))
+        rest = [client.call("solve", {"query": QUICK}) for _ in range(MOST_SOLVES - 1)]
+        assert [job["ahead"] for job in rest] == list(range(1, MOST_SOLVES))
         status, body, _ = client.send("solve", {"query": QUICK})
         assert status == 503 and "busy" in json.loads(body)["problem"]
         assert client.send("")[0] == 200
         # The questions do not wait for the solves.
         client.run("start", members=[])
         assert client.call(f"jobs/{rest[0]['id']}", method="DELETE")["state"] == "cancelled"
-        assert client.call("solve", {"query": QUICK})["ahead"] == MOST_OPEN - 1
+        assert client.call("solve", {"query": QUICK})["ahead"] == MOST_SOLVES - 1
         client.call(f"jobs/{first['id']}", method="DELETE")
         assert client.until(first)["state"] == "cancelled"
         answer = client.until(rest[-1])["result"]

@@ -71,15 +71,14 @@ def test_a_forced_decision_its_prices_a_copied_link_and_a_saved_page(page, rough
         assert "with nothing forced, it loses" in page.texts("#result")[0]
         page.find("#pin")[0].click()
         assert page.texts("#comparison th b")[1:] == ["Solved plan A", "Solved plan B"]
-        assert ["1,500"] == [
+        assert [
             row.split()[-1]
             for row in map(str, (r.text for r in page.find("#comparison tr")))
             if row.startswith("capacity[coal]")
-        ]
+        ] == ["1,500"]
 
         page.find("#find-prices")[0].click()
         cells = page.wait(lambda: page.texts("#prices td"))
-        print(cells)
         [price] = numbers([cells[cells.index("co2your limit") + 3].split()[0]])
         assert price == pytest.approx(
             cost - plain_optimum(program, 0, [None, 9001, page.values()[2]], fix), 1e-3
@@ -181,7 +180,7 @@ def test_alternatives_are_solved_under_limits(page):
         view = page.texts("#chosen, #unlike")
         page.visit(page.link())
         assert page.texts("#chosen, #unlike") == view
-        assert client.solve(None, [[names[1], 9999, None]])["status"] == "impossible"
+        assert client.solve(None, [[names[1], 10001, None]])["status"] == "impossible"
         assert "not for alternatives" in client.failure("start", members=[])
 
 

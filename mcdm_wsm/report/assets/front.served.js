@@ -41,7 +41,7 @@ async function serveFront(data, plans, answers, solved, store) {
       byId("recommended").querySelector(".eyebrow").textContent =
         outcome && plans.ofSolved(outcome.plan).id === plans.recommended.id
           ? "Recommended"
-          : "Recommended before the latest answers";
+          : "A starting point, not the result of the answers";
     if (JSON.stringify(outcome) === JSON.stringify(solved.outcome)) return;
     solved.outcome = outcome;
     return store.update({});

@@ -58,7 +58,7 @@ function pricesSection(data, plans, answers, store) {
         ? `What ${data.names[k]} would gain at ${state.selected.name} if one rule or limit were eased a little, with no other objective worse.`
         : `Easing any one rule or limit a little would gain nothing in ${data.names[k]}.`,
       integer && "All yes-or-no and whole-number decisions stay as they are.",
-      count > rows.length && `These are the ${rows.length} largest of ${whole(count)}.`,
+      count > rows.length && `These are ${rows.length} of ${whole(count)}: your own limits, and the largest of the rest.`,
     );
   }
 
@@ -72,9 +72,10 @@ function pricesSection(data, plans, answers, store) {
   return (next) => {
     if (next.goal !== null && next.goal !== state?.goal) menu.value = next.goal;
     state = next;
-    const key = `${state.selected.id} ${questionKey(state)}`;
+    const key = `${state.selected.id} ${state.answer.status} ${questionKey(state)}`;
     if (key !== shown) clear();
     shown = key;
     button.disabled = state.picked === null && state.answer.status !== "found";
+    if (button.disabled) note.textContent = "This needs a plan that meets your limits.";
   };
 }
