@@ -102,8 +102,10 @@ class ServedPage(Page):
     def pair(self):
         """The objectives of the two plans that are asked about, or None after the last pair."""
         id = self.wait(lambda: self.find("#turn")[0].get_attribute("data-pair"))
-        script = "return [...document.querySelectorAll('#pair [data-value]')].map((e) => +e.dataset.value)"
-        return None if id == "none" else np.reshape(self.browser.execute_script(script), (-1, 2)).T
+        values = [
+            float(each.get_attribute("data-value")) for each in self.find("#pair [data-value]")
+        ]
+        return None if id == "none" else np.reshape(values, (-1, 2)).T
 
     def prefer(self, first):
         pair = self.find("#turn")[0].get_attribute("data-pair")
