@@ -96,9 +96,10 @@ class BranchAndBound(SearchAccelerator):
             return unsettled(start)
         costs = root.costs
         begin = Start(root.x, basis, math.inf if start is None else float(costs @ start))
-        plans, bound, work = self._tree.search(
-            costs, root.row_upper, begin, until, self._work.allowance
-        )
+        allowance: float = self._work.allowance
+        if until.work_factor > 1:
+            allowance = until.work_factor * self.first_work
+        plans, bound, work = self._tree.search(costs, root.row_upper, begin, until, allowance)
         self.count_work(work / _KERNEL_UNITS)
         found = root.repair(plans[0]) if plans else None
         best = Answer(Status.OPTIMAL, solution_pool=plans[1:]).with_best(costs, [start, found])

@@ -9,6 +9,8 @@ integrality tolerance.
 
 from __future__ import annotations
 
+import math
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -30,6 +32,9 @@ _DUAL_FACTORS = (1.0, 0.0, 0.8, 1.25, 5.0)
 
 # The kernel computes so many numbers in one unit of `Effort.total`.
 _NUMBERS_IN_A_UNIT = 3
+
+# Before a long search, a short one must rule out this part of the gap above the dual bound.
+_PROBED_GAP = 0.4
 
 # The rows are kept in dense form, in at most this many numbers.
 _DENSE_ENTRIES = 1_000_000
@@ -70,7 +75,11 @@ class Enumeration(SearchAccelerator):
         duals = np.zeros(program.m) if root.duals is None else root.duals
         moves = Moves(program, root.costs, duals, self._box, FEASIBLE, self._dense)
         cutoff = root.ceiling if start is None else float(root.costs @ start) - NO_GAIN
-        found, proven = moves.search(cutoff, NO_GAIN, self._work.allowance, self.budget)
+        allowance: float = self._work.allowance
+        seconds = math.inf
+        if until.work_factor > 1 and self._is_promising(moves, cutoff):
+            allowance, seconds = until.work_factor * self.least_work, until.seconds
+        found, proven = moves.search(cutoff, NO_GAIN, allowance, self.budget, seconds)
         if found is not None and (found := root.repair(found)) is None:
             proven = False
         self._work.record(proven)
@@ -79,6 +88,11 @@ class Enumeration(SearchAccelerator):
 
     def record_plain(self, work: float) -> None:
         self._work.record_plain(work)
+
+    def _is_promising(self, moves: Moves, cutoff: float) -> bool:
+        """Whether a search with the least work ends if it may afford far fewer moves."""
+        nearer = moves.dual_bound + _PROBED_GAP * (cutoff - moves.dual_bound)
+        return moves.search(nearer, NO_GAIN, self.least_work, self.budget)[1]
 
 
 class Moves:
@@ -111,11 +125,16 @@ class Moves:
         self._origin = self._rows @ self._base - np.append(multipliers @ h, h + tolerance) - doubt
         self._costs = costs
 
+    @property
+    def dual_bound(self) -> float:
+        """No solution costs less."""
+        return float(self._origin[0])
+
     def search(
-        self, cutoff: float, gain: float, budget: float, limits: Budget
+        self, cutoff: float, gain: float, budget: float, limits: Budget, seconds: float = math.inf
     ) -> tuple[Floats | None, bool]:
         """The best solution met below `cutoff`, and whether none can be better by `gain`."""
-        columns, strides = self._moves(cutoff - self._origin[0])
+        columns, strides = self._moves(cutoff - self.dual_bound)
         changes = np.ascontiguousarray((self._rows[:, columns] * strides).T)
         best_cases = np.zeros((len(changes) + 1, len(self._rows)))
         best_cases[:-1] = np.cumsum(np.minimum(changes[::-1], 0.0), axis=0)[::-1]
@@ -129,7 +148,10 @@ class Moves:
             counts=np.zeros(3, dtype=np.int64),
         )
         status, done, end = jit.PAUSED, 0, budget * _NUMBERS_IN_A_UNIT
+        deadline = time.perf_counter() + seconds
         while status == jit.PAUSED and done < end and not limits.expired():
+            if time.perf_counter() > deadline:
+                break
             # The solver is quicker than the kernel before that is compiled.
             if done and not jit.ready_in_time(limits.remaining):
                 break

@@ -74,6 +74,11 @@ class Chain:
                 solver = each(solver)
         return solver
 
+    def searches(self, program: Program, backend: Backend) -> bool:
+        """Whether an integer program gets a search of our own before the solver's."""
+        kinds = (Enumeration, BranchAndBound)
+        return any(self._accepting(kind, program, backend) for kind in kinds)
+
     def presolves(self, program: Program, backend: Backend) -> bool:
         """Whether `reduce` would try to make an LP smaller."""
         return bool(self._accepting(Presolve, program, backend))

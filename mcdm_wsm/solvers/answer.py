@@ -85,6 +85,8 @@ class Stopping:
     """For an accelerator's trial: without heuristics, and for at most so many nodes."""
     strong_branching: bool = False
     """Whether such a trial is likely to be long enough to repay strong branching and restarts."""
+    work_factor: float = 1.0
+    """The searches in the solver's place may work so many times as much as on a first solve."""
 
     @property
     def exact(self) -> bool:
