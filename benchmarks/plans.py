@@ -4,6 +4,7 @@
              minimises the overlap with all earlier plans, with 3 s and a relative gap of 5% for
              each solve. The distance is the number of cells in which the nearest two differ.
   best       The ten best plans. The plain loop solves exactly, and adds a no-good cut each time.
+             Both end after --seconds, and the ranks that each has proven by then are counted.
 
 The models choose the cheapest cells that cover five targets, with about a tenth of the cells in a
 plan. Times are CPU seconds, and so is the plain loop's limit, which ends no solve that has no plan.
@@ -13,9 +14,11 @@ The exit status is 1 if an answer is wrong; a missed target is only printed.
 """
 
 import argparse
+import signal
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -38,11 +41,16 @@ def main() -> int:
     parser.add_argument("parts", nargs="+", choices=["different", "best"])
     parser.add_argument("--cells", type=int, nargs="+", help="by default those of the manual")
     parser.add_argument("--seeds", type=int, nargs="+", default=[2, 3])
+    parser.add_argument("--seconds", type=float, default=60, help="the limit for the best plans")
     arguments = parser.parse_args()
     jit.wait()
     print(tables.machine())
     mw.alternatives(covering(30, 0), "x*", n=3)
-    parts, right = {"different": (different, [900, 3600]), "best": (best, [150])}, []
+    parts: dict[str, tuple[Callable[[list[tuple[int, int]]], bool], list[int]]] = {
+        "different": (different, [900, 3600]),
+        "best": (partial(best, seconds=arguments.seconds), [150, 300, 900]),
+    }
+    right = []
     for name in arguments.parts:
         part, usual = parts[name]
         right.append(part([*product(arguments.cells or usual, arguments.seeds)]))
@@ -83,19 +91,33 @@ def different(models: list[tuple[int, int]]) -> bool:
     return bool(right)
 
 
-def best(models: list[tuple[int, int]]) -> bool:
-    tables.heading("The ten best plans", "cells", "seed", "our seconds", "plain seconds", "target")
+def best(models: list[tuple[int, int]], seconds: float) -> bool:
+    titles = ("cells", "seed", "our ranks", "plain ranks", "our seconds", "plain seconds")
+    tables.heading("The ten best plans", *titles, "target")
     right = True
     for cells, seed in models:
         problem = covering(cells, seed)
-        ours, our_seconds = timed(mw.alternatives, problem, "x*", n=PLANS, pick="best")
-        theirs, their_seconds = timed(no_good_cuts, problem.program)
-        right &= np.allclose(ours.points.iloc[:, 0], theirs @ problem.program.C[0], rtol=1e-9)
+        ours, our_seconds = timed(our_best_values, problem, seconds)
+        theirs, their_seconds = timed(no_good_cuts, problem.program, seconds)
+        both = min(len(ours), len(theirs))
+        right &= np.allclose(ours[:both], theirs[:both], rtol=1e-9)
+        is_faster = len(ours) == PLANS and our_seconds <= their_seconds
         tables.row(
-            *(f"{cells:,}", str(seed), tables.number(our_seconds), tables.number(their_seconds)),
-            tables.verdict(our_seconds <= their_seconds),
+            *(f"{cells:,}", str(seed), str(len(ours)), str(len(theirs))),
+            *(tables.number(our_seconds), tables.number(their_seconds)),
+            tables.verdict(is_faster or len(ours) > len(theirs)),
         )
     return bool(right)
+
+
+def our_best_values(problem: mw.Problem, seconds: float) -> list[float]:
+    """The proven values. `time_limit=` counts wall time, so a timer of CPU time presses Ctrl-C."""
+    signal.signal(signal.SIGPROF, lambda *_: signal.raise_signal(signal.SIGINT))
+    signal.setitimer(signal.ITIMER_PROF, seconds)
+    space = mw.alternatives(problem, "x*", n=PLANS, pick="best")
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    is_ranked = space.record.evidence.others_bound is not None
+    return space.points.iloc[:, 0].tolist() if is_ranked else []
 
 
 def opened(program: Program, gap: float) -> highspy.Highs:
@@ -138,12 +160,18 @@ def least_overlap(program: Program) -> Floats:
     return np.array(plans)
 
 
-def no_good_cuts(program: Program) -> Floats:
-    highs, n, plans = opened(program, 0.0), program.n, []
-    while len(plans) < PLANS:
-        plans.append(x := solved(highs))
+def no_good_cuts(program: Program, seconds: float) -> list[float]:
+    """The values that are proven within so much CPU time."""
+    highs, n, values = opened(program, 0.0), program.n, list[float]()
+    deadline = time.process_time() + seconds
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(time.process_time() > deadline))
+    while len(values) < PLANS:
+        x = solved(highs)
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            break
+        values.append(float(program.C[0] @ x))
         highs.addRow(1 - x.sum(), np.inf, n, np.arange(n), 1 - 2 * x)
-    return np.array(plans)
+    return values
 
 
 if __name__ == "__main__":

@@ -6,6 +6,9 @@ plan is cut off. That plan is listed once no box has a lower bound.
 Branch and bound meets other good plans on its way. The best of those are cut off for the next solve
 too, which then proves the ranks of all that are better than its own plan. So n plans often take
 far fewer than n solves.
+
+The accelerators give up early until they know what the solver takes, and on programs for one use
+they never learn that. So where a short trial does not end, they get a long one before the solver.
 """
 
 from __future__ import annotations
@@ -18,14 +21,20 @@ import numpy as np
 
 from mcdm_wsm.errors import InputError, LimitReached
 from mcdm_wsm.frontier.record import Record
+from mcdm_wsm.near_optimal import optimum
 from mcdm_wsm.near_optimal.listing import COUNT, EXHAUSTED, Entry, Listing
 from mcdm_wsm.near_optimal.partition import Box, Partition
 from mcdm_wsm.near_optimal.settings import Settings
+from mcdm_wsm.near_optimal.stages import PART_OF_TIME
 from mcdm_wsm.runtime.checkpoint import Checkpoint
-from mcdm_wsm.solvers import EXACT, Stopping
+from mcdm_wsm.solvers import EXACT, NODE_LIMIT, Status, Stopping
 
 # A solve with a time limit hands back the plans that it has met. No solve reaches this one.
 _WITH_POOL = Stopping(seconds=1e8)
+
+# The solver ends an easy program in the short trial. The long one gives each search about 10 s.
+_SHORT_TRIAL = replace(_WITH_POOL, node_limit=100)
+_LONG_TRIAL = replace(_WITH_POOL, node_limit=1, work_factor=400)
 
 
 class BestPlans(Listing):
@@ -39,6 +48,8 @@ class BestPlans(Listing):
         """Other plans by their places. A better one may have the same dimensions."""
         self._settled: set[bytes] = set()
         """The places at which none has."""
+        self._trial_score = 0
+        """The long trials that have ended, less those that have not. Below 0, trials stop."""
         if len(bad := np.flatnonzero(self._grid.steps == 0)):
             raise InputError(self._not_integer(int(bad[0]) + 1))
 
@@ -65,6 +76,31 @@ class BestPlans(Listing):
             raise LimitReached("time_limit")
         return COUNT if partition.boxes or self._ready else EXHAUSTED
 
+    def _solve_for_optimum(self, start: Record) -> None:
+        for trial in self._trials():
+            seconds = min(trial.seconds, PART_OF_TIME**2 * self.limits.remaining)
+            try:
+                optimum.minimise(self.search, start.solutions[:1], replace(trial, seconds=seconds))
+            except LimitReached as reached:
+                if reached.status != NODE_LIMIT:
+                    raise
+                self._record_trial(trial, ended=False)
+            else:
+                self._record_trial(trial, ended=True)
+                return
+        super()._solve_for_optimum(start)
+
+    def _trials(self) -> list[Stopping]:
+        """The solves of the present search that come before the usual one, until one ends."""
+        search = self.search
+        if self._trial_score < 0 or not search.chain.searches(search.conditioned, search.backend):
+            return []
+        return [_SHORT_TRIAL, _LONG_TRIAL]
+
+    def _record_trial(self, trial: Stopping, *, ended: bool) -> None:
+        if trial is _LONG_TRIAL:
+            self._trial_score += 1 if ended else -1
+
     @property
     def _missing(self) -> int:
         return self._settings.n - len(self.plans)
@@ -86,8 +122,13 @@ class BestPlans(Listing):
             cutoff = min(cutoff, self._ready[self._missing - 1].value + self._resolution[0])
         skipped, start = self._candidates(box, cutoff)
         corners = [*box.corners, *(self._grid.place(plan.x) for plan in skipped)]
-        until = _WITH_POOL if self._proving else Stopping(seconds=self._share_of_time())
-        found, pool = self._best_in(replace(box, corners=corners), cutoff, until, start)
+        rest = replace(box, corners=corners)
+        if self._proving:
+            found, pool = self._proven_best_in(rest, cutoff, start)
+        else:
+            found, pool = self._best_in(
+                rest, cutoff, Stopping(seconds=self._share_of_time()), start
+            )
         self._meet(pool)
         if found is not None and self._proving:
             self._check_against(found, box.bound)
@@ -99,6 +140,23 @@ class BestPlans(Listing):
                 partition.take(place := self._grid.place(plan.x))
                 self._met.pop(place.tobytes(), None)
                 insort(self._ready, plan, key=lambda plan: plan.value)
+
+    def _proven_best_in(
+        self, box: Box, cutoff: float, start: Entry | None
+    ) -> tuple[Entry | None, list[Entry]]:
+        """As `_best_in`, by trials and then the usual solve. Each starts from the best plan yet."""
+        self._move_to(self._grid.within(self._alone, box))
+        met: list[Entry] = []
+        for until in (*self._trials(), _WITH_POOL):
+            result = self._solve_from(start, cutoff, until)
+            found, pool = self._plans_in(box, result)
+            met += pool
+            self._record_trial(until, ended=result.status is not Status.LIMIT)
+            if result.status is not Status.LIMIT:
+                return found, met
+            if found is not None:
+                met.append(start := found)
+        raise LimitReached(result.limit)
 
     def _candidates(self, box: Box, cutoff: float) -> tuple[list[Entry], Entry | None]:
         """The plans met in a box that its solve can leave out, and the next one as its start."""

@@ -136,7 +136,13 @@ class Listing(Stages):
     ) -> tuple[Entry | None, list[Entry]]:
         """The best plan of a box, if one is within the cutoff, and other plans of the box."""
         self._move_to(self._grid.within(self._alone, box))
-        result = self._solve(until, cutoff=cutoff) if start is None else self._solve(until, start.x)
+        return self._plans_in(box, self._solve_from(start, cutoff, until))
+
+    def _solve_from(self, start: Entry | None, cutoff: float, until: Stopping) -> Result:
+        return self._solve(until, cutoff=cutoff) if start is None else self._solve(until, start.x)
+
+    def _plans_in(self, box: Box, result: Result) -> tuple[Entry | None, list[Entry]]:
+        """The best plan of a solve in a box, and its other plans that the box holds."""
         plan = self._found(result)
         if plan is not None and not box.holds(self._grid.place(plan.x)):
             raise SolverError(
