@@ -12,7 +12,7 @@ from mcdm_wsm.near_optimal import summary
 from mcdm_wsm.near_optimal.listing import NONE_FOUND
 from mcdm_wsm.near_optimal.region import Region
 from mcdm_wsm.near_optimal.settings import BEST
-from mcdm_wsm.program import Bools
+from mcdm_wsm.program import Bools, Ints
 
 # A plan's row names so many of its differences.
 _MOST_DIFFERENCES = 3
@@ -27,11 +27,21 @@ def plan_rows(region: Region, most: int, described: int | None = None) -> list[l
     """The heading and a row for each plan. The first `described` name up to `most` differences."""
     rows = [["plan", "what sets it apart from plan 0", words.objective_labels(region.program)[0]]]
     is_binary = _is_binary(region)
-    for row, value in enumerate(region.values[:, 0].tolist()):
-        shown = 0 < row < (described or math.inf)
-        apart = _differences(region, row, most, is_binary) if shown else ""
-        rows.append([str(row), apart, summary.amount(region, 0, value)])
+    for row, value in enumerate(objective_column(region)):
+        apart = ""
+        if row == 0:
+            apart = _contents(region, most, is_binary)
+        elif row < (described or math.inf):
+            apart = _differences(region, row, most, is_binary)
+        rows.append([str(row), apart, value])
     return rows
+
+
+def objective_column(region: Region) -> list[str]:
+    """The objective of each plan, with one count of decimals."""
+    values = region.values[:, 0]
+    values = np.where(np.abs(values) <= region.resolution[0], 0.0, values)
+    return words.column(values, summary.digits(region, 0)) if len(values) else []
 
 
 def paragraphs(region: Region) -> list[list[str]]:
@@ -62,7 +72,7 @@ def findings(region: Region) -> list[str]:
     sentences = [
         f"{these} have {summary.some(shared)}."
         if shared
-        else "No dimension is used in all of them."
+        else f"No dimension is used in {these.lower()}."
     ]
     if never:
         sentences.append(f"None of them has {summary.some(never, 'or')}.")
@@ -70,7 +80,8 @@ def findings(region: Region) -> list[str]:
         nearest = min(
             _differs(region, row)[row + 1 :].sum(axis=1).min() for row in range(count - 1)
         )
-        sentences.append(f"Any two differ in at least {nearest:,} of the {total:,} dimensions.")
+        if nearest > 1:
+            sentences.append(f"Any two differ in at least {nearest:,} of the {total:,} dimensions.")
     return sentences
 
 
@@ -86,6 +97,8 @@ def proven(region: Region) -> str:
             sentences.append("These are the best plans found, but a better one may be missing.")
     elif region.pick == BEST and count > 1:
         sentences.append(f"These are proven to be the {count:,} best plans, in order.")
+    elif count > 1 and record.status == "done" and not region.exhausted:
+        sentences.append("These plans differ as much as the search could find.")
     if region.exhausted:
         kind = "near-optimal" if math.isfinite(region.limit) else "feasible"
         sentences.append(f"No other {kind} plan differs from these in the dimensions.")
@@ -109,17 +122,36 @@ def _differs(region: Region, row: int) -> Bools:
     return np.abs(values - values[row]) > region.resolution[columns]
 
 
+def _contents(region: Region, most: int, is_binary: Bools) -> str:
+    """What plan 0 has, of the dimensions in which the plans differ."""
+    columns = region.varying
+    used = columns[np.abs(region.values[0, columns]) > region.resolution[columns]]
+    parts = ["the best" if region.optimum_proven else "the best found"]
+    if 0 < len(used) <= most:
+        parts.append(_described(region, 0, used, is_binary))
+    return ": ".join(parts)
+
+
 def _differences(region: Region, row: int, most: int, is_binary: Bools) -> str:
     """Where a plan differs from plan 0. What the fewest others have comes first, or else most."""
     differs, placed = _differs(region, row), region.placed
     order = np.lexsort((-np.abs(placed[row] - placed[0]), -differs.sum(axis=0)))
     changed = region.varying[order[differs[0, order]]]
-    units, texts = words.units(region.program), []
-    for k in sorted(changed[:most].tolist(), key=lambda k: (not region.values[row, k], k)):
+    text, rest = _described(region, row, changed[:most], is_binary), len(changed) - most
+    return f"{text}; {words.counted(rest, 'more change')}" if rest > 0 else text
+
+
+def _described(region: Region, row: int, columns: Ints, is_binary: Bools) -> str:
+    """Some dimensions of a plan: ``with a, b; without c; d = 4``."""
+    units, present, absent, amounts = words.units(region.program), [], [], []
+    for k in sorted(columns.tolist()):
         name, value = region.names[k], region.values[row, k]
-        if is_binary[k]:
-            texts.append(f"{'with' if value else 'without'} {name}")
+        if not is_binary[k]:
+            amount = words.with_unit(summary.amount(region, k, value), units[k])
+            amounts.append(f"{name} = {amount}")
+        elif value:
+            present.append(name)
         else:
-            texts.append(f"{name} = {words.with_unit(summary.amount(region, k, value), units[k])}")
-    more = f" and {len(changed) - most:,} more" if len(changed) > most else ""
-    return ", ".join(texts) + more
+            absent.append(name)
+    groups = (("with ", present), ("without ", absent), ("", amounts))
+    return "; ".join(word + ", ".join(names) for word, names in groups if names)

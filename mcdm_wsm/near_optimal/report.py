@@ -68,7 +68,6 @@ def alternatives_page(
         sure = record.status == "done" and record.evidence.others_bound is not None
         findings, shown = list_summary.findings, _most_divisive(region)
         plans = _list(region, len(shown))
-    titles, *ranges = summary.range_rows(region, shown)
     body = page.fill(
         "alternatives.html",
         question=escape(summary.question(region)),
@@ -82,7 +81,7 @@ def alternatives_page(
         tone="sure" if sure else "unsure",
         counts=escape(summary.counts(region)),
         notes="".join(f'<p class="aside">{escape(note)}</p>' for note in record.notes),
-        ranges=words.html_table([_RANGE_TITLES[: len(titles)], *ranges]),
+        ranges=words.html_table(_range_rows(region, shown)),
     )
     data = {
         **_data(region, shown),
@@ -97,6 +96,18 @@ def _most_divisive(region: Region) -> Ints:
     if len(region.dimensions) <= _MOST_CONTROLS or not len(region.varying):
         return region.in_order[:_MOST_ROWS]
     return region.varying[np.argsort(-region.placed.std(axis=0), kind="stable")][:_MOST_ROWS]
+
+
+def _range_rows(region: Region, shown: Ints) -> list[list[str]]:
+    """The table of ranges. That of a list also says how many plans use each dimension."""
+    titles, *rows = summary.range_rows(region, shown)
+    titles = list(_RANGE_TITLES[: len(titles)])
+    if region.pick:
+        count = len(region.values)
+        titles.append("plans that use it")
+        for row, share in zip(rows, region.frequencies[shown], strict=True):
+            row.append(f"{share * count:,.0f} of {count:,}")
+    return [titles, *rows]
 
 
 def _list(region: Region, shown: int) -> str:
@@ -133,13 +144,18 @@ def _data(region: Region, shown: Ints) -> dict[str, Any]:
     listed, others = list(range(len(record.points))), record.evidence.others_bound
     if not region.pick:
         listed = list(dict.fromkeys([0, *shortlist(region, _LISTED).tolist()]))
+    places = np.where(whole, 0, decimals(record, region.resolution))
+    if region.pick:
+        # The page's figures are those of the list, whose plans may be nearly tied.
+        first = list_summary.objective_column(region)[0]
+        places[0] = places[0] if "e" in first else len(first.partition(".")[2])
     is_ranked = region.pick == BEST and others is not None
     return {
         "labels": words.objective_labels(program),
         "names": region.names,
         "units": words.units(program),
         "sign": program.signs[0],
-        "decimals": np.where(whole, 0, decimals(record, region.resolution)).tolist(),
+        "decimals": places.tolist(),
         "whole": whole.tolist(),
         "shortlist": listed,
         "mostColumns": _MOST_COLUMNS,

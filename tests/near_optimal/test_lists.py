@@ -9,14 +9,24 @@ import pytest
 from falsify import falsified
 from named_solvers import needs
 from regions import problem_of
-from scipy.optimize import linprog
+from scipy.optimize import linprog, milp
 from scipy.spatial.distance import pdist
 from support import ROOT
 
 import mcdm_wsm as mw
+from mcdm_wsm import solvers
+from mcdm_wsm.accelerate.base import unsettled
+from mcdm_wsm.accelerate.branch_and_bound import BranchAndBound
+from mcdm_wsm.accelerate.enumeration import Enumeration
 from mcdm_wsm.cli import main
+from mcdm_wsm.kernels import jit
+from mcdm_wsm.near_optimal import best
 from mcdm_wsm.runtime import checkpoint
-from mcdm_wsm.scalariser import Scalariser
+from mcdm_wsm.runtime.limits import Limits
+from mcdm_wsm.scalariser import Scalariser, Subproblem
+from mcdm_wsm.scalariser.chain import Chain
+from mcdm_wsm.solvers import EXACT, Status, Stopping
+from mcdm_wsm.solvers.highs import Highs
 
 SAMPLE = ROOT / "tests/samples/alternatives-2"
 TIED = mw.Problem.from_arrays(
@@ -71,9 +81,9 @@ class Small:
             assert points[:, 0] == pytest.approx([self.best[place] for place in places])
 
 
-def covering(cells):
+def covering(cells, rows=2):
     draw = np.random.default_rng(0)
-    costs, amounts = draw.uniform(50, 150, cells), draw.random((2, cells))
+    costs, amounts = draw.uniform(50, 150, cells), draw.random((rows, cells))
     targets = 0.12 * amounts.sum(axis=1)
     return mw.Problem.from_arrays(costs, amounts, row_lower=targets, upper=1, integer=True)
 
@@ -135,6 +145,72 @@ def test_with_other_options(options, pick):
         needs(options["solver"])
     (case := Small(6)).check(space := case.run(n=4, pick=pick, **options), pick == "best")
     assert space.status == "done" and len(space) == 4
+
+
+@pytest.fixture
+def trials(monkeypatch):
+    """No short trial ends, as on a hard model. Gives whether each long one has ended."""
+    solve, ended = Scalariser.solve, []
+
+    def recorded(self, task):
+        result = solve(self, task)
+        if task.until is not None and task.until.work_factor > 1:
+            ended.append(result.status is not Status.LIMIT)
+        return result
+
+    def out_of_nodes(self, start=None, until=EXACT, root=None):
+        if self.integer and until.node_limit is not None:
+            return unsettled(start)
+        return plain(self, start, until, root)
+
+    plain = Highs.solve
+    monkeypatch.setattr(Highs, "solve", out_of_nodes)
+    monkeypatch.setattr(Scalariser, "solve", recorded)
+    monkeypatch.setattr(Enumeration, "least_work", 1)
+    monkeypatch.setattr(BranchAndBound, "least_work", 1)
+    monkeypatch.setattr(BranchAndBound, "first_work", 1)
+    return ended
+
+
+@pytest.mark.parametrize("factor", [2, 1e7])
+@pytest.mark.parametrize("seed", [0, 5, 12])
+def test_the_best_plans_are_the_same_whether_long_trials_end_or_not(
+    trials, monkeypatch, seed, factor
+):
+    jit.wait()
+    monkeypatch.setattr(best, "_LONG_TRIAL", replace(best._LONG_TRIAL, work_factor=factor))
+    (case := Small(seed)).check(space := case.run(n=9, pick="best"), True)
+    assert len(space) == min(9, len(case.best)) and "proven to be the" in str(space)
+    if factor == 2:
+        scores = np.cumsum(np.where(trials, 1, -1))
+        assert not all(trials) and (scores[:-1] >= 0).all()
+    else:
+        assert trials and all(trials)
+
+
+def test_a_long_enumeration_proves_what_a_usual_one_gives_up_and_keeps_to_its_time():
+    jit.wait()
+    program, costs = covering(150, rows=4).program, np.ones(1)
+
+    class Brief(Enumeration):
+        least_work = 20_000
+
+    def solved(**options):
+        solver = Scalariser(
+            program, solvers.backend(None, None), Limits(None, None), Chain((Brief,))
+        )
+        return solver.solve(Subproblem(costs, start=start, until=Stopping(node_limit=1, **options)))
+
+    start = mw.alternatives(covering(150, rows=4), "x*", n=1).record.solutions.toarray()[0]
+    assert not solved().proven and not solved(work_factor=1e4, seconds=0).proven
+    plain = milp(
+        program.C[0],
+        constraints=(program.A, program.row_lower, program.row_upper),
+        integrality=1,
+        bounds=(0, 1),
+        options={"mip_rel_gap": 0},
+    )
+    assert (long := solved(work_factor=1e4)).proven and long.dual_bound == pytest.approx(plain.fun)
 
 
 def test_the_best_plans_of_a_mixed_program_under_a_cap():
@@ -291,7 +367,7 @@ def sites(**options):
 def test_the_summary_says_what_they_share_and_what_sets_each_apart():
     table, findings, proven = str(space := sites()).split("\n\n")
     assert [" ".join(line.split()) for line in table.splitlines()[1:]] == [
-        *("0 43", "1 with d, without c 46", "2 with d, without b 48"),
+        *("0 the best: with b, c 43", "1 with d; without c 46", "2 with d; without b 48"),
     ]
     assert findings.splitlines()[1:] == [
         "All 3 plans have a.",
@@ -299,7 +375,19 @@ def test_the_summary_says_what_they_share_and_what_sets_each_apart():
         "Any two differ in at least 2 of the 5 dimensions.",
     ]
     assert "These are proven to be the 3 best plans, in order. No other near" in proven
-    assert "<td>with d, without c</td>" in space._repr_html_()
+    assert "<td>with d; without c</td>" in space._repr_html_()
+
+
+def test_the_summary_counts_further_changes_and_lines_up_the_objective():
+    problem = mw.Problem.from_arrays(
+        [1, 1, 1, 1.25, 1.25, 1.25], [np.ones(6)], row_lower=3, upper=1, integer=True
+    )
+    text = str(mw.alternatives(problem, "x*", slack=0.3, n=2))
+    assert text.splitlines()[1].endswith("3.00") and "; 3 more changes" in text
+    assert "No dimension is used in both plans." in text
+    assert "Any two differ" not in str(
+        mw.alternatives(problem, "x*", slack=None, n=30, pick="best")
+    )
 
 
 def test_a_choice_among_the_best_plans_is_proven():

@@ -216,6 +216,21 @@ def test_a_dimension_without_an_end_comes_first_and_no_limit_on_it_is_impossible
     assert page.texts("#result b") == ["Proven impossible"] and not faults(browser)
 
 
+def choose(page, k, text):
+    from selenium.webdriver.support.select import Select
+
+    Select(page.find(f"#choice-{k}")[0]).select_by_visible_text(text)
+
+
+def test_a_long_list_scrolls_on_the_screen_and_is_printed_whole(browser, tmp_path):
+    problem = mw.Problem.from_arrays(
+        np.arange(100, 160), [np.ones(60)], row_lower=30, upper=1, integer=True
+    )
+    page = opened(browser, mw.alternatives(problem, "x*", slack=0.5, n=2), tmp_path)
+    assert page.find("#ranges")[0].size["height"] < 900 and len(page.find("#ranges tr")) == 61
+    assert " ".join(page.printed()).count("1 of 2") == 60
+
+
 def test_a_list_of_plans(browser, tmp_path):
     costs = [1, 20, 22, 25, *range(90, 130)]
     problem = mw.Problem.from_arrays(
@@ -224,12 +239,22 @@ def test_a_list_of_plans(browser, tmp_path):
     space = mw.alternatives(problem, "x*", slack=0.2, pick="best")
     page = opened(browser, space, tmp_path, 390)
     assert page.texts("#findings li")[0] == "All 3 plans have x1."
-    assert page.texts("#list td")[3:6] == ["1", "with x4, without x3", "46"]
-    assert page.texts(".dimension strong") == ["x2", "x3", "x4"]
-    page.fill("most-2", 0)
+    assert page.texts("#list td")[:6] == [
+        *("0", "the best: with x2, x3", "43"),
+        *("1", "with x4; without x3", "46"),
+    ]
+    assert page.texts(".dimension label") == ["x2", "x3", "x4"] and not page.find(".track")
+    assert page.texts("#ranges td")[:5] == ["x2", "0", "1", "1", "2 of 3"]
+    page.reopen(lambda: choose(page, 2, "without"), 390)
+    assert page.texts("#choice-2 :checked") == ["without"] and page.texts("#result b") == ["f1: 48"]
     assert "No plan within your limits does better." in page.texts("#result p")[0]
-    page.fill("most-3", 0)
+    choose(page, 3, "without")
     assert page.texts("#result b") == ["Proven impossible"]
+    page.find("#clear-limits")[0].click()
+    choose(page, 4, "with")
+    assert page.texts("#choice-2 :checked") == ["either"] and page.texts("#result b") == ["f1: 46"]
+    ranges = page.download(page.find("#download-ranges")[0].click, "ranges.csv")
+    np.testing.assert_allclose(ranges["plans that use it"], 3 * space.frequencies)
     plans = page.download(page.find("#download")[0].click, "plans.csv")
     np.testing.assert_allclose(plans.iloc[:45].T, space.points)
     assert browser.execute_script("return document.documentElement.scrollWidth") <= 390

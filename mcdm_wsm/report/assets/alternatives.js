@@ -5,7 +5,7 @@ function planOfMix(data, mix) {
   const single = members.length === 1;
   return {
     mix,
-    name: !single ? "Your mix" : members[0] ? `Plan ${members[0]}` : "Best plan",
+    name: !single ? "Your mix" : members[0] || data.isList ? `Plan ${members[0]}` : "Best plan",
     caption: "",
     values: data.values.map((_, k) => mixedValue(data, mix, k)),
     shares: new Map(members.map((i, at) => [i ? `plan ${i}` : "the best plan", shares[at]])),
@@ -183,8 +183,12 @@ function unlikeTable(data) {
     const isNew = plan !== null && shortlist.every(({ name }) => name !== plan.name);
     const plans = isNew ? shortlist.toSpliced(1, 0, plan) : shortlist;
     const columns = plans.slice(0, data.mostColumns + isNew);
+    function cell(k, value) {
+      const text = figure(data, k, value);
+      return text === "0" ? element("span", { className: "zero" }, text) : text;
+    }
     const row = (k) =>
-      tableRow("td", [data.labels[k], ...columns.map(({ values }) => figure(data, k, values[k]))]);
+      tableRow("td", [data.labels[k], ...columns.map(({ values }) => cell(k, values[k]))]);
     fillTable(
       byId("unlike").querySelector("table"),
       ["", ...columns.map(({ name }) => name)],
@@ -196,6 +200,7 @@ function unlikeTable(data) {
 
 function downloadRanges(data) {
   const known = (bound) => (Number.isFinite(bound) ? bound : "");
+  const uses = (k) => data.values[k].filter((value) => Math.abs(value) > data.resolution[k]).length;
   const row = (label, k) => [
     label,
     data.endless[k][0] ? -Infinity : data.low[k],
@@ -203,9 +208,11 @@ function downloadRanges(data) {
     data.endless[k][1] ? Infinity : data.high[k],
     known(data.lowBound[k]),
     known(data.highBound[k]),
+    ...(data.isList ? [uses(k)] : []),
   ];
+  const titles = ["name", "lowest", "in the best plan", "highest", "proven at least", "proven at most"];
   download("ranges.csv", [
-    ["name", "lowest", "in the best plan", "highest", "proven at least", "proven at most"],
+    data.isList ? [...titles, "plans that use it"] : titles,
     ...data.labels.map(row).slice(1),
   ]);
 }
@@ -215,8 +222,7 @@ start(async (data) => {
   const store = alternativesStore(data, solved);
   const controls = data.controls.map((k) => dimensionControl(data, k, store));
   // A chart of two choices between yes and no would tell nothing of a list of plans.
-  const isYesOrNo = (k) => data.isList && data.whole[k] && data.high[k] - data.low[k] === 1;
-  const varying = data.controls.filter((k) => varies(data, k) && !isYesOrNo(k));
+  const varying = data.controls.filter((k) => varies(data, k) && !isYesOrNo(data, k));
   byId("clear-limits").onclick = () => {
     controls.forEach((control) => control.clear());
     store.update({ limits: store.noLimits });

@@ -7,7 +7,35 @@ const SIDE_WORDS = ["at least", "at most"];
 const figure = (data, k, value) =>
   fixed(Math.abs(value) <= data.resolution[k] ? 0 : value, data.decimals[k]);
 
+const isYesOrNo = (data, k) => data.isList && data.whole[k] && data.high[k] - data.low[k] === 1;
+
+// A dimension that has two values in a list of plans needs no handles, only a choice.
+function yesOrNoControl(data, k, store) {
+  const [low, high, id] = [data.low[k], data.high[k], `choice-${k}`];
+  const choices = [
+    ["either", [null, null]],
+    [low === 0 && high === 1 ? "with" : `at least ${figure(data, k, high)}`, [high, null]],
+    [low === 0 && high === 1 ? "without" : `at most ${figure(data, k, low)}`, [null, low]],
+  ];
+  const select = element("select", { id }, ...choices.map(([text]) => element("option", {}, text)));
+  const value = element("span", { className: "value" });
+  const label = element("label", { htmlFor: id }, breakable(data.labels[k]));
+  const row = element("div", {}, label, select, value);
+  byId("dimensions").append(element("div", { className: "slider dimension choice" }, row));
+  select.onchange = () =>
+    store.update({ limits: store.view.limits.with(k, choices[select.selectedIndex][1]) });
+
+  function show({ limits, plan }) {
+    const [least, most] = limits[k];
+    select.selectedIndex = (least ?? low) > low ? 1 : (most ?? high) < high ? 2 : 0;
+    value.textContent = plan ? figure(data, k, plan.values[k]) : "";
+    value.dataset.value = plan ? plan.values[k] : "";
+  }
+  return { show, clear() {} };
+}
+
 function dimensionControl(data, k, store) {
+  if (isYesOrNo(data, k)) return yesOrNoControl(data, k, store);
   const [low, high, label, decimals] = [
     data.low[k],
     data.high[k],
