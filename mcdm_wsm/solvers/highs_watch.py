@@ -30,13 +30,14 @@ class Watch:
 
     def __init__(self, budget: Budget, n: int) -> None:
         self._budget, self._abandoned = budget, False
-        self.solution_pool: deque[Floats] = deque(maxlen=max(1, min(200, _POOL_ENTRIES // n)))
-        self.bound = -math.inf
+        self.solution_pool: deque[Floats] = deque(maxlen=max(2, min(200, _POOL_ENTRIES // n)))
+        self.bound, self._least_cost = -math.inf, math.inf
+        self._incumbent: Floats | None = None
 
     def clear(self) -> None:
         """Forget the last subproblem."""
         self.solution_pool.clear()
-        self.bound = -math.inf
+        self.bound, self._least_cost = -math.inf, math.inf
 
     def run(self, highs: Any, integer: bool, tee: bool) -> Any:
         """HiGHS's status. If it is an interrupt, HiGHS may still be running."""
@@ -60,13 +61,22 @@ class Watch:
             highs.stopCallback(kind)
         return highs.getModelStatus()
 
+    def _keep(self, solution: Floats, cost: float) -> None:
+        """HiGHS also reports worse solutions. They must not push the best one out of the pool."""
+        pool = self.solution_pool
+        if cost < self._least_cost:
+            self._incumbent, self._least_cost = solution, cost
+        if len(pool) == pool.maxlen and pool[0] is self._incumbent:
+            pool.rotate(-1)
+        pool.append(solution)
+
     def _callback(self, kind: int, message: str, state: Any, reply: Any, _data: Any) -> None:
         if kind == _CALLBACK.kCallbackLogging:
             sys.stderr.write(message)
         elif kind == _CALLBACK.kCallbackMipSolution:
             # With free integer variables, HiGHS also reports solutions that are not finite.
             if np.isfinite(solution := np.array(state.mip_solution)).all():
-                self.solution_pool.append(solution)
+                self._keep(solution, state.objective_function_value)
         elif reply is not None:
             if kind == _CALLBACK.kCallbackMipInterrupt:
                 self.bound = max(self.bound, state.mip_dual_bound)

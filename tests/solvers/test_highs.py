@@ -12,7 +12,7 @@ from small_integer import market_split
 import mcdm_wsm as mw
 from mcdm_wsm.program import build
 from mcdm_wsm.runtime.limits import Limits
-from mcdm_wsm.solvers import Status, backend
+from mcdm_wsm.solvers import Status, Stopping, backend
 from mcdm_wsm.solvers import highs_options as settings
 
 
@@ -55,6 +55,18 @@ def test_an_answer_at_a_limit_has_the_incumbent_and_the_dual_bound():
     assert (answer.status, answer.limit) == (Status.LIMIT, "solve_limit")
     assert program.A @ answer.x == pytest.approx(program.row_upper)
     assert -1e-6 <= answer.bound < answer.value == pytest.approx(program.C[0] @ answer.x)
+
+
+def test_worse_solutions_do_not_push_the_incumbent_out_of_the_pool():
+    draw = np.random.default_rng(0)
+    costs, amounts = draw.uniform(50, 150, 900), draw.random((5, 900))
+    targets = 0.12 * amounts.sum(axis=1)
+    problem = mw.Problem.from_arrays(costs, amounts, row_lower=targets, upper=1, integer=True)
+    solver = backend().open(problem.program, Limits(), integer=True)
+    solver.set_costs(costs)
+    answer = solver.solve(until=Stopping(node_limit=300))
+    assert answer.status is Status.LIMIT
+    assert answer.value == pytest.approx(solver.highs.getObjectiveValue())
 
 
 def test_an_unbounded_lp_that_older_presolves_call_infeasible():
