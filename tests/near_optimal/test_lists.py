@@ -350,6 +350,14 @@ def test_bad_input(over, options, message):
         mw.alternatives(problem, over, **options)
 
 
+def test_too_many_dimensions_for_the_size_of_the_model():
+    problem = mw.Problem.from_arrays(np.ones(12_000), np.ones((1, 12_000)), row_lower=1, upper=1)
+    with pytest.raises(
+        mw.InputError, match="12,000 dimensions; expected at most 8,333 for a model"
+    ):
+        mw.alternatives(problem, "x*", n=2)
+
+
 def sites(**options):
     """Open three of five sites."""
     problem = mw.Problem.from_arrays(
