@@ -8,8 +8,9 @@ from math import inf
 from numbers import Real
 from typing import Any
 
-from mcdm_wsm import formats, generators, modelling
+from mcdm_wsm import formats, generators, modelling, quadratic
 from mcdm_wsm.decision import words
+from mcdm_wsm.errors import InputError
 from mcdm_wsm.formats import FilePath
 from mcdm_wsm.modelling import pyomo
 from mcdm_wsm.modelling.objectives import choices, counted, select
@@ -20,7 +21,7 @@ _SHOWN = 6
 
 
 class Problem:
-    """A linear or mixed-integer program with its objectives.
+    """A linear, mixed-integer or convex quadratic program with its objectives.
 
     Get one from `load`, `generate`, `from_model` or `from_arrays`. It never changes.
     """
@@ -65,6 +66,7 @@ class Problem:
         C: Any,
         A: Any,
         *,
+        Q: Sequence[Any] | None = None,
         row_lower: Any = -inf,
         row_upper: Any = inf,
         lower: Any = 0,
@@ -80,6 +82,9 @@ class Problem:
         `C` and `A` are dense or SciPy sparse, and scalars broadcast. `sense` is ``"min"`` or
         ``"max"``, once or per objective. Names default to f1, f2, ... and x1, x2, ... A plain
         vector as `C` is a single objective, which only `alternatives` takes.
+
+        `Q` has a matrix or None for each objective, and adds ``x @ Q[k] @ x`` to it, with no factor
+        of ½. That must be convex if it is minimised, and concave if it is maximised.
         """
         single = _is_vector(C)
         program = build(
@@ -98,7 +103,14 @@ class Problem:
         )
         if single:
             check_objectives(program.objective_names, program.C, program.variable_names)
-        return cls(program)
+        if Q is None:
+            return cls(program)
+        if not isinstance(Q, list | tuple) or len(Q) != program.p:
+            raise InputError(
+                f"Q must be a list with a matrix or None for each of the {program.p} objectives, "
+                "as in Q=[covariance, None]"
+            )
+        return cls(quadratic.attach(program, Q))
 
     @property
     def objective_names(self) -> tuple[str, ...]:

@@ -30,6 +30,37 @@ SIGNS |= {"max": -1.0, "maximize": -1.0, "maximise": -1.0}
 
 
 @dataclass(frozen=True, eq=False)
+class Square:
+    """A convex term xᵀQx of the first variables, and the hidden variable that is at least that."""
+
+    column: int
+    Q: Any
+    """Symmetric, and either dense or compressed by rows."""
+
+    def times(self, x: Floats, *, absolute: bool = False) -> Floats:
+        """Qx, or the sizes of the terms that make it up."""
+        x = x[: self.Q.shape[0]]
+        if not isinstance(self.Q, np.ndarray):
+            return abs(self.Q) @ np.abs(x) if absolute else self.Q @ x
+        rows = self.Q[used := np.flatnonzero(x)]
+        return np.abs(x[used]) @ np.abs(rows) if absolute else x[used] @ rows
+
+    def value(self, x: Floats) -> float:
+        """xᵀQx."""
+        return max(float(x[: self.Q.shape[0]] @ self.times(x)), 0.0)
+
+    def terms(self, x: Floats) -> float:
+        """The sum of the sizes of its terms."""
+        return float(np.abs(x[: self.Q.shape[0]]) @ self.times(x, absolute=True))
+
+    @property
+    def arrays(self) -> tuple[Any, ...]:
+        """The plain arrays that hold Q."""
+        Q = self.Q
+        return (Q,) if isinstance(Q, np.ndarray) else (Q.data, Q.indices, Q.indptr)
+
+
+@dataclass(frozen=True, eq=False)
 class Program:
     """Minimise ``C x + offset`` with ``row_lower <= A x <= row_upper``, ``lower <= x <= upper``.
 
@@ -58,6 +89,8 @@ class Program:
     """Shape (p, 4): a file's Priority, the size of its Weight, AbsTol and RelTol."""
     labels: dict[str, str] = field(default_factory=dict)
     """Readable names from the model, by the name of an objective, a variable or a family."""
+    squares: tuple[Square, ...] = ()
+    """The objectives' quadratic terms, whose hidden variables are the last auxiliary ones."""
 
     @property
     def p(self) -> int:
@@ -130,7 +163,8 @@ class Program:
         digest = hashlib.sha256(repr((self.p, self.m, self.n)).encode())
         numbers = (self.C, self.offset, self.signs, self.A.data, self.A.indices, self.A.indptr)
         bounds = (self.row_lower, self.row_upper, self.lower, self.upper, self.integer)
-        for part in (*numbers, *bounds):
+        squares = (part for square in self.squares for part in square.arrays)
+        for part in (*numbers, *bounds, *squares):
             digest.update((part + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()
 

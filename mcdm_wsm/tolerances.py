@@ -12,6 +12,9 @@ WHOLE = 1e-9
 SOLVED_ROUNDING = 1e-14
 """The rounding of a value that comes from a solve with a basis, as a part of its terms."""
 
+QUADRATIC_ROUNDING = 1e-12
+"""The same for a value that comes from a quadratic program."""
+
 RAY_ROUNDING = 1e-7
 """An entry of a direction may be off by this part of the largest."""
 

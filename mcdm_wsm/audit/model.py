@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from mcdm_wsm.program import Bools, Floats
+from mcdm_wsm.program import Bools, Floats, Square
 
 # A witness may miss a row by this part of each term: rounding, and far below a solver's tolerance.
 _CONTINUOUS_ROUNDING = 1e-13
@@ -34,6 +34,8 @@ class Model:
     integer: Bools
     sizes: Floats
     """About how large each variable is. Only the scaling uses it."""
+    squares: tuple[Square, ...] = ()
+    """Each makes one variable at least a quadratic term of the others."""
 
     def with_rows(self, rows: Floats, upper: Floats) -> Model:
         """The model with ``rows @ x <= upper``. A row with no finite bound is left out."""
@@ -66,6 +68,8 @@ class Model:
     def tidied(self, x: Floats) -> Floats:
         """A solver's answer, moved into its bounds and with whole integers."""
         x = np.clip(x, self.lower, self.upper)
+        for square in self.squares:
+            x[square.column] = square.value(x)
         return np.where(self.integer, np.round(x), x)
 
     def holds(self, x: Floats) -> bool:

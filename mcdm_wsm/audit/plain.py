@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mcdm_wsm import solvers
-from mcdm_wsm.audit import highs
+from mcdm_wsm.audit import highs, quadratic
 from mcdm_wsm.audit.model import Model
 from mcdm_wsm.errors import LimitReached, SolverError
-from mcdm_wsm.program import Floats, build
+from mcdm_wsm.program import Floats, Program, build
 from mcdm_wsm.solvers import Status
 
 # The solver sees costs up to this size, which leaves its tolerance on reduced costs eleven digits.
@@ -67,8 +67,19 @@ class PlainSolver(Deadline):
         self._backend = None if name is None else solvers.backend({}, name)
         super().__init__(seconds)
 
+    def suit(self, program: Program) -> None:
+        """Take the solver that the program needs, or refuse the one that was named."""
+        if program.squares or self._backend is not None:
+            self._backend = solvers.for_program(program, self._backend or solvers.backend())
+
     def minimise(self, model: Model, costs: Floats) -> Solved:
         """Solve the model scaled, and as it stands if that gives no answer that holds."""
+        if model.squares:
+            assert self._backend is not None
+            try:
+                return Solved(*quadratic.solve(model, costs, self._backend, self))
+            except (SolverError, LimitReached):
+                return Solved(Status.LIMIT)
         first = self._polished(model, costs, scale=True)
         if first.status is not Status.LIMIT and (first.x is None or model.holds(first.x)):
             return first

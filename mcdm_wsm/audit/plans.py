@@ -77,6 +77,13 @@ def faults(subject: Subject, points: Floats, X: Floats) -> list[tuple[float, str
             ),
             "point": (np.abs(X @ program.C.T - points), point_room),
         }
+    if program.squares:
+        exact = np.array([model.tidied(x) if np.isfinite(x).all() else x for x in X])
+        hidden = [square.column for square in program.squares]
+        terms = np.array([[square.terms(x) for square in program.squares] for x in X])
+        costs = program.C[:, hidden].T
+        room = point_room + _POINT_ROUNDING * terms @ costs
+        misses["quadratic"] = np.abs(exact - X)[:, hidden] @ costs, room
     found: list[tuple[float, str] | None] = [None] * len(X)
     for kind, (miss, room) in misses.items():
         # A value that is not a number misses by any amount.
@@ -94,7 +101,7 @@ def _words(subject: Subject, kind: str, at: int) -> str:
         return f"breaks a bound of {program.variable_names[at]!r}"
     if kind == "integer":
         return f"misses a whole number in {program.variable_names[at]!r}"
-    if kind == "point":
+    if kind in ("point", "quadratic"):
         return f"differs from its point in {program.objective_names[at]!r}"
     if at >= program.m:
         capped = np.flatnonzero(subject.record.caps < np.inf)[at - program.m]

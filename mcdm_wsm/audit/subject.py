@@ -42,12 +42,14 @@ class Subject:
     def __init__(self, record: Record, solver: PlainSolver, *, pooled: bool = False) -> None:
         self.record, self.solver, program = record, solver, record.program
         self.C = program.C
+        solver.suit(program)
         self.random = np.random.default_rng(0)
         self._largest = _largest_values(record)
         self._constraints = Model(
             sparse.csr_array(program.A),
             *(program.row_lower, program.row_upper, program.lower, program.upper, program.integer),
             _sizes(record, self._largest),
+            program.squares,
         )
         self.model = self._constraints.with_rows(self.C, record.caps)
         """The program's constraints, and then the caps."""

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from mcdm_wsm.frontier.evidence import Evidence, Incumbents, Segments
 from mcdm_wsm.frontier.record import UNCHECKED_NOTE, Record, Samples, Stats
-from mcdm_wsm.program import Program
+from mcdm_wsm.program import Program, Square
 from mcdm_wsm.weightspace import WeightSet
 
 _PROGRAM_ARRAYS = ("C", "offset", "signs", "row_lower", "row_upper", "lower", "upper", "integer")
@@ -72,6 +72,8 @@ def pack(record: Record) -> tuple[dict[str, Any], dict[str, Any]]:
         **{f"settings_{k}": column for k, column in enumerate(samples.settings.values())},
     }
     arrays["problem_priorities"] = program.priorities
+    for k, square in enumerate(program.squares):
+        arrays |= {f"problem_Q{k}_{i}": part for i, part in enumerate(square.arrays)}
     # It may be infinite, which JSON cannot say.
     arrays["others_bound"] = evidence.others_bound
     for name in _GROUPS:
@@ -101,6 +103,7 @@ def unpack(values: dict[str, Any], arrays: Mapping[str, Any], solutions: Any) ->
             auxiliary=problem.get("auxiliary", 0),
             labels={name: str(label) for name, label in dict(problem.get("labels", {})).items()},
             priorities=arrays.get("problem_priorities"),
+            squares=_squares(arrays, len(parts["lower"])),
             **parts,
             **texts,
         ),
@@ -122,6 +125,22 @@ def unpack(values: dict[str, Any], arrays: Mapping[str, Any], solutions: Any) ->
     )
     _check(record, problem["fingerprint"])
     return record
+
+
+def _squares(arrays: Mapping[str, Any], n: int) -> tuple[Square, ...]:
+    """The quadratic terms, which only format version 3 has. Their variables are the last."""
+    matrices: list[Any] = []
+    while f"{(name := f'problem_Q{len(matrices)}')}_0" in arrays:
+        if f"{name}_1" not in arrays:
+            matrices.append(arrays[f"{name}_0"])
+            continue
+        data, indices, starts = (arrays[f"{name}_{i}"] for i in range(3))
+        matrices.append(sparse.csr_array((data, indices, starts), shape=(len(starts) - 1,) * 2))
+        matrices[-1].check_format()
+    first = n - len(matrices)
+    if any(Q.shape != (first, first) for Q in matrices):
+        raise ValueError("a quadratic term does not fit the variables")
+    return tuple(Square(first + k, Q) for k, Q in enumerate(matrices))
 
 
 def _is_unchecked(values: dict[str, Any]) -> bool:

@@ -23,7 +23,7 @@ from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier import journal, packing
 from mcdm_wsm.frontier.record import Record
 
-VERSION = 2
+VERSION, _LINEAR_VERSION = 3, 2
 
 _ARRAYS = "record.npz"
 _SOLUTIONS = "solutions.npz"
@@ -125,12 +125,17 @@ def save(record: Record, folder: Folder, layout: Layout = FRONT) -> None:
         digests = {name: _file_digest(draft / name) for name in layout.files}
         head = {
             "format": layout.format,
-            "version": layout.version,
+            "version": _version(record, layout),
             "written_with": _versions(),
             "sha256": {"run": _run_digest(run), **digests},
             "run": run,
         }
         (draft / layout.head).write_bytes(json.dumps(head, indent=1).encode() + b"\n")
+
+
+def _version(record: Record, layout: Layout) -> int:
+    """Only a quadratic front needs version 3, so earlier releases can open the others."""
+    return _LINEAR_VERSION if layout is FRONT and not record.program.squares else layout.version
 
 
 def read(folder: Folder, layout: Layout = FRONT) -> Record:

@@ -11,6 +11,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
+from mcdm_wsm import quadratic
 from mcdm_wsm.errors import SolverError
 from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.tolerances import CANCELLED, FEASIBLE
@@ -26,6 +27,8 @@ def is_epigraph(program: Program, costs: Floats) -> bool:
 
     Such a sum stands for the user's expression only while it is optimised in its own direction.
     """
+    if any(costs[square.column] for square in program.squares):
+        return True
     costs = costs[program.shown :]
     if not costs.any():
         return False
@@ -44,6 +47,8 @@ def complete(program: Program, values: Floats) -> Floats:
     """The user's variables, and then auxiliary ones that miss the rows least, if at all."""
     from scipy.optimize import Bounds, LinearConstraint, milp
 
+    if program.squares:
+        return _with_squares(program, complete(quadratic.linear_part(program), values))
     shown, added = program.shown, program.auxiliary
     if not added:
         return values
@@ -75,6 +80,9 @@ def optimise(program: Program, solution: Floats) -> Floats:
     By the rules of convex modelling, no two objectives pull an auxiliary variable opposite ways.
     So one solve for their sum gives each its least value.
     """
+    if program.squares:
+        linear = quadratic.linear_part(program)
+        return _with_squares(program, optimise(linear, solution[: linear.n]))
     if not in_objectives(program):
         return solution
     from scipy.optimize import Bounds, LinearConstraint, milp
@@ -119,6 +127,10 @@ def optimise_each(
     rows = (solutions[[i]].toarray()[0] for i in range(len(points)))
     best = sparse.vstack([sparse.csr_array(optimise(program, row)[None]) for row in rows])
     return points - (solutions - best) @ program.C.T, sparse.csr_array(best)
+
+
+def _with_squares(program: Program, solution: Floats) -> Floats:
+    return quadratic.evaluated(program, np.pad(solution, (0, len(program.squares))))
 
 
 def _rows(program: Program) -> tuple[Ints, sparse.csr_array]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,6 +23,9 @@ from mcdm_wsm.scalariser.subproblem import Extension, Result, Subproblem
 from mcdm_wsm.solvers import EXACT, Backend, Budget, Status, Stopping
 from mcdm_wsm.tolerances import LP_COST_SIZE, MIP_COST_SIZE, OPTIMAL, REFUTED
 
+if TYPE_CHECKING:
+    from mcdm_wsm.scalariser.quadratic import QuadraticSolver
+
 
 class Scalariser:
     """Solves the subproblems of a conditioned program, one at a time, on live models."""
@@ -37,6 +41,8 @@ class Scalariser:
 
     def solve(self, task: Subproblem) -> Result:
         """The result of a subproblem. The status `UNBOUNDED` may come from its tie-break."""
+        if self.program.squares:
+            return self._quadratic.solve(task)
         if task.extension is not None:
             return self._solve_extended(task, task.extension)
         self.budget.charge()
@@ -151,6 +157,12 @@ class Scalariser:
         if result.support is not None:
             result = replace(result, support=result.support @ extension.mix)
         return result.mapped(lambda plan: self.evaluate(plan.solution(extended.program.n)[:n]))
+
+    @cached_property
+    def _quadratic(self) -> QuadraticSolver:
+        from mcdm_wsm.scalariser.quadratic import QuadraticSolver
+
+        return QuadraticSolver(self.setup)
 
     @cached_property
     def _reduced(self) -> postsolve.Reduced | None:

@@ -27,7 +27,7 @@ from mcdm_wsm.search.logbook import Logbook
 from mcdm_wsm.search.unbounded import after_unbounded
 from mcdm_wsm.search.view import View
 from mcdm_wsm.search.weights import Weights
-from mcdm_wsm.solvers import EXACT, Backend, Status, Stopping
+from mcdm_wsm.solvers import EXACT, Backend, Status, Stopping, for_program
 from mcdm_wsm.weightspace import Frame, WeightSet, domain, ranges
 
 Item = TypeVar("Item")
@@ -74,6 +74,7 @@ class Search:
         jobs: int = 1,
         projecting: bool = False,
     ) -> None:
+        backend = for_program(program, backend)
         self.program, self.backend, self.limits = program, backend, limits
         caps = np.full(program.p, np.inf) if caps is None else caps
         self.caps, self.seed, self.scheduler = caps, seed, scheduler
@@ -83,7 +84,7 @@ class Search:
         self.accuracy = Accuracy(None if loosened else gap, self.integer, not loosened, projecting)
         sizes = cost_sizes(self.conditioned)
         self.sizes = np.where(sizes > 0, sizes, 1.0)
-        self.chain = chain.current()
+        self.chain = chain.EMPTY if program.squares else chain.current()
         self.workers = workers_for(self.conditioned, backend, self.chain, limits, jobs, scheduler)
         self.weights = Weights(weights or WeightSet.everything(program.p), self.sizes)
         self.evidence = EvidenceStore(program, trusted=not loosened)
@@ -304,7 +305,7 @@ class Search:
     def _optimise_auxiliary(self, result: Result) -> Result:
         """Give a result's unproven plans the values that the user's model has at them."""
         program = self.program
-        if not auxiliary.in_objectives(program):
+        if not auxiliary.in_objectives(program) or (program.squares and result.proven):
             return result
         evaluate = Evaluator(program)
         optimised = result.mapped(

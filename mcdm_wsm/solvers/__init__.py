@@ -6,6 +6,7 @@ import difflib
 from contextlib import suppress
 from dataclasses import replace
 
+from mcdm_wsm import quadratic
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.program import Program
 from mcdm_wsm.solvers.answer import (
@@ -31,6 +32,7 @@ from mcdm_wsm.solvers.interface import (
     Solver,
     Wrapper,
 )
+from mcdm_wsm.solvers.piqp import Piqp
 from mcdm_wsm.solvers.pyomo import adapter_for
 
 __all__ = [
@@ -50,11 +52,12 @@ __all__ = [
     "Wrapper",
     "available",
     "backend",
+    "for_program",
     "for_saved",
     "optimum",
 ]
 
-_OWN_ADAPTERS: dict[str, type[Adapter]] = {"highs": Highs, "gurobi": Gurobi}
+_OWN_ADAPTERS: dict[str, type[Adapter]] = {"highs": Highs, "gurobi": Gurobi, "piqp": Piqp}
 
 # The solvers that a message on a missing one looks for.
 _CANDIDATES = ("highs", "gurobi", "cplex", "xpress", "mosek", "scip", "cbc", "glpk")
@@ -82,6 +85,20 @@ def available() -> list[str]:
         with suppress(InputError):
             names.append(_checked({}, name, tee=False).name)
     return names
+
+
+def for_program(program: Program, chosen: Backend) -> Backend:
+    """The solver as chosen, or PIQP by default for a quadratic program."""
+    if not program.squares:
+        if chosen.kind is Piqp:
+            raise InputError("the solver 'piqp' is for quadratic objectives; leave solver= out")
+        return chosen
+    if not chosen.named:
+        return replace(_checked(chosen.options, "piqp", chosen.tee), named=False)
+    if chosen.kind not in (Piqp, Gurobi):
+        instead = "leave solver= out for PIQP, or pass solver='gurobi'"
+        quadratic.refuse(program, f"the solver {chosen.name!r}", instead)
+    return chosen
 
 
 def for_saved(program: Program, saved: Options, named: str | None = None) -> Backend:
@@ -112,4 +129,4 @@ def _checked(options: Options, name: str | None, tee: bool) -> Backend:
 def _spelt(name: str) -> str:
     """The usual solvers may be named in any case, as their makers write them."""
     name = name.strip()
-    return name.lower() if name.lower() in _CANDIDATES else name
+    return name.lower() if name.lower() in (*_CANDIDATES, *_OWN_ADAPTERS) else name

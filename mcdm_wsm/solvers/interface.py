@@ -10,8 +10,10 @@ from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
+from mcdm_wsm import quadratic
 from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.solvers.answer import EXACT, Answer, Root, Stopping
+from mcdm_wsm.solvers.quadratic import QP, Candidate
 
 Options = Mapping[str, Any]
 
@@ -104,6 +106,7 @@ class Backend:
 
         With `costs_only`, little but its costs will change between solves.
         """
+        quadratic.refuse(program, "this question", "ask it of a linear model")
         return self.kind(program, self, budget, integer=integer, costs_only=costs_only)
 
 
@@ -198,6 +201,11 @@ class Adapter(Solver):
     @abstractmethod
     def version(cls, backend: Backend) -> str:
         """The solver's version."""
+
+    @classmethod
+    def solve_quadratic(cls, backend: Backend, qp: QP, budget: Budget) -> Candidate | None:
+        """One run on a quadratic program. Only the solvers of `solvers.for_program` have it."""
+        raise NotImplementedError
 
     @classmethod
     def limits_nodes(cls, backend: Backend) -> bool:

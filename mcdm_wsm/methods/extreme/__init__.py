@@ -14,7 +14,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from mcdm_wsm import options
+from mcdm_wsm import options, quadratic
 from mcdm_wsm.errors import LimitReached
 from mcdm_wsm.frontier.evidence_store import EXTREME, NONDOMINATED, Claim
 from mcdm_wsm.methods.common.payoff import payoff_table
@@ -25,6 +25,9 @@ from mcdm_wsm.search import Search
 
 # A tolerance wider than this is worth telling the user.
 _NOTABLE_GAIN = 1e-7
+
+# The gap of a quadratic program by default, with two objectives and with more; and the least.
+_CURVED_TWO, _CURVED_MORE, _FINEST_CURVED = 0.001, 0.01, 1e-6
 
 
 @dataclass(frozen=True)
@@ -45,9 +48,12 @@ class Extreme:
         """Search until no vertex has a gap above the target."""
         asked = search.accuracy.gap
         target = self.gap if asked is None else min(asked, self.gap or 1.0)
+        if search.program.squares:
+            target = _gap_of_curved_front(search, target)
         sums = WeightedSums(search, target)
         sums.pivots()
         rough = asked is not None and bool(search.integer or target or search.limits.limited)
+        rough = rough and not search.program.squares
         try:
             payoff_table(search, log=True, rough=rough, sums=sums)
         except LimitReached:
@@ -68,6 +74,14 @@ class Extreme:
         finally:
             gap = _conclude(search, outers)
         return "gap" if gap else "exhausted"
+
+
+def _gap_of_curved_front(search: Search, target: float) -> float:
+    """A curved front has no end of extreme points, so its search always has a gap."""
+    if search.accuracy.gap == 0 or 0 < target < _FINEST_CURVED:
+        instead = f"its front is curved, so give a gap of at least {_FINEST_CURVED:g}"
+        quadratic.refuse(search.program, f"a gap of {target:g}", instead)
+    return target or (_CURVED_TWO if search.program.p == 2 else _CURVED_MORE)
 
 
 def _drop_ties(search: Search, outer: Outer) -> bool:

@@ -159,6 +159,8 @@ class Answers:
     def _try_regions(self, stride: int, solve_rate: float) -> None:
         """Where the weights far outnumber the points, find all regions and look the weights up."""
         search, pending = self._search, np.flatnonzero(self._status == _OPEN)
+        if search.program.squares:
+            return
         if self._tried_regions or not len(pending) or not search.known.any():
             return
         hits = np.bincount(self._point[::stride] + 1)[1:]

@@ -1,0 +1,238 @@
+"""One weighted sum of linear and quadratic objectives over linear constraints, with its check.
+
+A convex function lies above its tangent. So an answer is optimal if it is optimal for the LP whose
+costs are the gradient there, and the duals show that in plain arithmetic.
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from mcdm_wsm.errors import SolverError
+from mcdm_wsm.numerics.checks import Checks
+from mcdm_wsm.numerics.conditioning import recession_cone
+from mcdm_wsm.numerics.propagation import implied_bounds
+from mcdm_wsm.numerics.scaling import largest_terms, scales_of
+from mcdm_wsm.program import Bools, Floats, Ints, Square
+from mcdm_wsm.quadratic import evaluated
+from mcdm_wsm.scalariser import recovery
+from mcdm_wsm.scalariser.quadratic.active_set import sharpened
+from mcdm_wsm.scalariser.quadratic.linear import LinearPart, holding
+from mcdm_wsm.scalariser.setup import FailedCheck, Setup
+from mcdm_wsm.solvers import Status
+from mcdm_wsm.solvers.quadratic import QP, Candidate, block, dense, padded
+from mcdm_wsm.tolerances import DUAL_ROUNDING, LENIENCY, OPTIMAL, ZERO_COST
+
+# Sifting needs this many variables in all, and this many for each row.
+_LEAST_FOR_SIFTING, _VARIABLES_PER_ROW = 60, 8
+
+# A round of sifting lets in as many variables as are off their bounds, or at least so many.
+_ENTERING = 20
+
+_SIFTING_ROUNDS = 30
+
+# Constraints of up to this many cells are multiplied faster in dense form.
+_DENSE = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """How a solve ended. With `Status.UNBOUNDED`, x is a direction in which the costs fall."""
+
+    status: Status
+    x: Floats
+    duals: Floats
+    held: Bools | None = None
+    """The variables that no optimum moves off their bounds, where that is known."""
+
+
+class WeightedSum:
+    """Minimises costs on a program in whose rows no hidden variable stands."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._setup, self.program = setup, setup.program
+        program = self.program
+        self._linear, self._checks = LinearPart(setup), Checks(program)
+        self._A = program.A.toarray() if program.m * program.n <= _DENSE else program.A.tocsr()
+        self._magnitudes = abs(self._A)
+        self._hidden = np.isin(np.arange(program.n), [each.column for each in program.squares])
+        self._movable = (program.lower < program.upper) & ~self._hidden
+        self._cones: dict[tuple[int, ...], LinearPart] = {}
+        self._last: Floats | None = None
+
+    def minimise(self, costs: Floats) -> Optimum:
+        """A checked optimum, with each hidden variable at the value of its term."""
+        program, none = self.program, np.zeros(self.program.m)
+        squares = [each for each in program.squares if costs[each.column] > 0]
+        if self._last is None:
+            if (first := self._linear.minimise(np.zeros(program.n))).x is None:
+                return Optimum(Status.INFEASIBLE, np.zeros(program.n), none)
+            self._last = first.x
+        if (ray := self._ray(costs, squares)) is not None:
+            return Optimum(Status.UNBOUNDED, ray, none)
+        if squares and self._movable.any():
+            found = self._quadratic(costs, squares)
+        elif (x := self._linear.minimise(costs).x) is not None:
+            found = Optimum(Status.OPTIMAL, x, self._linear.duals)
+        else:
+            raise SolverError("the solver lost the plans that it had found; check the scaling")
+        self._last = found.x
+        return replace(found, x=evaluated(program, found.x))
+
+    def any_plan(self) -> Floats:
+        """A feasible solution, once `minimise` has shown that there is one."""
+        assert self._last is not None
+        return evaluated(self.program, self._last)
+
+    def _ray(self, costs: Floats, squares: list[Square]) -> Floats | None:
+        """A direction d with Qd = 0 for these terms, in which the costs fall for ever."""
+        if self._is_bounded:
+            return None
+        if (key := tuple(each.column for each in squares)) not in self._cones:
+            cone = holding(recession_cone(self.program), squares, np.zeros(self.program.n))
+            self._cones[key] = LinearPart(replace(self._setup, program=cone))
+        ray = self._cones[key].minimise(costs).x
+        if ray is None or not (np.abs(ray) > scales_of(self.program))[self._movable].any():
+            return None
+        ray = np.where(self._hidden, 0.0, ray)
+        return ray if self._checks.is_ray(ray, costs) else None
+
+    @cached_property
+    def _is_bounded(self) -> bool:
+        return bool(np.isfinite(implied_bounds(self.program))[:, self._movable].all())
+
+    def _quadratic(self, costs: Floats, squares: list[Square]) -> Optimum:
+        count = np.count_nonzero(self._movable)
+        if count >= max(_LEAST_FOR_SIFTING, _VARIABLES_PER_ROW * self.program.m):
+            with suppress(SolverError):
+                return self._sifted(costs, squares)
+
+        def attempt(setup: Setup) -> Optimum:
+            x = np.where(self._movable, 0.0, self.program.lower)
+            columns = np.flatnonzero(self._movable)
+            return self._checked(costs, squares, self._candidates(setup, costs, squares, columns, x))
+
+        return recovery.with_retries(attempt, self._setup)
+
+    def _sifted(self, costs: Floats, squares: list[Square]) -> Optimum:
+        """Solve over the variables that are off their bounds, price the rest, and let the best in."""
+        program, x = self.program, self._last
+        assert x is not None
+        working = self._movable & (program.lower < x) & (x < program.upper)
+        scales, duals = scales_of(program), self._linear.duals if not working.any() else None
+        entering = np.zeros(program.n)
+        for _ in range(_SIFTING_ROUNDS):
+            candidates = [Candidate(x, np.zeros(program.m))]
+            if duals is None:
+                columns = np.flatnonzero(working)
+                candidates = self._candidates(self._setup, costs, squares, columns, x)
+            feasible = [each for each in candidates if self._checks.holds(each.x)]
+            if not feasible:
+                break
+            x, duals = feasible[0].x, None
+            prices = self._prices(costs, squares, feasible[0], 1.0)[0][: program.n]
+            wanted = np.where(prices > 0, x > program.lower, x < program.upper) & ~working
+            entering = np.abs(prices) * scales * wanted
+            if not entering.any():
+                return self._checked(costs, squares, feasible)
+            inside = np.count_nonzero((program.lower < x) & (x < program.upper))
+            best = np.argsort(-entering, kind="stable")[: max(_ENTERING, inside)]
+            working[best[entering[best] > 0]] = True
+        raise SolverError("sifting found no optimum")
+
+    def _candidates(
+        self, setup: Setup, costs: Floats, squares: list[Square], columns: Ints, x: Floats
+    ) -> list[Candidate]:
+        """The solver's answers over some columns, with the others as in x. The best comes first."""
+        program, units = self.program, scales_of(setup.program)[columns]
+        rest = np.where(self._hidden, 0.0, x)
+        rest[columns] = 0.0
+        H = _scaled(_hessian(costs, squares, columns), units, units)
+        c = _gradient(costs, squares, rest)[columns] * units
+        A = self._A[:, columns]
+        sizes = dense(_scaled(abs(A), np.ones(program.m), units).max(axis=1)) if program.m else c[:0]
+        rows = np.flatnonzero(sizes)
+        row_units, taken = np.exp2(np.round(np.log2(sizes[rows]))), (self._A @ rest)[rows]
+        size = max(np.abs(c).max(), H.diagonal().max()) or 1.0
+        low, high = (
+            np.append(bound[columns] / units, (row_bound[rows] - taken) / row_units)
+            for bound, row_bound in (
+                (program.lower, program.row_lower),
+                (program.upper, program.row_upper),
+            )
+        )
+        qp = QP.of(H / size, c / size, _scaled(A[rows], 1 / row_units, units), low, high)
+        if (near := setup.backend.kind.solve_quadratic(setup.backend, qp, setup.budget)) is None:
+            raise SolverError("the solver failed on a quadratic program; check the scaling")
+        candidates = []
+        for each in filter(None, (sharpened(qp, near), near)):
+            whole, duals = rest.copy(), np.zeros(program.m)
+            whole[columns], duals[rows] = each.x * units, each.duals * size / row_units
+            candidates.append(Candidate(np.clip(whole, program.lower, program.upper), duals))
+        return candidates
+
+    def _checked(
+        self, costs: Floats, squares: list[Square], candidates: list[Candidate]
+    ) -> Optimum:
+        """The first candidate that keeps the constraints, and whose duals leave nothing to gain."""
+        for candidate in candidates:
+            if self._checks.holds(x := candidate.x):
+                prices, terms = self._prices(costs, squares, candidate, LENIENCY)
+                if self._checks.gains(prices, x).sum() <= OPTIMAL * terms:
+                    on_bound = (x == self.program.lower) | (x == self.program.upper)
+                    held = on_bound & (prices[: len(x)] != 0)
+                    return Optimum(Status.OPTIMAL, x, candidate.duals, held)
+        message = "the solver's duals do not prove its optimum; check the scaling"
+        raise FailedCheck(message, candidates[-1].x)
+
+    def _prices(
+        self, costs: Floats, squares: list[Square], candidate: Candidate, leniency: float
+    ) -> tuple[Floats, float]:
+        """The tangent's reduced costs and the duals, 0 where mere rounding; and the sum's terms."""
+        x, duals, scales = candidate.x, candidate.duals, scales_of(self.program)
+        own = np.where(self._hidden, 0.0, np.abs(costs))
+        for square in squares:
+            slopes = square.times(x, absolute=True)
+            own[: len(slopes)] += 2 * costs[square.column] * slopes
+        terms = own + np.abs(duals) @ self._magnitudes
+        largest = DUAL_ROUNDING * (terms * scales)[self._movable].max()
+        rounding = np.append(ZERO_COST * terms + largest / scales, largest / self._row_units)
+        reduced = (_gradient(costs, squares, x) - duals @ self._A) * self._movable
+        prices = np.append(reduced, duals)
+        return np.where(np.abs(prices) > leniency * rounding, prices, 0.0), float(own @ np.abs(x))
+
+    @cached_property
+    def _row_units(self) -> Floats:
+        return np.maximum(largest_terms(self.program.A, scales_of(self.program)), 1e-100)
+
+
+def _gradient(costs: Floats, squares: list[Square], x: Floats) -> Floats:
+    gradient = costs.copy()
+    for square in squares:
+        slopes = square.times(x)
+        gradient[: len(slopes)] += 2 * costs[square.column] * slopes
+    return gradient
+
+
+def _hessian(costs: Floats, squares: list[Square], columns: Ints) -> Any:
+    """The sum's second derivatives among some columns, which are in ascending order."""
+    parts = []
+    for square in squares:
+        own = columns[columns < square.Q.shape[0]]
+        parts.append(padded(block(square.Q, own, own), len(columns)) * (2 * costs[square.column]))
+    return sum(parts[1:], parts[0])
+
+
+def _scaled(matrix: Any, rows: Floats, columns: Floats) -> Any:
+    """The matrix with its rows and its columns multiplied."""
+    if not sparse.issparse(matrix):
+        return matrix * rows[:, None] * columns
+    matrix = sparse.csr_array(matrix, copy=True)
+    matrix.data *= np.repeat(rows, np.diff(matrix.indptr)) * columns[matrix.indices]
+    return matrix
