@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mcdm_wsm import options
+from mcdm_wsm import options, quadratic
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.frontier import saved, tables
 from mcdm_wsm.frontier.evidence import KINDS
@@ -192,6 +192,8 @@ class Front(Presentation):
         """
         import pandas as pd
 
+        instead = "every nondominated point of a convex problem is supported"
+        quadratic.refuse(self.record.program, "kinds", instead)
         self.record = self._with_kinds()
         self.__dict__.pop("_for_pictures", None)
         return pd.Series(pd.Categorical.from_codes(self.record.kinds, KINDS), name="kind")
@@ -478,7 +480,7 @@ class Front(Presentation):
         from mcdm_wsm.methods.kinds import classify
 
         record = self.record
-        if record.kinds is not None:
+        if record.kinds is not None or record.program.squares:
             return record
         kinds = classify(record, self._solver_for, time_limit)
         return replace(record, evidence=record.evidence.with_kinds(kinds))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mcdm_wsm import modelling, solvers
+from mcdm_wsm import modelling, quadratic, solvers
 from mcdm_wsm.decision import placing, words
 from mcdm_wsm.decision.feasibility import check_feasible
 from mcdm_wsm.decision.foreign import transfer
@@ -103,6 +103,10 @@ def improve(
 
     request = Request(time_limit=time_limit, solver_options=solver_options or {})
     program = as_program(problem, objectives)
+    instead = (
+        "solve for a front, and pass the plan's values as front.choose(reference=…, solve=True)"
+    )
+    quadratic.refuse(program, "improve", instead)
     if solution is None and not modelling.is_model(problem):
         raise InputError("improve needs a solution, unless the problem is a model with one")
     solver = PlanSolver(program, solvers.backend(request.solver_options))

@@ -202,7 +202,9 @@ def _not_convex(program: Program, k: int, columns: Any, direction: Floats) -> In
     if len(order) > _NAMED:
         moves.append(f"and {len(order) - _NAMED:,} smaller moves")
     minimised = program.signs[k] > 0
-    verb, shape, way = ("minimised", "convex", "down") if minimised else ("maximised", "concave", "up")
+    verb, shape, way = (
+        ("minimised", "convex", "down") if minimised else ("maximised", "concave", "up")
+    )
     return InputError(
         f"objective {program.objective_names[k]!r} is {verb}, but is not {shape}: it curves {way} "
         f"along the direction ({', '.join(moves)})"

@@ -46,7 +46,9 @@ def solve(
         if not len(bounded):
             return Status.OPTIMAL, new
         moves = np.array([square.value(new - x) for square in model.squares])
-        terms = np.array([square.terms(new) for square in model.squares]) + model.sizes[hidden] / 1e3
+        terms = (
+            np.array([square.terms(new) for square in model.squares]) + model.sizes[hidden] / 1e3
+        )
         counts = (prices * model.sizes[hidden] > _CONVERGED) | (new[hidden] > found.x[hidden])
         if (moves <= _CONVERGED * terms)[counts].all():
             return Status.OPTIMAL, new

@@ -78,7 +78,8 @@ def solve_fixed(
     program = restricted(candidates.record.program, fix)
     _check_bounds(candidates.record.program, program, fix)
     plan = None
-    if not program.integer.any() and len(question.goal.rows) == 1 and request.solver is None:
+    is_lp = not (program.integer.any() or program.squares)
+    if is_lp and len(question.goal.rows) == 1 and request.solver is None:
         lp = continuous_lp(candidates.record)
         plan = lp.ask(lambda: _on_warm_lp(candidates, question, program), request.time_limit)
         if plan is None and request.time_limit is not None:

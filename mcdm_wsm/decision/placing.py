@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mcdm_wsm import solvers
+from mcdm_wsm import quadratic, solvers
 from mcdm_wsm.decision import foreign, words
 from mcdm_wsm.decision.candidates import Candidates
 from mcdm_wsm.decision.feasibility import Violation, rounded, violations
@@ -132,6 +132,8 @@ def complete(
     if not np.isnan(values).any():
         solution = rounded(program, auxiliary.complete(program, values))
         return Completion(auxiliary.optimise(program, solution), True)
+    instead = "give a value for every variable, or fix some with front.choose(fix=…)"
+    quadratic.refuse(program, "placing a plan with variables left out", instead)
     if spans is None:
         sizes = cost_sizes(program)
         spans = np.where(sizes > 0, sizes, 1.0)

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from mcdm_wsm import quadratic
 from mcdm_wsm.decision import preferences
 from mcdm_wsm.decision.feasibility import rounded, row_name
 from mcdm_wsm.decision.fixed_plan import restricted
@@ -186,6 +187,8 @@ class Sensitivity:
 
 def at_plan(plan: Plan, k: int, question: Callable[[Sensitivity], T]) -> T:
     """What a function of the LP at a plan gives, on the warm solver of the plan's front."""
+    instead = "front.explain gives the rates of exchange, and why_not the cost of a change"
+    quadratic.refuse(plan._record.program, "shadow_prices", instead)
     if len(plan.violations):
         raise InputError(f"the plan has no prices, since it is not feasible: {breaches(plan)}")
     if not len(plan._record.outline):

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcdm_wsm import solvers
+from mcdm_wsm import quadratic, solvers
 from mcdm_wsm.decision import preferences
 from mcdm_wsm.decision.comparison import contents, titles
 from mcdm_wsm.decision.feasibility import rounded, violations
@@ -29,6 +29,8 @@ from mcdm_wsm.search.request import Request
 Compile = Callable[[Any, Any], Program]
 """The program of a source, with the objectives that are given for it, if any."""
 
+_INSTEAD = "solve each scenario, and hold a plan's decisions there with front.choose(fix=…)"
+
 
 def stress(
     record: Record,
@@ -44,6 +46,7 @@ def stress(
     if not plans:
         raise InputError("plans is empty; expected rows of points, or plans")
     own, seconds = record.program, Request(time_limit=time_limit).time_limit
+    quadratic.refuse(own, "stress", _INSTEAD)
     held: Ints = np.flatnonzero(own.integer[: own.shown])
     held = held if hold is None else columns_of(Variables(own).families(hold))
     programs = {
@@ -77,6 +80,7 @@ def _scenario(
     try:
         is_pair = isinstance(source, tuple) and len(source) == 2
         program = compile_(*source) if is_pair else compile_(source, None)
+        quadratic.refuse(program, "stress", _INSTEAD)
         order = preferences.matching_objectives(own, program)
         variables = Variables(program)
         columns = [variables.column(own.variable_names[j]) for j in held.tolist()]

@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from mcdm_wsm import quadratic
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.files import replace_file
 from mcdm_wsm.formats.constructs.reformulation import reformulate
@@ -91,7 +92,9 @@ def identify(
     name, parts = _parse(source, names)
     with source.named_in_errors():
         constructs = parts.pop("constructs", [])
+        matrices = parts.pop("Q", ())
         program = replace(build(**parts, checked=select is None), notes=tuple(source.notes))
+        program = quadratic.attach(program, matrices)
         return name, reformulate(select(program) if select else program, constructs)
 
 
@@ -130,6 +133,8 @@ def write(program: Program, path: FilePath, format: str | None = None) -> None:
         raise InputError(f"{file}: cannot write this format; expected one of {known}")
     if (_plain_name(file) if format is None else f".{format}".lower()).endswith(".mps"):
         writer = "mps.writer:render_mps"
+    instead = "no format holds one among several objectives, so keep the model, or use to_pyomo()"
+    quadratic.refuse(program, f"{file}: this format", instead)
     draft = file.with_name(f".{uuid.uuid4().hex}.part")
     try:
         for numbers in (program.C, program.offset, program.A.data):

@@ -44,3 +44,13 @@ class Entries:
                 "expected each one once",
             )
         return matrix
+
+
+def product_matrix(
+    products: dict[tuple[int, int], float] | None, n: int
+) -> sparse.csr_array | None:
+    """The Q of xᵀQx from the factors of some products of two variables, or None without any."""
+    if not products:
+        return None
+    rows, columns = zip(*products, strict=True)
+    return sparse.csr_array((list(products.values()), (rows, columns)), shape=(n, n))

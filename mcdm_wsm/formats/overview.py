@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from mcdm_wsm import quadratic
 from mcdm_wsm.errors import printable
 from mcdm_wsm.formats import FORMATS, FilePath
 from mcdm_wsm.program import MOST_OBJECTIVES, Program
@@ -33,6 +34,7 @@ def facts(path: FilePath, format: str, program: Program) -> dict[str, Any]:
         "binary": binary,
         "integer": int(whole.sum()) - binary,
         "auxiliary": program.auxiliary,
+        **({"quadratic": quadratic.names(program)} if program.squares else {}),
         "constraints": program.m,
         "row_names": list(program.row_names or ()),
         "nonzeros": int(program.A.nnz),
@@ -50,7 +52,9 @@ def text(found: dict[str, Any]) -> str:
         ("Format", f"{found['format']} ({FORMATS[found['format']].title})"),
         ("Variables", f"{found['variables']:,} ({', '.join(kinds)})"),
     ]
-    if added := found["auxiliary"]:
+    if curved := found.get("quadratic"):
+        rows.append(("Quadratic", ", ".join(curved)))
+    elif added := found["auxiliary"]:
         rows.append(("Auxiliary", f"{added:,} more, for constraints that need binaries"))
     rows += [
         ("Constraints", f"{found['constraints']:,}"),

@@ -27,8 +27,6 @@ def is_epigraph(program: Program, costs: Floats) -> bool:
 
     Such a sum stands for the user's expression only while it is optimised in its own direction.
     """
-    if any(costs[square.column] for square in program.squares):
-        return True
     costs = costs[program.shown :]
     if not costs.any():
         return False

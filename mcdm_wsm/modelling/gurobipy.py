@@ -6,6 +6,7 @@ import io
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
+from dataclasses import replace
 from typing import Any
 
 import gurobipy as gp
@@ -18,6 +19,7 @@ from mcdm_wsm.formats import attributes
 from mcdm_wsm.formats.constructs import (
     EXTREMA,
     NOT_LINEAR,
+    SQUARE_IT,
     Construct,
     Indicator,
     Piecewise,
@@ -38,7 +40,7 @@ from mcdm_wsm.modelling.common import (
     row_bounds,
     warn_of_fixed,
 )
-from mcdm_wsm.modelling.objectives import LinearObjective, as_goals, select
+from mcdm_wsm.modelling.objectives import Choice, LinearObjective, as_goals, select
 from mcdm_wsm.program import INFINITE_BOUND, Floats, Program, build
 
 _KINDS = {
@@ -109,8 +111,8 @@ def compile_model(model: Any, objectives: Any = None) -> Program:
     curved = _curved_objective(model)
     _check_counts(model, _UNDERSTOOD | _OF_OBJECTIVE.get(curved or "", set()))
     wanted = as_goals(objectives, lambda thing: _goal(model, thing))
-    if curved and (wanted is None or any(each.target == "objective" for each in wanted)):
-        raise InputError(f"the model's objective is {curved}; to keep it, {NOT_LINEAR}")
+    if curved:
+        wanted = [_with_own(model, curved, each) for each in wanted or [Choice("objective")]]
     own = {"C": np.zeros((0, len(variables)))} if curved else _own_objectives(model)
     program = build(
         A=sparse.vstack([model.getA(), linear.matrix(conditional, len(variables))]),
@@ -124,6 +126,18 @@ def compile_model(model: Any, objectives: Any = None) -> Program:
         checked=False,
     )
     return reformulate(select(program, wanted), constructs)
+
+
+def _with_own(model: Any, kind: str, choice: Choice) -> Choice:
+    """The choice, with the model's quadratic objective in place of its name."""
+    if choice.target != "objective":
+        return choice
+    if kind != "quadratic":
+        raise InputError(
+            f"the model's objective is {kind}; to keep it, {NOT_LINEAR}. For a norm, {SQUARE_IT}"
+        )
+    goal = replace(_goal(model, model.getObjective()), name="objective")
+    return replace(choice, target=goal, sign=choice.sign or float(model.ModelSense))
 
 
 def _curved_objective(model: Any) -> str | None:
@@ -226,14 +240,34 @@ def _scalars(thing: Any) -> list[tuple[Any, Any]]:
 
 
 def _goal(model: Any, thing: Any) -> LinearObjective:
+    if isinstance(thing, gp.MQuadExpr) and thing.size == 1:
+        thing = thing.item()
+    if isinstance(thing, gp.QuadExpr):
+        return replace(_goal(model, thing.getLinExpr()), Q=_products(model, thing))
     scalars = _scalars(thing)
     if len(scalars) != 1:
         raise InputError(f"an objective has {len(scalars):,} entries; expected one, as from .sum()")
     expression, own = scalars[0][1], model.getVars()
-    for variable in map(expression.getVar, range(expression.size())):
+    _columns(own, map(expression.getVar, range(expression.size())))
+    return linear.goal(_linear(expression), len(own), name_of(thing))
+
+
+def _products(model: Any, expression: Any) -> sparse.csr_array:
+    """The Q of a quadratic expression."""
+    own, places = model.getVars(), range(expression.size())
+    pairs = [_columns(own, map(get, places)) for get in (expression.getVar1, expression.getVar2)]
+    factors = [*map(expression.getCoeff, places)]
+    return sparse.csr_array((factors, tuple(pairs)), shape=(len(own), len(own)))
+
+
+def _columns(own: Sequence[Any], variables: Iterator[Any]) -> list[int]:
+    """The columns of some variables, which must be among the model's own."""
+    columns = []
+    for variable in variables:
         if not (0 <= variable.index < len(own) and variable.sameAs(own[variable.index])):
             raise InputError("an objective holds a variable that is not in the model")
-    return linear.goal(_linear(expression), len(own), name_of(thing))
+        columns.append(variable.index)
+    return columns
 
 
 def members(thing: Any) -> Iterator[Member]:

@@ -40,6 +40,7 @@ from mcdm_wsm.modelling.objectives import Choice, LinearObjective, choices, sele
 from mcdm_wsm.program import Floats, Ints, Program, build
 
 # The dimension along which an expression lists its terms. A label of -1 marks an absent entry.
+_FACTORS = "_factor"
 _TERMS = "_term"
 
 # The arrays and flags that a variable or a constraint may have. Scaling does not change the plans,
@@ -132,9 +133,29 @@ def _linear(thing: Any) -> Any:
 
 def _goal(columns: _Columns, thing: Any) -> LinearObjective:
     """An expression with dimensions counts as its sum, as in ``model.add_objective``."""
+    expression = thing.expression if isinstance(thing, linopy.Objective) else thing
+    if isinstance(expression, linopy.QuadraticExpression):
+        return _quadratic_goal(columns, expression, name_of(thing))
     expression = _linear(thing)
     costs = columns.rows(expression, expression.const).sum(axis=0)
     return LinearObjective(costs, float(np.nansum(expression.const.values)), name_of(thing))
+
+
+def _quadratic_goal(columns: _Columns, expression: Any, name: str | None) -> LinearObjective:
+    """Each term has two factors. In a linear term, one of them has the label -1."""
+    if _FACTORS not in expression.vars.dims:
+        raise unreadable("linopy", f"the dimension {_FACTORS}")
+    first, second = (expression.vars.isel({_FACTORS: k}, drop=True) for k in range(2))
+    factors = expression.coeffs.broadcast_like(first).transpose(*first.dims).values.ravel()
+    labels = np.sort([first.values.ravel(), second.values.ravel()], axis=0)
+    used = (labels[1] != -1) & (factors != 0) & ~np.isnan(factors)
+    labels, factors = labels[:, used], factors[used]
+    if ((places := columns.of(labels)) < 0)[labels != -1].any():
+        raise InputError("an expression holds a variable that the model no longer has")
+    alone, n = labels[0] == -1, columns.n
+    costs = np.bincount(places[1, alone], factors[alone], n).astype(float)
+    Q = sparse.csr_array((factors[~alone], tuple(places[:, ~alone])), shape=(n, n))
+    return LinearObjective(costs, float(np.nansum(expression.const.values)), name, Q=Q)
 
 
 def compile_model(model: Any, objectives: Any = None) -> Program:
@@ -215,6 +236,8 @@ def _resolved(model: Any, columns: _Columns, choice: Choice) -> Choice:
             return replace(choice, target=replace(_goal(columns, home[target]), name=target))
         else:
             return choice
+    if target is model.objective and isinstance(target.expression, linopy.QuadraticExpression):
+        choice = replace(choice, sign=choice.sign or (-1.0 if target.sense == "max" else 1.0))
     if getattr(target, "model", model) is not model:
         raise InputError("an objective belongs to another model")
     return replace(choice, target=_goal(columns, target))

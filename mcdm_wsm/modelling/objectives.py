@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from mcdm_wsm import options
+from mcdm_wsm import options, quadratic
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.modelling.auxiliary import is_epigraph
 from mcdm_wsm.modelling.tools import tool_of
@@ -50,6 +50,8 @@ class LinearObjective:
     name: str | None = None
     constraint: str | None = None
     """The name of the constraint whose terms these are."""
+    Q: Any = None
+    """The matrix of a further term xᵀQx, if it has one."""
 
 
 def choices(objectives: Any) -> list[Choice]:
@@ -151,10 +153,12 @@ def select(program: Program, wanted: Sequence[Choice] | None) -> Program:
         check_objectives(program.objective_names, program.C, program.variable_names)
         return program
     own = [_position(program.objective_names, each.target) for each in wanted]
+    program, matrices = quadratic.detach(program)
     goals = [goal_of(program, each.target) for each in wanted]
+    goals = [g if k is None else replace(g, Q=matrices[k]) for g, k in zip(goals, own, strict=True)]
     signs = np.array(
         [
-            each.sign or (_direction(program, goal) if k is None else program.signs[k])
+            each.sign or (_direction(program, matrices, goal) if k is None else program.signs[k])
             for each, k, goal in zip(wanted, own, goals, strict=True)
         ]
     )
@@ -168,7 +172,7 @@ def select(program: Program, wanted: Sequence[Choice] | None) -> Program:
     check_objectives(names, costs, program.variable_names)
     units, priorities = program.units, program.priorities
     notes = [_constraint_note(goal.constraint) for goal in goals if goal.constraint]
-    return replace(
+    linear = replace(
         program,
         C=costs * signs[:, None] + 0.0,
         offset=np.array([goal.constant for goal in goals]) * signs + 0.0,
@@ -178,14 +182,17 @@ def select(program: Program, wanted: Sequence[Choice] | None) -> Program:
         priorities=None if priorities is None or None in own else priorities[np.array(own)],
         notes=tuple(dict.fromkeys([*program.notes, *notes])),
     )
+    return quadratic.attach(linear, [goal.Q for goal in goals])
 
 
-def _direction(program: Program, goal: LinearObjective) -> float:
+def _direction(program: Program, matrices: list[Any], goal: LinearObjective) -> float:
     """-1 if the program maximises these terms, and does not minimise them as well. Otherwise 1."""
     signs = {
         sign
-        for sign, costs in zip(program.signs.tolist(), program.C, strict=True)
-        if np.allclose(sign * costs, goal.costs, rtol=_ROUNDING, atol=0)
+        for sign, costs, Q in zip(program.signs.tolist(), program.C, matrices, strict=True)
+        if Q is None
+        and goal.Q is None
+        and np.allclose(sign * costs, goal.costs, rtol=_ROUNDING, atol=0)
     }
     return -1.0 if signs == {-1.0} else 1.0
 

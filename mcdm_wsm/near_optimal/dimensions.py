@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcdm_wsm import modelling, options
+from mcdm_wsm import modelling, options, quadratic
 from mcdm_wsm.decision.quantities import split_name
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.modelling.auxiliary import is_epigraph
@@ -124,6 +124,13 @@ def _one_by_one(entry: Choice) -> list[Choice]:
 
 
 def _compiled(source: Any, objectives: list[Choice] | None, format: str | None) -> Program:
+    program = _program_of(source, objectives, format)
+    instead = "use solve, with a cap on that objective and the dimensions as further objectives"
+    quadratic.refuse(program, "alternatives", instead)
+    return program
+
+
+def _program_of(source: Any, objectives: list[Choice] | None, format: str | None) -> Program:
     if isinstance(source, Problem):
         return select(source.program, objectives)
     if isinstance(source, str | os.PathLike):

@@ -106,11 +106,13 @@ def for_saved(program: Program, saved: Options, named: str | None = None) -> Bac
 
     A saved front may come from anyone, so it chooses no program to run and no file to write. Unless
     the caller has `named` a solver, it gets Gurobi if its run had that and Gurobi can solve it
-    here, and otherwise HiGHS.
+    here, and otherwise HiGHS. A quadratic program gets the default.
     """
     if named is not None:
         return backend(name=named)
     name, options = saved.get("solver"), saved.get("solver_options", {})
+    if program.squares:
+        return backend()
     if _spelt(str(name)) == "gurobi" and Gurobi.takes(program):
         return backend({k: v for k, v in options.items() if k in HARMLESS}, "gurobi")
     given = backend(options if name is None or _spelt(str(name)) == "highs" else {})

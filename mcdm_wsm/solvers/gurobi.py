@@ -16,9 +16,11 @@ from scipy.sparse import csr_array
 from mcdm_wsm.errors import InputError, SolverError
 from mcdm_wsm.program import Bools, Floats, Ints, Program
 from mcdm_wsm.solvers import gurobi_options as settings
+from mcdm_wsm.solvers import gurobi_quadratic
 from mcdm_wsm.solvers.answer import EXACT, INFEASIBLE, NODE_LIMIT, Answer, Root, Status, Stopping
 from mcdm_wsm.solvers.common import Unavailable, shared, stopped, too_large
 from mcdm_wsm.solvers.interface import Adapter, Backend, Budget, Capability, Options
+from mcdm_wsm.solvers.quadratic import QP, Candidate
 
 # Gurobi's status codes, which are the same in all its versions.
 _OPTIMAL, _INFEASIBLE, _INFEASIBLE_OR_UNBOUNDED, _UNBOUNDED = 2, 3, 4, 5
@@ -109,6 +111,14 @@ class Gurobi(Adapter):
         except _library().GurobiError:
             return False
         return True
+
+    @classmethod
+    def solve_quadratic(cls, backend: Backend, qp: QP, budget: Budget) -> Candidate | None:
+        budget.check()
+        with _reported():
+            return gurobi_quadratic.solve(
+                shared(backend, _Environment).model(), backend, qp, budget
+            )
 
     @classmethod
     def limits_nodes(cls, backend: Backend) -> bool:

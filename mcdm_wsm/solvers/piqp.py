@@ -18,7 +18,10 @@ _SETTINGS = {
     "eps_rel": 1e-11,
     "eps_duality_gap_abs": 1e-11,
     "eps_duality_gap_rel": 1e-11,
-    "max_iter": 150,
+    "max_iter": 200,
+    # Whether there is an optimum is settled by LPs. PIQP's own tests raise false alarms.
+    "eps_primal_inf": 1e-30,
+    "eps_dual_inf": 1e-30,
 }
 
 

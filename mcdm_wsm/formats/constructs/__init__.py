@@ -74,6 +74,9 @@ EXTREMA = {"MAX": 1, "MIN": -1, "ABS": 1, "OR": 1, "AND": -1}
 
 NOT_LINEAR = "approximate it by a piecewise-linear function"
 
+# The advice on a standard deviation or a norm as an objective.
+SQUARE_IT = "minimise its square, such as the variance, which has the same efficient plans"
+
 
 def extremum(
     kind: str, name: str, column: int, columns: Sequence[int], constants: Sequence[float] = ()

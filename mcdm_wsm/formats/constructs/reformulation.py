@@ -14,6 +14,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
+from mcdm_wsm import quadratic
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.formats.constructs import (
     Construct,
@@ -41,6 +42,8 @@ def reformulate(program: Program, constructs: Sequence[Construct]) -> Program:
     """The program with the constructs in it. The variables that this adds come last."""
     if not constructs:
         return program
+    what = "a constraint that takes binary variables, such as an SOS or an indicator,"
+    quadratic.refuse(program, what, "write that objective in piecewise linear terms")
     for construct in constructs:
         _check(construct)
     writer = _Writer(_with_binaries(program, constructs), constructs)

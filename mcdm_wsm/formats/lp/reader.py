@@ -9,7 +9,7 @@ import numpy as np
 
 from mcdm_wsm.formats import attributes
 from mcdm_wsm.formats.constructs import Construct, Indicator, SemiContinuous, SpecialOrderedSet
-from mcdm_wsm.formats.entries import Entries
+from mcdm_wsm.formats.entries import Entries, product_matrix
 from mcdm_wsm.formats.lp.functions import functions
 from mcdm_wsm.formats.lp.sections import LISTS, sections
 from mcdm_wsm.formats.lp.tokens import COMPARISONS, NUMBER, NUMBER_WORDS, SIGNS, Section, is_number
@@ -28,6 +28,7 @@ _REMEDIES = {
     "scenario": "write one file for each scenario",
 }
 
+_Products = dict[tuple[int, int], float]
 _Terms = dict[int, float]
 
 
@@ -109,6 +110,7 @@ class _Reader:
         self.objective_names: list[str] = []
         self.attributes: list[dict[str, float]] = []
         self.offset: list[float] = []
+        self.products: list[_Products] = []
         self.row_names: list[str | None] = []
         self.row_bounds: list[dict[int, float]] = []
         self.last_terms: _Terms | None = None
@@ -142,12 +144,21 @@ class _Reader:
         line, text = section.line, section.signed()
         return _sides(section.source, line, text, -_comparison(section))
 
-    def _expression(self, section: Section) -> tuple[_Terms, float]:
-        """A sum's terms and its constant. It ends at a term that has no sign."""
+    def _expression(
+        self, section: Section, products: _Products | None = None
+    ) -> tuple[_Terms, float]:
+        """A sum's terms and its constant. It ends at a term that has no sign.
+
+        Only an objective may have quadratic terms, which are added to its `products`.
+        """
         terms: _Terms = {}
         constant, more = 0.0, section.peek() not in COMPARISONS
         while more:
             value, token = section.sign(), section.peek()
+            if token == "[" and products is not None:
+                self._bracket(section, value, products)
+                more = section.peek() in SIGNS
+                continue
             if NUMBER.fullmatch(token) or (token.lower() in NUMBER_WORDS and not self.author):
                 value *= self.source.number(section.line, section.take(), "a coefficient")
                 token = section.peek()
@@ -176,6 +187,30 @@ class _Reader:
             more = section.peek() in SIGNS
         return terms, constant
 
+    def _bracket(self, section: Section, sign: float, products: _Products) -> None:
+        """Read quadratic terms, as ``[ x ^ 2 + 4 x * y ] / 2``."""
+        section.take()
+        terms: list[tuple[int, int, float]] = []
+        while section.peek() not in ("]", "]/2"):
+            if terms and section.peek() not in SIGNS:
+                raise section.unexpected("+, - or ]")
+            value = section.sign()
+            if NUMBER.fullmatch(section.peek()):
+                value *= self.source.number(section.line, section.take(), "a coefficient")
+            i = j = self._variable(section)
+            if (operator := section.take()) == "*":
+                j = self._variable(section)
+            elif operator != "^2" and (operator, section.take()) != ("^", "2"):
+                raise self.source.unexpected(section.line, operator, "^ 2, or * and a variable")
+            terms.append((i, j, value))
+        halved = section.take() == "]/2"
+        if not halved and section.peek() in ("/", "/2"):
+            halved = section.take() == "/2" or section.take() == "2"
+            if not halved:
+                raise self.source.unexpected(section.line, section.peek(-1), "2 after ] /")
+        for i, j, value in terms:
+            products[i, j] = products.get((i, j), 0.0) + sign * value / (2 if halved else 1)
+
     def objectives(self, section: Section) -> None:
         """Read the first section."""
         while section.peek():
@@ -193,7 +228,8 @@ class _Reader:
                 key, _ = section.take().lower(), section.take()
                 self.attributes[k][key] = self.source.number(line, section.signed(), f"the {key}")
             empty = not section.peek() or section.peek(1) == ":"
-            terms, constant = ({}, 0.0) if empty else self._expression(section)
+            self.products.append({})
+            terms, constant = ({}, 0.0) if empty else self._expression(section, self.products[k])
             self.offset.append(constant)
             for j, value in terms.items():
                 self.costs.add(k, j, value, line)
@@ -274,6 +310,7 @@ class _Reader:
         semis = [SemiContinuous(j) for j in sorted(set(self.kinds["semis"]))]
         return attributes.read(self.source, objectives.kind == "max", self.attributes) | {
             "constructs": [*semis, *self.constructs],
+            "Q": [product_matrix(products, n) for products in self.products],
             "C": self.costs.summed(p, n),
             "A": self.entries.summed(m, n),
             "row_lower": [sides.get(-1, -math.inf) for sides in self.row_bounds],

@@ -10,7 +10,7 @@ import numpy as np
 
 from mcdm_wsm.formats import attributes
 from mcdm_wsm.formats.constructs import NOT_LINEAR, SemiContinuous
-from mcdm_wsm.formats.entries import Entries
+from mcdm_wsm.formats.entries import Entries, product_matrix
 from mcdm_wsm.formats.mps.extensions import Extensions
 from mcdm_wsm.formats.source import LineError, Parts, Source, quote
 from mcdm_wsm.program import INFINITE_BOUND
@@ -23,6 +23,7 @@ _REFUSED = {
     "CSECTION": "a conic constraint",
     "PWLOBJ": "a piecewise-linear objective",
 }
+_QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION")
 _WITH_ARGUMENT = {"NAME", "OBJSENSE", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION", "LAZYCONS"}
 _MAXIMISE = {"MIN": False, "MINIMIZE": False, "MINIMISE": False}
 _MAXIMISE |= {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True}
@@ -70,6 +71,9 @@ class _Reader:
         self.columns: dict[str, int] = {}
         self.integers: set[int] = set()
         self.entries = Entries()
+        self.products: dict[int, dict[tuple[int, int], float]] = {}
+        """For an objective's row, the factor of each product of two variables."""
+        self.curved_row: str | None = None
         self.values: dict[str, dict[int, float]] = {"RHS": {}, "RANGES": {}}
         self.bounds: dict[int, dict[int, float]] = {-1: {}, 1: {}}
         self.set_names: dict[str, str] = {}
@@ -94,7 +98,7 @@ class _Reader:
             "RANGES": self._row_values,
             "BOUNDS": self._bound,
         } | dict.fromkeys(_REFUSED, self._refuse)
-        handlers |= self.extensions.handlers
+        handlers |= self.extensions.handlers | dict.fromkeys(_QUADRATIC, self._product)
         handle = self._stray
         lines = self.source.lines()
         for number, line in lines:
@@ -113,6 +117,7 @@ class _Reader:
                 return self._parts(number)
             if key in handlers and (len(words) == 1 or key in _WITH_ARGUMENT):
                 self.section, handle = key, handlers[key]
+                self.curved_row = words[1] if key == "QSECTION" and words[1:] else None
                 if key == "OBJSENSE" and words[1:]:
                     handle(number, words[1:])
             else:
@@ -129,6 +134,9 @@ class _Reader:
             key = words[0].upper()
             if key in _REFUSED and len(words) <= 1 + (key in _WITH_ARGUMENT) * 3:
                 self.section = key
+                if key in _QUADRATIC:
+                    found = f"found {_REFUSED[key]} (section {key}) after ENDATA"
+                    raise self.source.error(number, f"{found}; move that section before ENDATA")
                 self._refuse(number, words)
         if first:
             self.source.note(f"The text after ENDATA is not read: from {first}.")
@@ -140,6 +148,28 @@ class _Reader:
         if words[0].upper() != "OBJSENSE":
             raise self._wrong(line, words, "a section of an MPS file, such as NAME or ROWS")
         self._sense(line, words[1:])
+
+    def _product(self, line: int, words: list[str]) -> None:
+        """An entry of Q in ½ xᵀQx. QMATRIX lists all of Q, and the other sections one triangle."""
+        first = self.kinds.index("N") if "N" in self.kinds else None
+        row = first if self.curved_row is None else self.rows.get(self.curved_row)
+        if row is None or self.kinds[row] != "N":
+            self._refuse(line, words)
+        if len(words) != 3 or not all(name in self.columns for name in words[:2]):
+            raise self._wrong(line, words, "two variables of the section COLUMNS, and a number")
+        assert row is not None
+        i, j = (self.columns[name] for name in words[:2])
+        value, whole = (
+            self.source.number(line, words[2], "a coefficient"),
+            self.section == "QMATRIX",
+        )
+        products, pair = (
+            self.products.setdefault(row, {}),
+            (i, j) if whole else (min(i, j), max(i, j)),
+        )
+        if pair in products:
+            raise self._wrong(line, words, f"each pair of variables once in {self.section}")
+        products[pair] = value / 2 if whole or i == j else value
 
     def _refuse(self, line: int, words: list[str]) -> None:
         found = f"{_REFUSED[self.section]} (section {self.section})"
@@ -313,6 +343,7 @@ class _Reader:
         )
         return parts | {
             "constructs": [*map(SemiContinuous, sorted(self.semis)), *constructs],
+            "Q": [product_matrix(self.products.get(i), n) for i in objectives.tolist()],
             "C": matrix[objectives],
             "A": matrix[constraints],
             "row_lower": lower[constraints],

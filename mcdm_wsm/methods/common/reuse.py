@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from mcdm_wsm import quadratic
 from mcdm_wsm.errors import InputError, SolverError, UnboundedError
 from mcdm_wsm.frontier.record import Record
 from mcdm_wsm.modelling import auxiliary
@@ -35,6 +36,7 @@ _ROUGH = Stopping(gap=0.02, seconds=1.0)
 
 def check_reusable(program: Program, record: Record) -> Record:
     """The record, unless it has nothing to do with the program."""
+    quadratic.refuse(program, "reuse=", "solve without it, or pass a front of this model as start=")
     own, theirs = (each.variable_names[: each.shown] for each in (program, record.program))
     if set(own).isdisjoint(theirs):
         raise InputError(

@@ -12,7 +12,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from mcdm_wsm import options
+from mcdm_wsm import options, quadratic
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.methods.common import bounded
 from mcdm_wsm.methods.common.payoff import payoff_table
@@ -48,6 +48,8 @@ class Complete:
 
     def run(self, search: Search) -> str:
         """Search until no point can be missing."""
+        instead = "a curved front has no end of points, so use 'extreme' or 'spread'"
+        quadratic.refuse(search.program, "the method 'complete'", instead)
         bounded.refuse_weight_bounds(search, self.name)
         if search.accuracy.gap is not None:
             raise InputError(

@@ -1,4 +1,4 @@
-"""Problems of CVXPY that are linear once compiled. Their variables are known by name."""
+"""Problems of CVXPY that compile to linear constraints. Their variables are known by name."""
 
 from __future__ import annotations
 
@@ -17,8 +17,8 @@ from scipy import sparse
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.modelling.common import Member, by_name, distinct, held
 from mcdm_wsm.modelling.cvxpy import names as naming
-from mcdm_wsm.modelling.cvxpy.compiler import compiled
 from mcdm_wsm.modelling.cvxpy.refusals import check_constraints, check_data, not_linear
+from mcdm_wsm.modelling.cvxpy.squares import compiled_with_squares
 from mcdm_wsm.modelling.objectives import (
     Choice,
     LinearObjective,
@@ -47,14 +47,17 @@ def compile_model(model: Any, objectives: Any = None) -> Program:
     try:
         # CVXPY derives start values from those that variables hold, which can fail for a CVaR.
         with _values_set_aside([*variables.values()]):
-            program = compiled(model.constraints, minimised + own, [*variables.values()], entries)
+            program, matrices = compiled_with_squares(
+                model.constraints, minimised + own, [*variables.values()], entries
+            )
     except (cp.SolverError, cp.DCPError) as error:
         names = numbered([choice.name for choice in wanted])
         raise not_linear({names[k]: wanted[k] for k in stated}, model.constraints) from error
     for row, k in enumerate(stated):
         sign, target = wanted[k].sign or 1.0, asked[k].target
         if _labelled(model, target) is None:
-            goal = LinearObjective(sign * program.C[row], sign * program.offset[row])
+            Q = None if matrices[row] is None else sign * matrices[row]
+            goal = LinearObjective(sign * program.C[row], sign * program.offset[row], Q=Q)
         else:
             goal = LinearObjective(sign * program.C[row], constraint=target)
         wanted[k] = replace(

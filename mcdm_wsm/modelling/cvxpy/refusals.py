@@ -7,9 +7,11 @@ from textwrap import shorten
 from typing import Any
 
 import cvxpy as cp
+from cvxpy.atoms.affine.affine_atom import AffAtom
 
 from mcdm_wsm.errors import InputError
-from mcdm_wsm.formats.constructs import NOT_LINEAR
+from mcdm_wsm.formats.constructs import NOT_LINEAR, SQUARE_IT
+from mcdm_wsm.modelling.cvxpy.squares import without_squares
 from mcdm_wsm.modelling.objectives import Choice
 
 _QUOTED_CHARACTERS = 80
@@ -51,12 +53,16 @@ def not_linear(objectives: Mapping[str, Choice], constraints: Sequence[Any]) -> 
     parts = {f"objective {name!r}": choice.target for name, choice in objectives.items()}
     parts |= {f"constraints[{i}]": constraint for i, constraint in enumerate(constraints)}
     for title, part in parts.items():
-        for term in _terms(part):
+        if isinstance(part, cp.Expression) and _is_root(part):
+            return InputError(f"{title} is a norm or a standard deviation; {SQUARE_IT}")
+    for title, part in parts.items():
+        for term in _terms(without_squares(part) if isinstance(part, cp.Expression) else part):
             if kind := _fault(term):
                 text = shorten(str(term), _QUOTED_CHARACTERS, placeholder=" ...")
                 return InputError(
                     f"{title} has the {kind} term {text}; expected linear terms, or abs, max, "
-                    f"norm1 and the like. To keep it, {NOT_LINEAR}"
+                    "norm1 and the like. An objective may also add up quad_form, sum_squares and "
+                    f"square of linear terms. To keep it, {NOT_LINEAR}"
                 )
     for name, choice in objectives.items():
         if not ((choice.sign or 1.0) * choice.target).is_convex():
@@ -70,6 +76,19 @@ def not_linear(objectives: Mapping[str, Choice], constraints: Sequence[Any]) -> 
         "CVXPY cannot compile the problem to a linear program. Its functions are "
         + ", ".join(sorted(atoms))
     )
+
+
+def _is_root(part: Any) -> bool:
+    """Whether an expression is a Euclidean norm or the root of a square, but for constants."""
+    inner = [each for each in part.args if not each.is_constant()]
+    if len(inner) != 1:
+        return False
+    kind, power = type(part).__name__.lower(), getattr(part, "p", None)
+    if kind.startswith("pnorm"):
+        return bool(power == 2)
+    if kind.startswith("power"):
+        return bool(getattr(power, "value", None) == 0.5 and not inner[0].is_affine())
+    return isinstance(part, AffAtom) and _is_root(inner[0])
 
 
 def _terms(part: Any) -> Iterator[Any]:

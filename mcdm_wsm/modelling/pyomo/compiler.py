@@ -19,10 +19,11 @@ from pyomo.core.expr.relational_expr import RangedExpression
 from mcdm_wsm.errors import InfeasibleError, InputError
 from mcdm_wsm.formats.constructs import Construct, Indicator, SemiContinuous, SpecialOrderedSet
 from mcdm_wsm.formats.constructs.reformulation import reformulate
+from mcdm_wsm.formats.entries import product_matrix
 from mcdm_wsm.formats.names import filled
 from mcdm_wsm.modelling.objectives import Choice, LinearObjective, select
 from mcdm_wsm.modelling.pyomo import environ, goals, is_oemof, layer
-from mcdm_wsm.modelling.pyomo.expressions import Rows, expanded, quietly, unusable
+from mcdm_wsm.modelling.pyomo.expressions import Products, Rows, expanded, quietly, unusable
 from mcdm_wsm.program import Program, build
 
 # A constraint with no variable left holds if it is off by no more than this, relative to its size
@@ -41,6 +42,7 @@ class _Compiler:
     def __init__(self, model: Any) -> None:
         self.model, self.parts = model, layer(model)
         self.rows = Rows()
+        self.products: list[Products] = []
         self.row_bounds: list[tuple[float, float]] = []
         self.row_owners: list[Any] = []
         self.conditions: dict[int, Any] = {}
@@ -80,8 +82,10 @@ class _Compiler:
             checked=False,
         )
         wanted = [
-            Choice(LinearObjective(costs, constant, goal.name, goal.constraint), sign=goal.sign)
-            for goal, costs, constant in zip(objectives, matrix[:p].toarray(), offset, strict=True)
+            Choice(LinearObjective(costs, constant, goal.name, goal.constraint, Q), sign=goal.sign)
+            for goal, costs, constant, Q in zip(
+                objectives, matrix[:p].toarray(), offset, self._matrices(variables), strict=True
+            )
         ]
         program = select(program, wanted)
         constructs: list[Construct] = [SemiContinuous(j) for j in np.flatnonzero(semi).tolist()]
@@ -97,9 +101,24 @@ class _Compiler:
         labels = {goal.name: goal.description for goal in objectives if goal.description}
         labels |= parts.descriptions(variables)
         return reformulate(
-            replace(program, units=goals.units(objectives), auxiliary=auxiliary, labels=labels),
+            replace(
+                program,
+                units=goals.units(objectives),
+                auxiliary=auxiliary + program.auxiliary,
+                labels=labels,
+            ),
             constructs,
         )
+
+    def _matrices(self, variables: list[Any]) -> list[Any]:
+        """Each objective's Q, or None."""
+        if not any(self.products):
+            return [None] * len(self.products)
+        column = {id(variable): j for j, variable in enumerate(variables)}
+        return [
+            product_matrix({(column[a], column[b]): v for (a, b), v in each.items()}, len(column))
+            for each in self.products
+        ]
 
     def _in_order(self, members: list[Any]) -> list[Any]:
         """oemof's order changes from process to process, and a saved run would not resume."""
@@ -112,7 +131,8 @@ class _Compiler:
         if goal.expression is None:
             raise InputError(f"objective {goal.name!r} has no expression")
         try:
-            constant = self.rows.append(goal.expression)[0]
+            constant, products = self.rows.append_quadratic(goal.expression)
+            self.products.append(products)
             if not math.isfinite(constant):
                 raise ValueError(f"its constant is {constant}")
         except Exception as error:  # Evaluating runs the user's own rules and values.

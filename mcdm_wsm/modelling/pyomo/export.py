@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from scipy import sparse
 
+from mcdm_wsm import quadratic
 from mcdm_wsm.formats.writing import row_names, slices, user_costs
 from mcdm_wsm.modelling.pyomo.environ import AUXILIARY, NAMED_BY_INDEX
 from mcdm_wsm.program import Program
@@ -16,7 +17,7 @@ from mcdm_wsm.program import Program
 
 def to_model(program: Program) -> Any:
     """A ``ConcreteModel`` with variables ``x``, objectives ``f`` and constraints ``c``, by name."""
-    model = pyo.ConcreteModel()
+    model, (program, matrices) = pyo.ConcreteModel(), quadratic.detach(program)
     model.x = pyo.Var(list(program.variable_names[: program.shown]), doc=NAMED_BY_INDEX)
     x = list(model.x.values())
     if program.auxiliary:
@@ -38,6 +39,10 @@ def to_model(program: Program) -> Any:
     for k, row in enumerate(slices(sparse.csr_array(costs))):
         name = program.objective_names[k]
         model.f[name] = linear(row) + float(constants[k])
+        if matrices[k] is not None:
+            Q = sparse.coo_array(matrices[k])
+            products = zip(Q.data.tolist(), Q.row.tolist(), Q.col.tolist(), strict=True)
+            model.f[name].expr += sum(a * x[i] * x[j] for a, i, j in products)
         model.f[name].sense = pyo.minimize if program.signs[k] > 0 else pyo.maximize
     names = list(row_names(program))
     model.c = pyo.Constraint(names, doc=NAMED_BY_INDEX)

@@ -20,9 +20,14 @@ from pyomo.core.expr.visitor import (
     identify_variables,
 )
 from pyomo.repn.linear import LinearRepnVisitor
+from pyomo.repn.quadratic import QuadraticRepnVisitor
 from scipy import sparse
 
 from mcdm_wsm.errors import InputError
+from mcdm_wsm.formats.constructs import SQUARE_IT
+
+Products = dict[tuple[int, int], float]
+"""The factor of each product of two variables, which are known by their ``id``."""
 
 _BY_PIECES = "approximate it with Piecewise"
 _REMEDIES = {
@@ -88,6 +93,19 @@ class Rows:
         self.starts.append(len(self.ids))
         return constant, any(values)
 
+    def append_quadratic(self, expression: Any) -> tuple[float, Products]:
+        """Add the linear part of an expression as a row, and give its constant and its products."""
+        try:
+            return self.append(expression)[0], {}
+        except NotLinear:
+            form = QuadraticRepnVisitor({}, var_recorder=self).walk_expression(expression)
+            if form.nonlinear is not None:
+                raise
+        self.values.extend(form.linear.values())
+        self.ids.extend(form.linear)
+        self.starts.append(len(self.ids))
+        return float(form.constant), {pair: float(v) for pair, v in (form.quadratic or {}).items()}
+
     def matrix(self, variables: list[Any]) -> sparse.csr_array:
         """The rows so far, with a column for each of `variables`."""
         ids = np.fromiter(map(id, variables), np.uint64, len(variables))
@@ -125,6 +143,8 @@ def unusable(kind: str, name: str, error: Exception, *expressions: Any) -> Input
     """The error for a component whose `expressions` could not be made rows or numbers."""
     if isinstance(error, NotLinear):
         term = str(error.args[0])
+        if kind == "objective" and _is_root(error.args[0]):
+            return InputError(f"objective {name!r} is a norm or a standard deviation; {SQUARE_IT}")
         return InputError(
             f"{kind} {name!r} has the nonlinear term "
             f"{term if len(term) <= 80 else term[:77] + '...'}; expected a linear expression. "
@@ -134,6 +154,17 @@ def unusable(kind: str, name: str, error: Exception, *expressions: Any) -> Input
     if "InvalidNumber" in reason:
         reason = "its arithmetic gives no number, as in a division by zero or 0 times infinity"
     return InputError(f"{kind} {name!r} cannot be evaluated: {reason}")
+
+
+def _is_root(term: Any) -> bool:
+    """Whether a term is the square root of a quadratic expression, but for constants."""
+    inner = [each for each in getattr(term, "args", ()) if not is_fixed(each)]
+    if len(inner) != 1:
+        return False
+    halved = isinstance(term, nodes.PowExpression) and is_fixed(term.args[1])
+    if (halved and value(term.args[1]) == 0.5) or term.getname() == "sqrt":
+        return bool(inner[0].polynomial_degree() == 2)
+    return isinstance(term, nodes.ProductExpression | nodes.SumExpression) and _is_root(inner[0])
 
 
 def _remedy(term: Any) -> str:

@@ -95,7 +95,9 @@ class QuadraticSolver:
         if len(links):
             rows = program.A[links].toarray()
         first = inner.minimise(np.where(own.any(), 0.0, costs))
-        if first.status is Status.INFEASIBLE or (first.status is Status.UNBOUNDED and not len(links)):
+        if first.status is Status.INFEASIBLE or (
+            first.status is Status.UNBOUNDED and not len(links)
+        ):
             return Solution(first.status, first.x)
         if first.status is Status.OPTIMAL and not own.any():
             self._plans.append(first.x)
@@ -107,7 +109,9 @@ class QuadraticSolver:
             if holds(plan := np.pad(plan, (0, own.sum()))) and _keeps(inner.program, plan):
                 plans.append(plan)
         mixer = Mixer(inner, [inner.any_plan(), *plans])
-        master = Master(costs * ~own, rows * ~own, tops, costs[own], rows[:, own], program.lower[own])
+        master = Master(
+            costs * ~own, rows * ~own, tops, costs[own], rows[:, own], program.lower[own]
+        )
         if (nearest := mixer.nearest(master)) is None:
             return Solution(Status.INFEASIBLE, first.x)
         mix, tight = nearest
@@ -179,7 +183,9 @@ class QuadraticSolver:
         if found.status is not Status.UNBOUNDED:
             return UnboundedError(f"an objective improves without end; {advice}")
         names, slopes = np.array(program.objective_names), self._evaluate.ray(found.x)
-        curved = [s.column for s in program.squares if s.value(found.x) > OPTIMAL * s.terms(found.x)]
+        curved = [
+            s.column for s in program.squares if s.value(found.x) > OPTIMAL * s.terms(found.x)
+        ]
         worse = (slopes > 0) | program.C[:, curved].any(axis=1)
         advice = f"set caps on {', '.join(names[worse])}, or bound the variables"
         return UnboundedError(

@@ -27,7 +27,7 @@ from mcdm_wsm.scalariser.quadratic.linear import LinearPart, holding
 from mcdm_wsm.scalariser.setup import FailedCheck, Setup
 from mcdm_wsm.solvers import Status
 from mcdm_wsm.solvers.quadratic import QP, Candidate, block, dense, padded
-from mcdm_wsm.tolerances import DUAL_ROUNDING, LENIENCY, OPTIMAL, ZERO_COST
+from mcdm_wsm.tolerances import DUAL_ROUNDING, LENIENCY, OPTIMAL, SOLVED_ROUNDING, ZERO_COST
 
 # Sifting needs this many variables in all, and this many for each row.
 _LEAST_FOR_SIFTING, _VARIABLES_PER_ROW = 60, 8
@@ -65,6 +65,8 @@ class WeightedSum:
         self._movable = (program.lower < program.upper) & ~self._hidden
         self._cones: dict[tuple[int, ...], LinearPart] = {}
         self._last: Floats | None = None
+        self._latest = setup
+        """The last attempt. A retry that has helped is likely to help again."""
 
     def minimise(self, costs: Floats) -> Optimum:
         """A checked optimum, with each hidden variable at the value of its term."""
@@ -114,10 +116,16 @@ class WeightedSum:
                 return self._sifted(costs, squares)
 
         def attempt(setup: Setup) -> Optimum:
+            self._latest = setup
             x = np.where(self._movable, 0.0, self.program.lower)
             columns = np.flatnonzero(self._movable)
-            return self._checked(costs, squares, self._candidates(setup, costs, squares, columns, x))
+            return self._checked(
+                costs, squares, self._candidates(setup, costs, squares, columns, x)
+            )
 
+        if self._latest is not self._setup:
+            with suppress(SolverError):
+                return attempt(self._latest)
         return recovery.with_retries(attempt, self._setup)
 
     def _sifted(self, costs: Floats, squares: list[Square]) -> Optimum:
@@ -156,7 +164,9 @@ class WeightedSum:
         H = _scaled(_hessian(costs, squares, columns), units, units)
         c = _gradient(costs, squares, rest)[columns] * units
         A = self._A[:, columns]
-        sizes = dense(_scaled(abs(A), np.ones(program.m), units).max(axis=1)) if program.m else c[:0]
+        sizes = (
+            dense(_scaled(abs(A), np.ones(program.m), units).max(axis=1)) if program.m else c[:0]
+        )
         rows = np.flatnonzero(sizes)
         row_units, taken = np.exp2(np.round(np.log2(sizes[rows]))), (self._A @ rest)[rows]
         size = max(np.abs(c).max(), H.diagonal().max()) or 1.0
@@ -174,8 +184,14 @@ class WeightedSum:
         for each in filter(None, (sharpened(qp, near), near)):
             whole, duals = rest.copy(), np.zeros(program.m)
             whole[columns], duals[rows] = each.x * units, each.duals * size / row_units
-            candidates.append(Candidate(np.clip(whole, program.lower, program.upper), duals))
+            candidates.append(Candidate(self._tidied(whole), duals))
         return candidates
+
+    def _tidied(self, x: Floats) -> Floats:
+        """A solution within its bounds, and without the rounding of its zeros if it needs none."""
+        tidy = np.where(np.abs(x) < SOLVED_ROUNDING * np.abs(x).max(), 0.0, x)
+        tidy, x = np.clip([tidy, x], self.program.lower, self.program.upper)
+        return tidy if np.array_equal(tidy, x) or self._checks.holds(tidy) else x
 
     def _checked(
         self, costs: Floats, squares: list[Square], candidates: list[Candidate]
