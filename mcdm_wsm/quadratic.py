@@ -102,8 +102,9 @@ def evaluated(program: Program, solution: Floats) -> Floats:
 
 def names(program: Program) -> list[str]:
     """The names of the quadratic objectives."""
-    curved = program.C[:, [square.column for square in program.squares]].any(axis=1)
-    return [name for name, each in zip(program.objective_names, curved, strict=False) if each]
+    hidden = [square.column for square in program.squares]
+    named = zip(program.objective_names, program.C, strict=False)
+    return [name for name, costs in named if costs[hidden].any()]
 
 
 def refuse(program: Program, what: str, instead: str) -> None:

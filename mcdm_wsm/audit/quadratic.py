@@ -80,6 +80,7 @@ def _step(
     parts = [padded(s.Q, len(x)) * 2 * p for s, p in zip(model.squares, prices, strict=True)]
     H = sparse.csr_array(sum(parts[1:], parts[0]))
     scaled, units = relaxed.scaled()
+    hidden = [square.column for square in model.squares]
     for given, unit, solver in (
         (scaled, units, backend),
         (relaxed, np.ones(len(x)), backend.untuned()),
@@ -87,12 +88,11 @@ def _step(
     ):
         D = sparse.diags_array(unit)
         low, high = np.append(given.lower, given.row_lower), np.append(given.upper, given.row_upper)
-        size = 1e3 / max(1.0, prices @ model.sizes[[each.column for each in model.squares]])
+        size = 1e3 / max(1.0, float(prices @ model.sizes[hidden]))
         qp = QP.of(size * (D @ H @ D), size * unit * (costs - H @ x), given.A, low, high)
         found = solver.kind.solve_quadratic(solver, qp, budget)
         if found is not None and found.converged:
             # A hidden variable has the entry -1 in its tangent, which shows that row's scale.
-            hidden = [square.column for square in model.squares]
             factors = -given.A[-len(hidden) :][:, hidden].diagonal() / unit[hidden]
             return Candidate(found.x * unit, found.duals[-len(hidden) :] * factors / size)
     return None

@@ -87,7 +87,8 @@ class _Members:
     """
 
     def __init__(self, program: Program, caps: Floats) -> None:
-        self.program, self._caps = program, caps
+        # Without its quadratic terms a program only has more plans, so a conflict is still one.
+        self.program, self._caps = replace(program, squares=()), caps
         self.height = program.m + program.p
         A = sparse.csc_array(sparse.vstack([program.A, sparse.csc_array(program.C)]))
         # Rows of tiny entries would hold to within the solver's tolerance whatever they say.

@@ -187,7 +187,7 @@ class Sensitivity:
 
 def at_plan(plan: Plan, k: int, question: Callable[[Sensitivity], T]) -> T:
     """What a function of the LP at a plan gives, on the warm solver of the plan's front."""
-    instead = "front.explain gives the rates of exchange, and why_not the cost of a change"
+    instead = "front.explain gives the trade-offs, and why_not the cost of a change"
     quadratic.refuse(plan._record.program, "shadow_prices", instead)
     if len(plan.violations):
         raise InputError(f"the plan has no prices, since it is not feasible: {breaches(plan)}")

@@ -28,6 +28,8 @@ def explain_plan(explainer: Explainer, plan: Plan) -> Explanation:
 
     if len(plan.violations):
         sentences.append(f"It is not feasible: {breaches(plan)}.")
+    elif program.squares:
+        sentences += [plan._proof(), "With a quadratic objective, no rates at the plan are given."]
     elif program.mixed:
         waste = prices.at_plan(plan, k, measure)
         sentences += [plan._proof(), *_in_words(program, k, rates, waste, bool(plan.fix))]

@@ -16,6 +16,9 @@ _SMALL = 150
 # So is a larger one whose Hessian has this share of nonzeros.
 _DENSE_SHARE = 0.25
 
+# A bound beyond this stalls an interior point method, so it is left to the check of the answer.
+_FAR = 1e15
+
 
 class Candidate(NamedTuple):
     """A solver's last iterate, which is yet to be checked. ``H x + c - Aᵀ duals`` is reduced."""
@@ -42,6 +45,7 @@ class QP:
     def of(cls, H: Any, c: Floats, A: Any, low: Floats, high: Floats) -> QP:
         """The program in the form that is quicker to solve."""
         m, n = A.shape
+        low, high = np.where(low > -_FAR, low, -np.inf), np.where(high < _FAR, high, np.inf)
         count = H.nnz if sparse.issparse(H) else np.count_nonzero(H)
         if m + n <= _SMALL or (count >= _DENSE_SHARE * n * n and m <= 2 * n):
             return cls(dense(H), c, dense(A), low, high)

@@ -6,6 +6,7 @@ import math
 from array import array
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from logging import CRITICAL
 from typing import Any
 
@@ -20,7 +21,7 @@ from pyomo.core.expr.visitor import (
     identify_variables,
 )
 from pyomo.repn.linear import LinearRepnVisitor
-from pyomo.repn.quadratic import QuadraticRepnVisitor
+from pyomo.repn.standard_repn import generate_standard_repn
 from scipy import sparse
 
 from mcdm_wsm.errors import InputError
@@ -98,13 +99,16 @@ class Rows:
         try:
             return self.append(expression)[0], {}
         except NotLinear:
-            form = QuadraticRepnVisitor({}, var_recorder=self).walk_expression(expression)
-            if form.nonlinear is not None:
+            form = generate_standard_repn(expression, compute_values=True, quadratic=True)
+            if form.nonlinear_expr is not None:
                 raise
-        self.values.extend(form.linear.values())
-        self.ids.extend(form.linear)
+        for variable in chain(form.linear_vars, *form.quadratic_vars):
+            self.add(variable)
+        self.values.extend(map(float, form.linear_coefs))
+        self.ids.extend(map(id, form.linear_vars))
         self.starts.append(len(self.ids))
-        return float(form.constant), {pair: float(v) for pair, v in (form.quadratic or {}).items()}
+        products = zip(form.quadratic_vars, form.quadratic_coefs, strict=True)
+        return float(form.constant), {(id(a), id(b)): float(v) for (a, b), v in products}
 
     def matrix(self, variables: list[Any]) -> sparse.csr_array:
         """The rows so far, with a column for each of `variables`."""

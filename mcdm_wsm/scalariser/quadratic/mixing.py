@@ -124,7 +124,7 @@ class Mixer:
                 last = None
                 continue
             self.plans.append(found.x)
-            if (new := mix.value + costs @ (found.x - mix.x)) > bound:
+            if (new := mix.value + float(costs @ (found.x - mix.x))) > bound:
                 bound, prices, duals = new, mix.prices, found.duals
         if mix is not None and prices is not None and gap <= OPTIMAL:
             return mix._replace(prices=prices), duals

@@ -57,9 +57,9 @@ class QuadraticSolver:
         self._setup.budget.charge()
         program = self._program if task.extension is None else task.extension.of(self._program)
         sizes, factors = cost_sizes(program), objective_row_factors(program)
-        bounded = np.flatnonzero(np.isfinite(task.bounds)) if task.bounds is not None else []
-        if task.bounds is not None and len(bounded):
-            rows, tops = program.C * factors[:, None], task.bounds * factors
+        bounds = np.full(program.p, np.inf) if task.bounds is None else task.bounds
+        if len(bounded := np.flatnonzero(np.isfinite(bounds))):
+            rows, tops = program.C * factors[:, None], bounds * factors
             program = program.with_rows(rows[bounded], upper=tops[bounded])
         costs = task.weight @ program.C
         found = self._minimise(program, costs)
@@ -82,7 +82,9 @@ class QuadraticSolver:
             best = self._break_ties(program, costs, found, task.tie_break_weight @ program.C)
             x, proven = x if best is None else best, best is not None
         outcome = self._outcome(x[: self._program.n])
-        return Result(Status.OPTIMAL, outcome, min(value, costs @ x), proven, support=support)
+        return Result(
+            Status.OPTIMAL, outcome, min(value, float(costs @ x)), proven, support=support
+        )
 
     def _minimise(self, program: Program, costs: Floats) -> Solution:
         """The optimum under any rows. Columns after the run's own belong to an extension."""
@@ -187,10 +189,10 @@ class QuadraticSolver:
             s.column for s in program.squares if s.value(found.x) > OPTIMAL * s.terms(found.x)
         ]
         worse = (slopes > 0) | program.C[:, curved].any(axis=1)
-        advice = f"set caps on {', '.join(names[worse])}, or bound the variables"
+        advice = f"set caps on {', '.join(names[worse])}, or " if worse.any() else ""
         return UnboundedError(
             f"{', '.join(names[(slopes < 0) & ~worse])} can improve without end, and a front with "
-            f"a quadratic objective must have ends; {advice if worse.any() else 'bound the variables'}"
+            f"a quadratic objective must have ends; {advice}bound the variables"
         )
 
 

@@ -129,21 +129,20 @@ class WeightedSum:
         return recovery.with_retries(attempt, self._setup)
 
     def _sifted(self, costs: Floats, squares: list[Square]) -> Optimum:
-        """Solve over the variables that are off their bounds, price the rest, and let the best in."""
+        """Solve over the variables that are off their bounds, and let in those that gain."""
         program, x = self.program, self._last
         assert x is not None
         working = self._movable & (program.lower < x) & (x < program.upper)
-        scales, duals = scales_of(program), self._linear.duals if not working.any() else None
-        entering = np.zeros(program.n)
+        scales = scales_of(program)
         for _ in range(_SIFTING_ROUNDS):
             candidates = [Candidate(x, np.zeros(program.m))]
-            if duals is None:
+            if working.any():
                 columns = np.flatnonzero(working)
                 candidates = self._candidates(self._setup, costs, squares, columns, x)
             feasible = [each for each in candidates if self._checks.holds(each.x)]
             if not feasible:
                 break
-            x, duals = feasible[0].x, None
+            x = feasible[0].x
             prices = self._prices(costs, squares, feasible[0], 1.0)[0][: program.n]
             wanted = np.where(prices > 0, x > program.lower, x < program.upper) & ~working
             entering = np.abs(prices) * scales * wanted
