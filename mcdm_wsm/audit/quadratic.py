@@ -14,7 +14,7 @@ from mcdm_wsm.audit import highs
 from mcdm_wsm.audit.model import Model
 from mcdm_wsm.program import Floats
 from mcdm_wsm.solvers import Backend, Budget, Status
-from mcdm_wsm.solvers.quadratic import QP, Candidate, padded
+from mcdm_wsm.solvers.qp import QP, Candidate, padded
 
 _MOST_STEPS = 60
 

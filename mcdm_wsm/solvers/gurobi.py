@@ -20,7 +20,7 @@ from mcdm_wsm.solvers import gurobi_quadratic
 from mcdm_wsm.solvers.answer import EXACT, INFEASIBLE, NODE_LIMIT, Answer, Root, Status, Stopping
 from mcdm_wsm.solvers.common import Unavailable, shared, stopped, too_large
 from mcdm_wsm.solvers.interface import Adapter, Backend, Budget, Capability, Options
-from mcdm_wsm.solvers.quadratic import QP, Candidate
+from mcdm_wsm.solvers.qp import QP, Candidate
 
 # Gurobi's status codes, which are the same in all its versions.
 _OPTIMAL, _INFEASIBLE, _INFEASIBLE_OR_UNBOUNDED, _UNBOUNDED = 2, 3, 4, 5

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from mcdm_wsm.solvers.interface import Backend, Budget
-from mcdm_wsm.solvers.quadratic import QP, Candidate
+from mcdm_wsm.solvers.qp import QP, Candidate
 
 _OPTIMAL = 2
 

@@ -13,7 +13,7 @@ import numpy as np
 from mcdm_wsm import quadratic
 from mcdm_wsm.program import Floats, Ints, Program
 from mcdm_wsm.solvers.answer import EXACT, Answer, Root, Stopping
-from mcdm_wsm.solvers.quadratic import QP, Candidate
+from mcdm_wsm.solvers.qp import QP, Candidate
 
 Options = Mapping[str, Any]
 

@@ -11,7 +11,7 @@ from scipy import sparse
 from mcdm_wsm.errors import InputError
 from mcdm_wsm.solvers.highs import Highs
 from mcdm_wsm.solvers.interface import Backend, Budget
-from mcdm_wsm.solvers.quadratic import QP, Candidate
+from mcdm_wsm.solvers.qp import QP, Candidate
 
 _SETTINGS = {
     "eps_abs": 1e-10,
@@ -52,8 +52,6 @@ class Piqp(Highs):
         # These are what the table of retries changes.
         solver.settings.iterative_refinement_always_enabled = not backend.tuned
         solver.settings.preconditioner_scale_cost = backend.interior_point
-        if not backend.presolve:
-            solver.settings.preconditioner_iter = 0
         n, (equations, others) = len(qp.c), qp.split_rows()
         form = np.asfortranarray if qp.is_dense else sparse.csc_matrix
         solver.setup(

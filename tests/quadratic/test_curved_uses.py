@@ -12,7 +12,7 @@ from scipy import sparse
 
 import mcdm_wsm as mw
 from mcdm_wsm.solvers.piqp import Piqp
-from mcdm_wsm.solvers.quadratic import Candidate
+from mcdm_wsm.solvers.qp import Candidate
 
 MODEL = portfolio(*assets(0))
 PROBLEM = MODEL.problem

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from mcdm_wsm import quadratic
 from mcdm_wsm.decision import words
 from mcdm_wsm.decision.plan import Plan
 from mcdm_wsm.decision.shortlist import usual_length
@@ -53,7 +54,7 @@ def front_page(briefing: Briefing, lead: str = "") -> page.Page:
         counts=escape(summary.counts(record)),
         proven=escape(summary.proven(record)),
         tone=tone,
-        notes="".join(f'<p class="aside">{escape(note)}</p>' for note in record.notes),
+        notes="".join(f'<p class="aside">{escape(note)}</p>' for note in _asides(record)),
     )
     if not len(record.points):
         return page.Page(title, notes + opening)
@@ -87,3 +88,14 @@ def _about_the_shortlist(record: Record) -> str:
 def _kinds(record: Record) -> str:
     present = range(0) if record.kinds is None else np.unique(record.kinds)
     return " ".join(f"<b>{KINDS[k].capitalize()}</b>: {_KIND_MEANINGS[k]}." for k in present)
+
+
+def _asides(record: Record) -> list[str]:
+    """The run's notes, and a word on mixes where the page cannot evaluate them."""
+    if not (curved := quadratic.names(record.program)):
+        return list(record.notes)
+    mixes = (
+        "This page gives a mix of plans the average of their values. The mix itself is at least "
+        f"as good in {' and '.join(curved)}."
+    )
+    return [*record.notes, mixes]

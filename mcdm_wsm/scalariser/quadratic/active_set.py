@@ -10,7 +10,7 @@ from scipy.linalg import lapack
 from scipy.sparse.linalg import splu
 
 from mcdm_wsm.program import Floats, Ints
-from mcdm_wsm.solvers.quadratic import QP, Candidate, block
+from mcdm_wsm.solvers.qp import QP, Candidate, block
 
 # The guess of the active set is corrected at most so often.
 _ROUNDS = 6

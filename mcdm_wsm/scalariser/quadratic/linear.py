@@ -16,7 +16,7 @@ from mcdm_wsm.scalariser import recovery
 from mcdm_wsm.scalariser.lp import LP, Face
 from mcdm_wsm.scalariser.setup import DoubtedInfeasibility, Setup
 from mcdm_wsm.solvers import Answer, Status
-from mcdm_wsm.solvers.quadratic import block, dense
+from mcdm_wsm.solvers.qp import block, dense
 from mcdm_wsm.tolerances import LP_COST_SIZE
 
 # With a unit diagonal, a matrix is flat along the eigenvectors of eigenvalues below this.

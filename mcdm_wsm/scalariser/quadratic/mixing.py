@@ -32,7 +32,13 @@ _TIGHT, _MISSED = 3e-11, 1e-9
 
 # The LP counts in this part of the terms, so that its tolerances are far below `_CLOSED`.
 _UNIT = 1e-3
-_OPTIONS = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+
+# The methods and the tolerances with which it is tried.
+_ATTEMPTS = (("highs-ds", 1e-10), ("highs-ipm", 1e-10), ("highs-ds", 1e-8), ("highs-ipm", 1e-7))
+
+# A variable counts as at least the first part of its largest value. Terms below the second part of
+# their row's entries are rounding.
+_OF_LARGEST, _NO_TERMS = 1e-3, 1e-16
 
 # A plan along a curved ray lies this many times farther out than the last one.
 _FARTHER = 4.0
@@ -141,10 +147,19 @@ class Mixer:
         self._reach = _FARTHER * max(self._reach, np.abs(np.delete(mix.x, hidden)).max())
         self.plans.append(evaluated(program, mix.x + self._reach * ray))
 
+    def _usual(self) -> Floats:
+        """The usual size of each variable in the plans."""
+        sizes = np.abs(self.plans)
+        largest = sizes.max(axis=0)
+        for square in self._inner.program.squares:
+            largest[square.column] = square.terms(largest)
+        return np.maximum(np.median(sizes, axis=0), _OF_LARGEST * largest)
+
     def _sizes(self, master: Master) -> Floats:
-        """The terms of each row, at the plans where they are usual."""
-        terms = np.abs(master.rows) @ np.median(np.abs(self.plans), axis=0) + np.abs(master.tops)
-        return np.where(terms > 0, terms, np.abs(master.rows).max(axis=1, initial=1e-100))
+        """The terms of each row, or its largest entry where those are mere rounding."""
+        terms = np.abs(master.rows) @ self._usual() + np.abs(master.tops)
+        entries = np.abs(master.rows).max(axis=1, initial=1e-100)
+        return np.where(terms > _NO_TERMS * entries, terms, entries)
 
     def _mix(self, master: Master) -> Mix | None:
         from scipy.optimize import linprog
@@ -158,11 +173,11 @@ class Mixer:
         costs = np.append(master.costs @ columns, master.own_costs)
         units = np.abs(rows).max(axis=0)
         units = np.where((units > 0) & (np.arange(len(costs)) >= count), units, 1.0)
-        terms = np.abs(master.costs) @ np.median(np.abs(plans), axis=0)
+        terms = np.abs(master.costs) @ self._usual()
         terms += np.abs(costs / units)[count:].sum() / _UNIT
-        terms = terms or np.abs(costs).max() or 1.0
+        terms = max(terms, _OF_LARGEST * np.abs(costs[:count]).max()) or 1.0
         lower = np.append(np.zeros(columns.shape[1]), master.own_lower) * units
-        for method in ("highs-ds", "highs-ipm"):
+        for method, tolerance in _ATTEMPTS:
             result = linprog(
                 costs / units / (terms * _UNIT),
                 rows / units,
@@ -171,7 +186,7 @@ class Mixer:
                 [1.0],
                 np.column_stack([lower, np.full(len(costs), np.inf)]),
                 method=method,
-                options=_OPTIONS | {"presolve": False},
+                options={"primal_feasibility_tolerance": tolerance, "dual_feasibility_tolerance": tolerance, "presolve": False},
             )
             if result.status == 3:
                 return None

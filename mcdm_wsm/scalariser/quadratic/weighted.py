@@ -26,8 +26,8 @@ from mcdm_wsm.scalariser.quadratic.active_set import sharpened
 from mcdm_wsm.scalariser.quadratic.linear import LinearPart, holding
 from mcdm_wsm.scalariser.setup import FailedCheck, Setup
 from mcdm_wsm.solvers import Status
-from mcdm_wsm.solvers.quadratic import QP, Candidate, block, dense, padded
-from mcdm_wsm.tolerances import DUAL_ROUNDING, LENIENCY, OPTIMAL, SOLVED_ROUNDING, ZERO_COST
+from mcdm_wsm.solvers.qp import QP, Candidate, block, dense, padded
+from mcdm_wsm.tolerances import DUAL_ROUNDING, LENIENCY, OPTIMAL, REACH, SOLVED_ROUNDING, ZERO_COST
 
 # Sifting needs this many variables in all, and this many for each row.
 _LEAST_FOR_SIFTING, _VARIABLES_PER_ROW = 60, 8
@@ -36,6 +36,15 @@ _LEAST_FOR_SIFTING, _VARIABLES_PER_ROW = 60, 8
 _ENTERING = 20
 
 _SIFTING_ROUNDS = 30
+
+# Terms that cancel count by this part in the size of a sum, since a solver's drift can swell them.
+_OF_TERMS = 1e-3
+
+# A variable at 0 has the rounding of one that is this part of the largest.
+_LEAST_VALUE = 1e-4
+
+# The costs are scaled to the gradient at the last plan, but to at least this part of the curvature.
+_LEAST_SLOPE = 1e-6
 
 # Constraints of up to this many cells are multiplied faster in dense form.
 _DENSE = 200_000
@@ -60,7 +69,6 @@ class WeightedSum:
         program = self.program
         self._linear, self._checks = LinearPart(setup), Checks(program)
         self._A = program.A.toarray() if program.m * program.n <= _DENSE else program.A.tocsr()
-        self._magnitudes = abs(self._A)
         self._hidden = np.isin(np.arange(program.n), [each.column for each in program.squares])
         self._movable = (program.lower < program.upper) & ~self._hidden
         self._cones: dict[tuple[int, ...], LinearPart] = {}
@@ -143,7 +151,7 @@ class WeightedSum:
             if not feasible:
                 break
             x = feasible[0].x
-            prices = self._prices(costs, squares, feasible[0], 1.0)[0][: program.n]
+            prices = self._prices(costs, squares, x, feasible[0].duals, 1.0)[0][: program.n]
             wanted = np.where(prices > 0, x > program.lower, x < program.upper) & ~working
             entering = np.abs(prices) * scales * wanted
             if not entering.any():
@@ -158,6 +166,10 @@ class WeightedSum:
     ) -> list[Candidate]:
         """The solver's answers over some columns, with the others as in x. The best comes first."""
         program, units = self.program, scales_of(setup.program)[columns]
+        assert self._last is not None
+        if not setup.backend.presolve:
+            # This retry counts each variable in its size in the last plan.
+            units = np.exp2(np.round(np.log2(np.maximum(np.abs(self._last[columns]), units))))
         rest = np.where(self._hidden, 0.0, x)
         rest[columns] = 0.0
         H = _scaled(_hessian(costs, squares, columns), units, units)
@@ -168,7 +180,8 @@ class WeightedSum:
         )
         rows = np.flatnonzero(sizes)
         row_units, taken = np.exp2(np.round(np.log2(sizes[rows]))), (self._A @ rest)[rows]
-        size = max(np.abs(c).max(), H.diagonal().max()) or 1.0
+        slopes = np.abs(c) + np.abs(H @ (self._last[columns] / units))
+        size = max(slopes.max(), _LEAST_SLOPE * H.diagonal().max()) or 1.0
         low, high = (
             np.append(bound[columns] / units, (row_bound[rows] - taken) / row_units)
             for bound, row_bound in (
@@ -195,36 +208,51 @@ class WeightedSum:
     def _checked(
         self, costs: Floats, squares: list[Square], candidates: list[Candidate]
     ) -> Optimum:
-        """The first candidate that keeps the constraints, and whose duals leave nothing to gain."""
-        for candidate in candidates:
-            if self._checks.holds(x := candidate.x):
-                prices, terms = self._prices(costs, squares, candidate, LENIENCY)
-                if self._checks.gains(prices, x).sum() <= OPTIMAL * terms:
-                    on_bound = (x == self.program.lower) | (x == self.program.upper)
-                    held = on_bound & (prices[: len(x)] != 0)
-                    return Optimum(Status.OPTIMAL, x, candidate.duals, held)
+        """The first feasible candidate that its duals prove, or else the LP of its tangent."""
+        program = self.program
+        feasible = [each for each in candidates if self._checks.holds(each.x)]
+        for x, duals, _ in feasible:
+            prices, allowed = self._prices(costs, squares, x, duals, LENIENCY)
+            values = np.append(x, self._A @ x)
+            room = np.abs(values - np.where(prices > 0, self._checks.low, self._checks.high))
+            if np.abs(prices) @ np.minimum(room, REACH * (np.abs(values) + self._units)) <= allowed:
+                on_bound = (x == program.lower) | (x == program.upper)
+                return Optimum(Status.OPTIMAL, x, duals, on_bound & (prices[: len(x)] != 0))
+        # Where the constraints have no interior, the solver's duals can be too large to prove much.
+        for x, duals, _ in feasible:
+            gradient = _gradient(costs, squares, x) * self._movable
+            best = self._linear.minimise(gradient).x
+            allowed = self._prices(costs, squares, x, duals, LENIENCY)[1]
+            if best is not None and gradient @ (x - best) <= allowed:
+                return Optimum(Status.OPTIMAL, x, self._linear.duals)
         message = "the solver's duals do not prove its optimum; check the scaling"
         raise FailedCheck(message, candidates[-1].x)
 
     def _prices(
-        self, costs: Floats, squares: list[Square], candidate: Candidate, leniency: float
+        self, costs: Floats, squares: list[Square], x: Floats, duals: Floats, leniency: float
     ) -> tuple[Floats, float]:
-        """The tangent's reduced costs and the duals, 0 where mere rounding; and the sum's terms."""
-        x, duals, scales = candidate.x, candidate.duals, scales_of(self.program)
-        own = np.where(self._hidden, 0.0, np.abs(costs))
+        """The tangent's reduced costs and the duals, 0 where mere rounding; and the gain allowed.
+
+        Rounding is judged by the terms of the gradient alone, so that large duals excuse nothing.
+        """
+        scales, linear = self._units[: len(x)], np.where(self._hidden, 0.0, costs)
+        least = _LEAST_VALUE * scales * max(float(np.abs(x / scales).max()), _LEAST_VALUE)
+        terms, gradient = np.abs(linear), _gradient(costs, squares, x) * ~self._hidden
         for square in squares:
             slopes = square.times(x, absolute=True)
-            own[: len(slopes)] += 2 * costs[square.column] * slopes
-        terms = own + np.abs(duals) @ self._magnitudes
-        largest = DUAL_ROUNDING * (terms * scales)[self._movable].max()
-        rounding = np.append(ZERO_COST * terms + largest / scales, largest / self._row_units)
-        reduced = (_gradient(costs, squares, x) - duals @ self._A) * self._movable
-        prices = np.append(reduced, duals)
-        return np.where(np.abs(prices) > leniency * rounding, prices, 0.0), float(own @ np.abs(x))
+            slopes += square.Q.diagonal() * least[: len(slopes)]
+            terms[: len(slopes)] += 2 * costs[square.column] * slopes
+        rounding = DUAL_ROUNDING * (terms * scales)[self._movable].max() / self._units
+        rounding[: len(x)] += ZERO_COST * terms
+        prices = np.append((gradient - duals @ self._A) * self._movable, duals)
+        size = abs(linear @ x) + abs((gradient - linear) @ x) + _OF_TERMS * terms @ np.abs(x)
+        return np.where(np.abs(prices) > leniency * rounding, prices, 0.0), OPTIMAL * float(size)
 
     @cached_property
-    def _row_units(self) -> Floats:
-        return np.maximum(largest_terms(self.program.A, scales_of(self.program)), 1e-100)
+    def _units(self) -> Floats:
+        """The scale of each variable, and the largest term of each row at that scale."""
+        scales = scales_of(self.program)
+        return np.append(scales, np.maximum(largest_terms(self.program.A, scales), 1e-100))
 
 
 def _gradient(costs: Floats, squares: list[Square], x: Floats) -> Floats:
