@@ -48,6 +48,7 @@ nav:
       - guides/serving.md
       - guides/large-models.md
       - guides/other-tools.md
+      - guides/quadratic.md
       - guides/alternatives.md
       - guides/asking.md
       - guides/whole-front.md

@@ -24,6 +24,9 @@ _SETTINGS = {
     "eps_dual_inf": 1e-30,
 }
 
+# Where the plans are large, the proximal terms outweigh the costs, unless those are multiplied.
+_LARGER_COSTS = 1e4
+
 
 class Piqp(Highs):
     """The solver of a quadratic program. The LPs that arise on the way go to HiGHS."""
@@ -51,11 +54,11 @@ class Piqp(Highs):
             setattr(solver.settings, name, value)
         # These are what the table of retries changes.
         solver.settings.iterative_refinement_always_enabled = not backend.tuned
-        solver.settings.preconditioner_scale_cost = backend.interior_point
+        factor = _LARGER_COSTS if backend.interior_point else 1.0
         n, (equations, others) = len(qp.c), qp.split_rows()
         form = np.asfortranarray if qp.is_dense else sparse.csc_matrix
         solver.setup(
-            *(form(qp.H), qp.c, form(qp.A[equations]), qp.low[n + equations]),
+            *(form(qp.H * factor), qp.c * factor, form(qp.A[equations]), qp.low[n + equations]),
             *(form(qp.A[others]), qp.low[n + others], qp.high[n + others]),
             *(qp.low[:n], qp.high[:n]),
         )
@@ -63,4 +66,4 @@ class Piqp(Highs):
         duals[equations], duals[others] = -result.y, result.z_l - result.z_u
         if not (np.isfinite(result.x).all() and np.isfinite(duals).all()):
             return None
-        return Candidate(np.array(result.x), duals, status == piqp.PIQP_SOLVED)
+        return Candidate(np.array(result.x), duals / factor, status == piqp.PIQP_SOLVED)

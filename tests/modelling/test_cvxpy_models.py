@@ -154,9 +154,9 @@ def test_bounds_that_contradict_each_other_are_infeasible():
     ("risk", "constraint", "message"),
     [
         (
-            lambda x: 2 * cp.quad_form(x, np.eye(2)),
-            None,
-            r"'risk' has the quadratic term QuadForm\(x",
+            cp.sum,
+            lambda x: 2 * cp.quad_form(x, np.eye(2)) <= 1,
+            r"constraints\[1\] has the quadratic term QuadForm\(x",
         ),
         (lambda x: cp.max(cp.cummax(x)) + x[0] * x[1], None, r"quadratic term x\[0\] \* x\[1\]"),
         (lambda x: x[0] / x[1], None, r"nonlinear term x\[0\] / x\[1\]"),

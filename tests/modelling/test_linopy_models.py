@@ -90,7 +90,7 @@ def test_a_wrong_objective_is_named(plants):
     stranger = linopy.Model().add_variables(name="y")
     for wrong, message in [
         (stranger, "another model"),
-        (x * x, "quadratic"),
+        (-x * x, "not convex"),
         ("demnd", "mean 'demand'"),
     ]:
         with pytest.raises(InputError, match=message):

@@ -35,8 +35,11 @@ class LinearPart:
         self.duals = np.zeros(setup.program.m)
         """Those of the last optimum."""
 
-    def minimise(self, costs: Floats) -> Answer:
-        """A checked answer. That there is no plan is believed only from a second solver."""
+    def minimise(self, costs: Floats, *, feasible: bool = False) -> Answer:
+        """A checked answer. That there is no plan is believed only from a second solver.
+
+        It is never believed if the program is known to be `feasible`.
+        """
         factor = LP_COST_SIZE / (np.abs(costs * scales_of(self._setup.program)).max() or 1.0)
 
         def attempt(setup: Setup) -> Answer:
@@ -45,7 +48,7 @@ class LinearPart:
             answer = lp.minimise(costs * factor)
             if answer.status is Status.LIMIT:
                 raise LimitReached(answer.limit)
-            if answer.status is Status.INFEASIBLE and first:
+            if answer.status is Status.INFEASIBLE and (first or feasible):
                 raise DoubtedInfeasibility("the solver could not confirm that there is no solution")
             self.duals = lp.row_duals / factor
             return answer

@@ -186,7 +186,11 @@ class Mixer:
                 [1.0],
                 np.column_stack([lower, np.full(len(costs), np.inf)]),
                 method=method,
-                options={"primal_feasibility_tolerance": tolerance, "dual_feasibility_tolerance": tolerance, "presolve": False},
+                options={
+                    "primal_feasibility_tolerance": tolerance,
+                    "dual_feasibility_tolerance": tolerance,
+                    "presolve": False,
+                },
             )
             if result.status == 3:
                 return None

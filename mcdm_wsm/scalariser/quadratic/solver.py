@@ -148,7 +148,7 @@ class QuadraticSolver:
         lp, linear = LinearPart(replace(self._setup, program=program)), costs.copy()
         linear[hidden] = 0.0
         try:
-            if lp.minimise(linear).x is None:
+            if lp.minimise(linear, feasible=True).x is None:
                 return None
             if (face := lp.optimal_face()) is None:
                 return x
