@@ -4,8 +4,9 @@
   dense500, dense2000   a seeded sample covariance
   factors2000           20 factors. Only ours and CVXPY use that form; the others get the matrix.
 
-Ours is one whole call from the arrays or the CVXPY model to the front. CVXPY solves 100 weights with
-its default solver, on one parametrised problem. PyPortfolioOpt solves for 100 returns, and cvxcla
+Ours is one whole call from the arrays or the CVXPY model to the front. CVXPY solves 100 weights on one
+parametrised problem, by OSQP and by Clarabel, and the faster counts.
+PyPortfolioOpt solves for 100 returns, and cvxcla
 finds the exact corners. Times are CPU seconds, after a small warm-up. A peer that takes more than
 --seconds is stopped, and its time is scaled up to 100 solves. The target is 5 times CVXPY's speed
 in the geometric mean, and twice on each.
@@ -17,6 +18,7 @@ import argparse
 import sys
 import time
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import cvxpy as cp
@@ -69,20 +71,20 @@ def ours(given: Case) -> mw.Front:
     return mw.solve(model, objectives=["objective", (given.means @ x, "max")])
 
 
-def cvxpy_grid(given: Case, points: np.ndarray):
+def cvxpy_grid(solver: str, given: Case, points: np.ndarray):
     x, risk, constraints = given.in_cvxpy()
     share, ranges = cp.Parameter(nonneg=True), np.ptp(points, axis=0)
     goal = share * (risk / ranges[0]) - (1 - share) * (given.means @ x / ranges[1])
     problem = cp.Problem(cp.Minimize(goal), constraints)
     for value in np.linspace(0, 1, POINTS):
         share.value = value
-        yield problem.solve()
+        yield problem.solve(solver=solver)
 
 
 def pyportfolioopt_grid(given: Case, points: np.ndarray):
     from pypfopt import EfficientFrontier
 
-    frontier = EfficientFrontier(given.means, given.covariance)
+    frontier = EfficientFrontier(given.means, given.covariance, solver="CLARABEL")
     for target in np.linspace(points[:, 1].min(), points[:, 1].max(), POINTS, endpoint=False):
         yield frontier.efficient_return(float(target))
 
@@ -98,7 +100,8 @@ def cvxcla_corners(given: Case, points: np.ndarray):
 
 
 PEERS = {
-    "CVXPY": (cvxpy_grid, POINTS),
+    "CVXPY, OSQP": (partial(cvxpy_grid, "OSQP"), POINTS),
+    "CVXPY, Clarabel": (partial(cvxpy_grid, "CLARABEL"), POINTS),
     "PyPortfolioOpt": (pyportfolioopt_grid, POINTS),
     "cvxcla": (cvxcla_corners, 1),
 }
@@ -131,7 +134,7 @@ def main() -> int:
     parser.add_argument("--seconds", type=float, default=20.0)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    peers = ["CVXPY", *(peer for peer in arguments.peers if peer != "CVXPY")]
+    peers = list(dict.fromkeys([*list(PEERS)[:2], *arguments.peers]))
     small = case("factors70", 0)
     points = ours(small).points.to_numpy()
     for peer in peers:
@@ -145,7 +148,7 @@ def main() -> int:
         own = time.process_time() - began
         assert front.gap <= 0.001
         times = [timed(peer, given, front.points.to_numpy(), arguments.seconds) for peer in peers]
-        ratios.append(times[0][0] / own)
+        ratios.append(np.fmin(times[0][0], times[1][0]) / own)
         cells = [name, front.stats.solves, f"{front.gap:.3%}", f"{own:.3g}"]
         cells += [*(words for _, words in times), f"{ratios[-1]:.1f}"]
         print("|", " | ".join(map(str, cells)), "|", flush=True)

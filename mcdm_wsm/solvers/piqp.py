@@ -54,7 +54,7 @@ class Piqp(Highs):
             setattr(solver.settings, name, value)
         # These are what the table of retries changes.
         solver.settings.iterative_refinement_always_enabled = not backend.tuned
-        factor = _LARGER_COSTS if backend.interior_point else 1.0
+        factor = _LARGER_COSTS if backend.interior_point or not backend.presolve else 1.0
         n, (equations, others) = len(qp.c), qp.split_rows()
         form = np.asfortranarray if qp.is_dense else sparse.csc_matrix
         solver.setup(

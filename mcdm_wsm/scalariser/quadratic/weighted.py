@@ -167,8 +167,10 @@ class WeightedSum:
         """The solver's answers over some columns, with the others as in x. The best comes first."""
         program, units = self.program, scales_of(setup.program)[columns]
         assert self._last is not None
+        # The last two retries count each variable as written, and in its size in the last plan.
         if not setup.backend.presolve:
-            # This retry counts each variable in its size in the last plan.
+            units = np.ones(len(columns))
+        elif setup.backend.interior_point:
             units = np.exp2(np.round(np.log2(np.maximum(np.abs(self._last[columns]), units))))
         rest = np.where(self._hidden, 0.0, x)
         rest[columns] = 0.0
