@@ -4,8 +4,8 @@
   dense500, dense2000   a seeded sample covariance
   factors2000           20 factors. Only ours and CVXPY use that form; the others get the matrix.
 
-Ours is one whole call from the arrays or the CVXPY model to the front. CVXPY solves 100 weights on one
-parametrised problem, by OSQP and by Clarabel, and the faster counts.
+Ours is one whole call from the arrays or the CVXPY model to the front. CVXPY solves 100 weights on
+one parametrised problem, by OSQP and by Clarabel, and the faster counts.
 PyPortfolioOpt solves for 100 returns, and cvxcla
 finds the exact corners. Times are CPU seconds, after a small warm-up. A peer that takes more than
 --seconds is stopped, and its time is scaled up to 100 solves. The target is 5 times CVXPY's speed

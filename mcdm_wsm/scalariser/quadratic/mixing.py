@@ -173,9 +173,9 @@ class Mixer:
         costs = np.append(master.costs @ columns, master.own_costs)
         units = np.abs(rows).max(axis=0)
         units = np.where((units > 0) & (np.arange(len(costs)) >= count), units, 1.0)
-        terms = np.abs(master.costs) @ self._usual()
+        terms = float(np.abs(master.costs) @ self._usual())
         terms += np.abs(costs / units)[count:].sum() / _UNIT
-        terms = max(terms, _OF_LARGEST * np.abs(costs[:count]).max()) or 1.0
+        terms = max(terms, _OF_LARGEST * float(np.abs(costs[:count]).max())) or 1.0
         lower = np.append(np.zeros(columns.shape[1]), master.own_lower) * units
         for method, tolerance in _ATTEMPTS:
             result = linprog(

@@ -18,7 +18,7 @@ from mcdm_wsm.errors import SolverError
 from mcdm_wsm.numerics.checks import Checks
 from mcdm_wsm.numerics.conditioning import recession_cone
 from mcdm_wsm.numerics.propagation import implied_bounds
-from mcdm_wsm.numerics.scaling import largest_terms, scales_of
+from mcdm_wsm.numerics.scaling import largest_terms, scales_of, sized
 from mcdm_wsm.program import Bools, Floats, Ints, Square
 from mcdm_wsm.quadratic import evaluated
 from mcdm_wsm.scalariser import recovery
@@ -215,20 +215,40 @@ class WeightedSum:
         feasible = [each for each in candidates if self._checks.holds(each.x)]
         for x, duals, _ in feasible:
             prices, allowed = self._prices(costs, squares, x, duals, LENIENCY)
-            values = np.append(x, self._A @ x)
-            room = np.abs(values - np.where(prices > 0, self._checks.low, self._checks.high))
-            if np.abs(prices) @ np.minimum(room, REACH * (np.abs(values) + self._units)) <= allowed:
+            if self._gain(_gradient(costs, squares, x), x, duals, prices != 0) <= allowed:
                 on_bound = (x == program.lower) | (x == program.upper)
                 return Optimum(Status.OPTIMAL, x, duals, on_bound & (prices[: len(x)] != 0))
         # Where the constraints have no interior, the solver's duals can be too large to prove much.
         for x, duals, _ in feasible:
             gradient = _gradient(costs, squares, x) * self._movable
-            best = self._linear.minimise(gradient).x
             allowed = self._prices(costs, squares, x, duals, LENIENCY)[1]
-            if best is not None and gradient @ (x - best) <= allowed:
+            optima = (lp.minimise(gradient, feasible=True).x for lp in self._tangent_lps)
+            if all(best is not None and gradient @ (x - best) <= allowed for best in optima):
                 return Optimum(Status.OPTIMAL, x, self._linear.duals)
         message = "the solver's duals do not prove its optimum; check the scaling"
         raise FailedCheck(message, candidates[-1].x)
+
+    def _gain(self, gradient: Floats, x: Floats, duals: Floats, clear: Bools) -> float:
+        """By weak duality, the most that a plan gains on x along the tangent.
+
+        A price that is not `clear` of rounding counts for a move as large as the largest value.
+        """
+        activity = self._A @ x
+        values = np.append(x, activity)
+        prices = np.append((gradient - duals @ self._A) * self._movable, duals)
+        room = np.abs(values - np.where(prices > 0, self._checks.low, self._checks.high))
+        largest = [np.abs(each).max(initial=0.0) for each in (x, activity)]
+        near = np.repeat(largest, [len(x), len(activity)])
+        reach = np.where(clear, REACH * (np.abs(values) + self._units), 0.0) + near
+        return float(np.abs(prices) @ np.minimum(room, reach))
+
+    @cached_property
+    def _tangent_lps(self) -> list[LinearPart]:
+        """A scale that is far too small hides a gain, so a second LP does without scales."""
+        if (scales_of(self.program) == 1).all():
+            return [self._linear]
+        unscaled = sized(self.program, np.zeros(self.program.n))
+        return [self._linear, LinearPart(replace(self._setup, program=unscaled))]
 
     def _prices(
         self, costs: Floats, squares: list[Square], x: Floats, duals: Floats, leniency: float
