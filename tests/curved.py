@@ -73,7 +73,7 @@ class Model:
         """What Clarabel's plan gains on a front under each weight that it solves, in ranges."""
         points = front.points.to_numpy() * self.signs
         ranges = np.ptp(points, axis=0)
-        ranges = np.where(ranges > 0, ranges, 1.0)
+        ranges = np.where(ranges > 1e-9 * np.abs(points).max(axis=0), ranges, 1.0)
         gains = []
         for weight in np.asarray(weights) / ranges:
             if (x := self.optimum(weight)) is not None:

@@ -229,7 +229,7 @@ def test_a_changed_head_is_refused_and_can_be_saved_over(change, folder):
 def test_a_newer_format_is_neither_read_nor_replaced(folder):
     edit(folder, lambda head: head.update(version=saved.VERSION + 1))
     for call in (saved.read, saved.check_target):
-        with pytest.raises(InputError, match=r"newer format version 3.*upgrade"):
+        with pytest.raises(InputError, match=r"newer format version 4.*upgrade"):
             call(folder)
 
 

@@ -64,7 +64,7 @@ def test_a_renamed_objective_keeps_its_direction():
         (lambda m: {"a": m.cost, "b": (m.co2, "up")}, "a pair with 'up'; expected"),
         (lambda m: [m.cost, m.x[1] <= 3], "is not an objective"),
         (lambda m: [m.cost, 2 * plants().x[1]], r"'x\[1\]', which is a variable of another model"),
-        (lambda m: [m.cost, m.x[1] * m.x[2]], "objective 'f2' has the nonlinear term"),
+        (lambda m: [m.cost, m.x[1] * m.x[2]], "objective 'f2' is minimised, but is not convex"),
         (lambda m: m.emissions, "found 1 objective; .* objectives=, which also takes expressions"),
     ],
 )

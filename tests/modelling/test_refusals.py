@@ -140,7 +140,7 @@ def test_pulp():
 
 GUROBI = {
     "a quadratic constraint; .* piecewise": lambda gp, m, x, y: m.addConstr(x * y <= 1),
-    "objective is quadratic": lambda gp, m, x, y: m.setObjective(x * x),
+    "maximised, but is not concave": lambda gp, m, x, y: m.setObjective(x * x),
     "objective is nonlinear": lambda gp, m, x, y: m.setNLObj(4 * x + gp.nlfunc.exp(y / 2)),
     "a nonlinear constraint": lambda gp, m, x, y: m.addNLConstr(gp.nlfunc.exp(y), "<", 3),
     "piecewise-linear objective": lambda gp, m, x, y: m.setPWLObj(x, [0, 1], [0, 1]),
@@ -220,7 +220,7 @@ def test_or_tools(name):
 
 
 LINOPY = {
-    "quadratic": lambda m, x: m.add_objective((x * x).sum(), overwrite=True),
+    "not convex": lambda m, x: m.add_objective((-x * x).sum(), overwrite=True),
     "variable 'free' with 'semi_integer'": lambda m, x: x.attrs.update(semi_integer=True),
     "variable 'free' with 'step'": lambda m, x: x.data.update({"step": 2}),
     "constraint 'limit' with 'range'": lambda m, x: m.constraints["limit"].data.update(

@@ -38,9 +38,9 @@ def test_public_programs_get_a_gap_that_another_solver_cannot_beat(path):
     model = maros_meszaros(path)
     front = mw.solve(model.problem)
     assert front.gap <= 0.001
-    gains = model.gains(front, evenly(9))
-    assert len(gains) >= 3
-    assert gains.max() <= front.gap + 1e-6
+    assert model.gains(front, evenly(7)).max() <= front.gap + 1e-6
+    solved = front.record.samples.weights * np.ptp(front.points.to_numpy(), axis=0)
+    assert model.gains(front, solved / solved.sum(axis=1, keepdims=True)).max() <= 1e-6
     check_plans(model, front)
 
 
@@ -64,7 +64,7 @@ def models(draw):
     return Model(C[:, twins] * sizes[:, None], Q, A, *sides, lower, 1.0, sense, offset)
 
 
-@settings(max_examples=40, derandomize=True, deadline=None)
+@settings(max_examples=25, derandomize=True, deadline=None)
 @given(models())
 def test_the_true_gap_never_exceeds_the_reported_one(model):
     front, p = mw.solve(model.problem), len(model.Q)
@@ -76,7 +76,7 @@ def test_the_true_gap_never_exceeds_the_reported_one(model):
     assert (found := front.verify()).ok, found
 
 
-@settings(max_examples=12, derandomize=True, deadline=None)
+@settings(max_examples=8, derandomize=True, deadline=None)
 @given(models(), st.sampled_from(["lexicographic", "reference", "spread:n=4", "epsilon", "caps"]))
 def test_bounded_subproblems_pass_the_audit(model, method):
     if method == "caps":

@@ -6,6 +6,7 @@ import pytest
 from curved import Model
 
 import mcdm_wsm as mw
+from mcdm_wsm.cli import main
 
 FACTORS, MEANS = np.array([[1.0, 2, 0], [0, 1, -1], [1, 0, 3]]), np.array([1.0, 2, 4])
 S = FACTORS.T @ FACTORS
@@ -134,3 +135,15 @@ def test_bad_files(name, text, message, tmp_path):
     (tmp_path / name).write_text(text)
     with pytest.raises(mw.InputError, match=message):
         mw.load(tmp_path / name, objectives=["f", "mean"])
+
+
+def test_the_command_line_and_a_batch(tmp_path, capsys):
+    (path := tmp_path / "plain.mps").write_text(FILES["triangle.mps"])
+    folder = str(tmp_path / "front")
+    for arguments in (["info", str(path)], ["solve", str(path), "--out", folder], ["verify", folder]):
+        with pytest.raises(SystemExit) as end:
+            main(arguments)
+        assert not end.value.code
+    assert "Quadratic    f" in capsys.readouterr().out
+    runs = mw.run_batch(tmp_path, ["extreme", "uniform:d=5"], out=tmp_path / "out")
+    assert list(runs["status"]) == ["done", "done"]

@@ -80,7 +80,7 @@ def not_linear(objectives: Mapping[str, Choice], constraints: Sequence[Any]) -> 
 
 def _is_root(part: Any) -> bool:
     """Whether an expression is a Euclidean norm or the root of a square, but for constants."""
-    inner = [each for each in part.args if not each.is_constant()]
+    inner = [e for e in part.args if isinstance(e, cp.Expression) and not e.is_constant()]
     if len(inner) != 1:
         return False
     kind, power = type(part).__name__.lower(), getattr(part, "p", None)

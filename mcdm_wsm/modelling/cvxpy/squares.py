@@ -76,6 +76,9 @@ class _Terms:
             return expression
         if isinstance(expression, AffAtom) and expression.is_atom_affine():
             return expression.copy([self.taken_out(each) for each in expression.args])
+        is_power = type(expression).__name__.lower().startswith("power")
+        if not (is_power or isinstance(expression, QuadForm | cp.quad_over_lin)):
+            return expression
         argument, *others = expression.args
         if not argument.is_affine() or argument.is_complex():
             return expression
@@ -89,7 +92,6 @@ class _Terms:
             and others[0].value > 0
         ):
             return self._stand_in(expression, sparse.eye_array(argument.size) / others[0].value)
-        is_power = type(expression).__name__.lower().startswith("power")
         if is_power and expression.p.value == 2:
             return self._stand_in(expression, None)
         return expression

@@ -99,7 +99,8 @@ class Rows:
         try:
             return self.append(expression)[0], {}
         except NotLinear:
-            form = generate_standard_repn(expression, compute_values=True, quadratic=True)
+            settled = _Settler(self.var_map).walk_expression(expression)
+            form = generate_standard_repn(settled, compute_values=True, quadratic=True)
             if form.nonlinear_expr is not None:
                 raise
         for variable in chain(form.linear_vars, *form.quadratic_vars):
