@@ -129,7 +129,7 @@ def test_a_wrong_objective_is_named(plants):
     for wrong, message in [
         (stranger, "not in the model"),
         (x, "3 entries"),
-        (x[1] ** 2, "QuadExpr"),
+        (-(x[1] ** 2), "not convex"),
     ]:
         with pytest.raises(InputError, match=message):
             as_program(m, ["objective", wrong])

@@ -163,7 +163,7 @@ def adding(make):
         (adding(lambda m: pyo.Objective(expr=abs(m.x))), "objective 'bad' has the nonlinear"),
         (adding(lambda m: pyo.Objective(expr=MaxExpression((m.x, 3)))), "max.*a new variable"),
         (adding(lambda m: pyo.Objective(expr=pyo.Expr_if(m.x >= 1, m.y, 0))), "a Disjunction"),
-        (adding(lambda m: pyo.Objective(expr=m.x + 2 * m.y**2)), "approximate it with Piecewise"),
+        (adding(lambda m: pyo.Objective(expr=m.x + 2 * m.y**3)), "approximate it with Piecewise"),
         (adding(lambda m: pyo.LogicalConstraint(expr=~m.flag)), r"'bad' \(LogicalConstraint\)"),
         (adding(lambda m: pyo.Constraint(expr=m.p * m.x <= 1)), "'bad' cannot be .* Param"),
         (adding(lambda m: pyo.Constraint(expr=m.x <= m.p)), "'bad' cannot be .* Param"),

@@ -140,7 +140,11 @@ def test_bad_files(name, text, message, tmp_path):
 def test_the_command_line_and_a_batch(tmp_path, capsys):
     (path := tmp_path / "plain.mps").write_text(FILES["triangle.mps"])
     folder = str(tmp_path / "front")
-    for arguments in (["info", str(path)], ["solve", str(path), "--out", folder], ["verify", folder]):
+    for arguments in (
+        ["info", str(path)],
+        ["solve", str(path), "--out", folder],
+        ["verify", folder],
+    ):
         with pytest.raises(SystemExit) as end:
             main(arguments)
         assert not end.value.code
