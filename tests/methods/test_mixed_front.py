@@ -10,6 +10,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from small_mixed import choice_of, random_choice, random_program
 
 import mcdm_wsm as mw
+from mcdm_wsm.accelerate.no_heuristics import NoHeuristics
 from mcdm_wsm.frontier.pieces import pieces
 from mcdm_wsm.methods.complete import mixed
 
@@ -334,3 +335,13 @@ def test_the_segments_serve_a_choice_and_survive_saving(tmp_path):
 def test_kinds_refer_to_the_whole_front():
     front = mw.solve(choice_of(*SHAPES["crossing"][0]).problem(), "complete")
     assert front.kinds.tolist() == ["extreme", "unsupported", "extreme", "extreme"]
+
+
+def test_the_search_below_a_stretch_passes_the_chain(accelerated, monkeypatch):
+    widths, solve = [], NoHeuristics.solve
+    monkeypatch.setattr(
+        NoHeuristics, "solve", lambda *given: widths.append(given[0].program.n) or solve(*given)
+    )
+    problem = mw.generate("commitment", size=3, hours=4)
+    mw.solve(problem, "complete")
+    assert max(widths) > problem.program.n

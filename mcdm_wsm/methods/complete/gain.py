@@ -64,7 +64,7 @@ def largest_gain(scalariser: Scalariser, stretch: Stretch) -> Gain:
     def attempt(setup: Setup) -> Answer:
         extended = _with_stretch(setup.program, stretch)
         backend = replace(setup.backend, integrality=stretch.integrality)
-        solver = open_scaled(extended, backend, budget, integer=True)
+        solver = setup.chain.wrap_mip(open_scaled(extended, backend, budget, integer=True))
         solver.set_costs(extended.C[0])
         return solver.solve(seed.plan.solution(extended.n))
 
