@@ -7,8 +7,8 @@ import secrets
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from queue import SimpleQueue
 from typing import Any
 
 from mcdm_wsm.errors import Error
@@ -57,7 +57,10 @@ class JobQueue:
         self._time_limit, self._length = time_limit, length
         self._jobs: dict[str, Job] = {}
         self._lock = threading.Lock()
-        self._worker = ThreadPoolExecutor(1, thread_name_prefix="page")
+        self._waiting: SimpleQueue[tuple[Job, Callable[[], Any]] | None] = SimpleQueue()
+        # An executor would work off its whole queue before Python may exit.
+        self._worker = threading.Thread(target=self._work, daemon=True)
+        self._worker.start()
 
     def submit(self, work: Callable[[], Any]) -> Job:
         """Add a job at the end."""
@@ -71,7 +74,7 @@ class JobQueue:
                 del self._jobs[job.id]
             job = Job()
             self._jobs[job.id] = job
-        self._worker.submit(self._run, job, work)
+            self._waiting.put((job, work))
         return job
 
     def find(self, id: str) -> Job | None:
@@ -103,7 +106,12 @@ class JobQueue:
         """Cancel all jobs, and wait for the one that runs."""
         for job in list(self._jobs.values()):
             self.cancel(job)
-        self._worker.shutdown()
+        self._waiting.put(None)
+        self._worker.join()
+
+    def _work(self) -> None:
+        while (entry := self._waiting.get()) is not None:
+            self._run(*entry)
 
     def _run(self, job: Job, work: Callable[[], Any]) -> None:
         with self._lock:

@@ -144,11 +144,11 @@ class Questions:
             if position.own_regret <= findings.ballot.target
         }
         verdict, table, *details = replace(findings, called="resulting").blocks(named)
-        answers = [findings.answer_table(named)] if findings.ballot.answers else []
         self._outcome = {
             "plan": model.for_page(model.answer_of(self.plan, Query())),
             "summary": [verdict, table],
-            "details": [*details, *answers],
+            "details": details,
+            "answers": findings.answer_table(named),
         }
         if self._leads_page:
             model.recommend(self.plan)

@@ -3,6 +3,7 @@
 import json
 import shutil
 import signal
+import subprocess
 import sys
 
 import pytest
@@ -69,6 +70,20 @@ def test_a_new_start_after_a_kill_in_a_solve_has_every_answer_and_plan(slow, tmp
             process.send_signal(signal.SIGINT)
             assert process.wait(20) == 0
     assert mw.Front.read(tmp_path).points.equals(slow.points)
+
+
+def test_a_script_that_ends_does_not_wait_for_its_solves(slow, tmp_path):
+    slow.save(tmp_path)
+    script = f"""
+import sys
+sys.path.append({str(ROOT / "tests")!r})
+import mcdm_wsm as mw
+from serving import SLOW, Client
+client = Client(mw.Front.read(sys.argv[1]).serve(open=False, wait=False, time_limit=600).url)
+client.until(client.call("solve", dict(query=SLOW)), "running")
+client.call("solve", dict(query=SLOW))
+"""
+    subprocess.run([sys.executable, "-c", script, tmp_path], check=True, timeout=120)
 
 
 def test_a_damaged_plan_and_those_of_another_model_are_left_out(rough_power, slow, tmp_path):

@@ -24,7 +24,7 @@ function outcomeSection(plans, solved, store) {
     goTo("chosen", "recommended");
   }
 
-  function draw({ summary, details }) {
+  function draw({ summary, details, answers }) {
     const more = element("summary", {}, "The answers, and what they say");
     section.replaceChildren(
       element("h2", {}, "The plan that results from the answers"),
@@ -34,7 +34,7 @@ function outcomeSection(plans, solved, store) {
         { className: "controls on-screen" },
         element("button", { id: "show-outcome", className: "primary", onclick: showPlan }, "Show its decisions"),
       ),
-      element("details", {}, more, ...details.map(block)),
+      element("details", {}, more, ...details.map(block), element("div", { className: "answers" }, block(answers))),
     );
     announceOverflow(section);
   }

@@ -46,10 +46,11 @@ function pricesSection(data, plans, answers, store) {
       tableRow("td", [
         element("div", {}, breakable(name), element("small", {}, KINDS[kind])),
         number(limit),
-        loosen === "up" ? "raising it" : "lowering it",
-        sentences(!confirmed && "at most", amount(price)),
+        loosen === "up" ? "raising" : "lowering",
+        sentences(!confirmed && "at most", number(price, 4)),
       ]);
-    fillTable(table, ["what binds", "now at", "eased by", "gain for each unit"], rows.map(row));
+    const gain = element("div", {}, "gain for each unit", element("small", {}, data.units[k] || data.unitNotes[k]));
+    fillTable(table, ["what binds", "now at", "eased by", gain], rows.map(row));
     frame.hidden = !rows.length;
     section.classList.remove("on-screen");
     note.textContent = sentences(
@@ -58,7 +59,7 @@ function pricesSection(data, plans, answers, store) {
         ? `What ${data.names[k]} would gain at ${state.selected.name} if one rule or limit were eased a little, with no other objective worse.`
         : `Easing any one rule or limit a little would gain nothing in ${data.names[k]}.`,
       integer && "All yes-or-no and whole-number decisions stay as they are.",
-      count > rows.length && `These are ${rows.length} of ${whole(count)}: your own limits, and the largest of the rest.`,
+      count > rows.length && `Of ${whole(count)} gains, these are the largest${rows[0].kind === "cap" ? ", after those of your own limits" : ""}.`,
     );
   }
 

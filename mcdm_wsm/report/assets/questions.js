@@ -17,8 +17,9 @@ function questionsSection(data, plans, refresh) {
   const counted = (count) => `${count || "no"} answer${count === 1 ? "" : "s"}`;
   // `me` is this reader's entry among the members. `begun` says that a pair was asked for.
   let [me, begun, drawn] = [null, false, null];
-  if (linked !== null || data.served.questionsFirst) byId("server").after(section);
+  if (linked !== null || data.served.questionsFirst) byId("trust").after(section);
   else byId("explorer").before(section);
+  section.after(byId("outcome"));
 
   function startForm() {
     const names = element("textarea", { id: "member-names", rows: 2 });
@@ -118,7 +119,7 @@ function questionsSection(data, plans, refresh) {
     const alone = all[0].name === null;
     me = alone ? all[0] : all.find(({ name }) => name === linked);
     const about = me
-      ? "The plan appears here once everyone has finished."
+      ? "The plan appears below once everyone has finished."
       : sentences(
           linked !== null && `Nobody here is called “${linked}”.`,
           "Each member answers by a link of their own. Copy each link, and send it to that member.",
