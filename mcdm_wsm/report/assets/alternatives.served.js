@@ -2,7 +2,9 @@
 
 async function serveAlternatives(data, solved, store) {
   const limitsOf = ({ limits }) =>
-    data.modelDimensions.map((own) => limits.find(([name]) => name === own)?.slice(1) ?? [null, null]);
+    data.modelDimensions.map(
+      (own) => limits.find(([name]) => name === own)?.slice(1) ?? [null, null],
+    );
   serverBar(data, store, () => [limitsQuery(data, store.view.limits)]);
   const solving = solvingLine(data, solved, store, ({ limits, limited }) =>
     limited && !limits.some(areCrossed) ? limitsQuery(data, limits) : null,

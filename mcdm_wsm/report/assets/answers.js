@@ -94,14 +94,18 @@ function answerer(data, plans, bounds, solved) {
     const answer = unforced({ goal, limits });
     const isBroken = answer.status === "found" && plans.forced.broken(answer.plan, fix).length;
     if (isBroken) return { status: "unsolved", plan: answer.plan };
-    return answer.status === "unbounded" && fix.length ? { status: "unsolved", plan: recommended } : answer;
+    return answer.status === "unbounded" && fix.length
+      ? { status: "unsolved", plan: recommended }
+      : answer;
   }
 
   // A question as a server is given it.
   const query = ({ goal, limits, fix = [] }) => ({
     goal: goal === null ? null : data.modelObjectives[goal],
     limits: limits.flatMap((limit, k) =>
-      limit === null ? [] : [[data.modelObjectives[k], ...(data.signs[k] > 0 ? [null, limit] : [limit, null])]],
+      limit === null
+        ? []
+        : [[data.modelObjectives[k], ...(data.signs[k] > 0 ? [null, limit] : [limit, null])]],
     ),
     fix,
   });
@@ -127,7 +131,8 @@ function answerer(data, plans, bounds, solved) {
     }
     const plan = planOfSolve(solve);
     const lead = known.status === "found" ? score(goal, plan) - score(goal, known.plan) : 0;
-    if (lead > NOISE && (solve.gain !== 0 || beyond(known.plan.values, limits).length)) return known;
+    if (lead > NOISE && (solve.gain !== 0 || beyond(known.plan.values, limits).length))
+      return known;
     const gain = solve.gain ?? Infinity;
     const partial = gain < Infinity && objectives.some((k) => k !== goal && capped(k));
     return { status: "found", plan, gain, partial, solve };
@@ -144,7 +149,8 @@ function answerer(data, plans, bounds, solved) {
     const answer = solve ? withSolve(question, known, solve) : known;
     if (!answer.plan) return answer;
     // Two plans may agree in all objectives, and not in a forced decision.
-    const isOther = plans.forced.broken(recommended, question.fix ?? []).length && answer.status === "found";
+    const isOther =
+      plans.forced.broken(recommended, question.fix ?? []).length && answer.status === "found";
     if (answer.plan.id === recommended.id && !isOther) return { ...answer, plan: recommended };
     const within = plans.conditions(question);
     const wanted = plans.goal(question.goal) + (answer.gain === 0 ? "" : " found");

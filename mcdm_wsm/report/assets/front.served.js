@@ -4,14 +4,20 @@
 function linkedQueries(data, plans, answers, address = location.hash.slice(1)) {
   const params = new URLSearchParams(address);
   const keys = [params.get("plan") ?? "", ...params.getAll("pin").map((pin) => splitPin(pin)[0])];
-  const questions = [readQuestion(data, plans, params), ...keys.map((key) => questionOf(data, plans, key))];
+  const questions = [
+    readQuestion(data, plans, params),
+    ...keys.map((key) => questionOf(data, plans, key)),
+  ];
   return questions.filter(Boolean).map(answers.query);
 }
 
 // A view can be read only once its plans are here.
 async function fetchLinked(data, plans, answers, solved) {
   const fetchOutcome = async () => (solved.outcome = (await call("news")).questions.outcome);
-  await Promise.all([lookUp(solved, linkedQueries(data, plans, answers)), fetchOutcome().catch(() => {})]);
+  await Promise.all([
+    lookUp(solved, linkedQueries(data, plans, answers)),
+    fetchOutcome().catch(() => {}),
+  ]);
 }
 
 async function serveFront(data, plans, answers, solved, store) {
@@ -32,7 +38,10 @@ async function serveFront(data, plans, answers, solved, store) {
     const question = answers.question(query);
     const within = plans.conditions(question);
     const figure = (value, k) => `${data.names[k]} ${plans.withUnit(k, plans.text(k, value))}`;
-    return [plans.goal(question.goal) + (within ? `, given ${within}` : ""), () => values.map(figure).join("; ")];
+    return [
+      plans.goal(question.goal) + (within ? `, given ${within}` : ""),
+      () => values.map(figure).join("; "),
+    ];
   }
 
   function showOutcome({ questions: { outcome } }) {
@@ -51,7 +60,11 @@ async function serveFront(data, plans, answers, solved, store) {
     await lookUp(solved, linkedQueries(data, plans, answers));
     store.readAgain();
   });
-  await store.watch(solving.show, forcingForm(data, plans, store), pricesSection(data, plans, answers, store));
+  await store.watch(
+    solving.show,
+    forcingForm(data, plans, store),
+    pricesSection(data, plans, answers, store),
+  );
   const questions = questionsSection(data, plans, () => refresh());
   const refresh = await followNews(list.show, questions, showOutcome);
 }

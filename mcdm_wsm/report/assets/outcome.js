@@ -32,9 +32,19 @@ function outcomeSection(plans, solved, store) {
       element(
         "div",
         { className: "controls on-screen" },
-        element("button", { id: "show-outcome", className: "primary", onclick: showPlan }, "Show its decisions"),
+        element(
+          "button",
+          { id: "show-outcome", className: "primary", onclick: showPlan },
+          "Show its decisions",
+        ),
       ),
-      element("details", {}, more, ...details.map(block), element("div", { className: "answers" }, block(answers))),
+      element(
+        "details",
+        {},
+        more,
+        ...details.map(block),
+        element("div", { className: "answers" }, block(answers)),
+      ),
     );
     announceOverflow(section);
   }

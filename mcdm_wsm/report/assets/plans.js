@@ -74,7 +74,13 @@ function planMaker(data, bounds, solved) {
 
   // The plan of a solve, which may be one that the page has already.
   function ofSolved(answer) {
-    const own = { ...solvedPlan(answer), row: null, name: null, caption: "", room: () => answer.room };
+    const own = {
+      ...solvedPlan(answer),
+      row: null,
+      name: null,
+      caption: "",
+      room: () => answer.room,
+    };
     if (answer.row !== null) return { ...ofRow(answer.row), room: own.room };
     return { ...own, id: idOf(answer.values) };
   }
@@ -156,7 +162,11 @@ function planMaker(data, bounds, solved) {
     forced,
     // The plan that results from the answers to "Help me choose", if there is one.
     resulting: () =>
-      solved.outcome && { ...ofSolved(solved.outcome.plan), key: RESULTING, name: "Resulting plan" },
+      solved.outcome && {
+        ...ofSolved(solved.outcome.plan),
+        key: RESULTING,
+        name: "Resulting plan",
+      },
     recommended,
     baseline,
     shortlist: [baseline, recommended, ...rows.map(ofRow)].filter(Boolean),

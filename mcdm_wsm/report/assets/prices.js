@@ -2,11 +2,27 @@
 
 function pricesSection(data, plans, answers, store) {
   const line = jobLine(data, "pricing");
-  const menu = element("select", { id: "priced" }, ...data.names.map((name, k) => new Option(name, k)));
+  const menu = element(
+    "select",
+    { id: "priced" },
+    ...data.names.map((name, k) => new Option(name, k)),
+  );
   const [note, table] = [element("p", { id: "prices-note", className: "aside" }), element("table")];
-  const frame = element("div", { className: "scroll", tabIndex: 0, role: "group", ariaLabel: "The prices" }, table);
-  const button = element("button", { id: "find-prices", className: "primary", onclick: find }, "Find out");
-  const KINDS = { cap: "your limit", bound: "a decision's own range", constraint: "a rule of the model" };
+  const frame = element(
+    "div",
+    { className: "scroll", tabIndex: 0, role: "group", ariaLabel: "The prices" },
+    table,
+  );
+  const button = element(
+    "button",
+    { id: "find-prices", className: "primary", onclick: find },
+    "Find out",
+  );
+  const KINDS = {
+    cap: "your limit",
+    bound: "a decision's own range",
+    constraint: "a rule of the model",
+  };
   const section = element(
     "section",
     { id: "prices" },
@@ -14,7 +30,12 @@ function pricesSection(data, plans, answers, store) {
       "div",
       { className: "heading" },
       element("h2", {}, "What holds the selected plan back?"),
-      element("div", { className: "controls on-screen" }, element("label", {}, "in ", menu), button),
+      element(
+        "div",
+        { className: "controls on-screen" },
+        element("label", {}, "in ", menu),
+        button,
+      ),
     ),
     line.node,
     note,
@@ -29,7 +50,8 @@ function pricesSection(data, plans, answers, store) {
     line.drop();
     frame.hidden = true;
     section.classList.add("on-screen");
-    note.textContent = "See which rules and limits bind this plan, and what easing each would gain.";
+    note.textContent =
+      "See which rules and limits bind this plan, and what easing each would gain.";
   }
 
   // How the server is told of the plan: as the answer to a query, by its row, or by its name.
@@ -49,7 +71,12 @@ function pricesSection(data, plans, answers, store) {
         loosen === "up" ? "raising" : "lowering",
         sentences(!confirmed && "at most", number(price, 4)),
       ]);
-    const gain = element("div", {}, "gain for each unit", element("small", {}, data.units[k] || data.unitNotes[k]));
+    const gain = element(
+      "div",
+      {},
+      "gain for each unit",
+      element("small", {}, data.units[k] || data.unitNotes[k]),
+    );
     fillTable(table, ["what binds", "now at", "eased by", gain], rows.map(row));
     frame.hidden = !rows.length;
     section.classList.remove("on-screen");
@@ -59,7 +86,8 @@ function pricesSection(data, plans, answers, store) {
         ? `What ${data.names[k]} would gain at ${state.selected.name} if one rule or limit were eased a little, with no other objective worse.`
         : `Easing any one rule or limit a little would gain nothing in ${data.names[k]}.`,
       integer && "All yes-or-no and whole-number decisions stay as they are.",
-      count > rows.length && `Of ${whole(count)} gains, these are the largest${rows[0].kind === "cap" ? ", after those of your own limits" : ""}.`,
+      count > rows.length &&
+        `Of ${whole(count)} gains, these are the largest${rows[0].kind === "cap" ? ", after those of your own limits" : ""}.`,
     );
   }
 

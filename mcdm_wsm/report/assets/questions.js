@@ -2,7 +2,9 @@
 
 function questionsSection(data, plans, refresh) {
   const line = jobLine(data, "asking");
-  const [members, turn, actions] = ["members", "turn", "question-actions"].map((id) => element("div", { id }));
+  const [members, turn, actions] = ["members", "turn", "question-actions"].map((id) =>
+    element("div", { id }),
+  );
   const section = element(
     "section",
     { id: "questions", className: "on-screen", tabIndex: -1 },
@@ -13,7 +15,8 @@ function questionsSection(data, plans, refresh) {
     line.node,
   );
   const linked = new URLSearchParams(location.search).get("member");
-  const button = (id, text, onclick, className = "") => element("button", { id, onclick, className }, text);
+  const button = (id, text, onclick, className = "") =>
+    element("button", { id, onclick, className }, text);
   const counted = (count) => `${count || "no"} answer${count === 1 ? "" : "s"}`;
   // `me` is this reader's entry among the members. `begun` says that a pair was asked for.
   let [me, begun, drawn] = [null, false, null];
@@ -25,7 +28,10 @@ function questionsSection(data, plans, refresh) {
     const names = element("textarea", { id: "member-names", rows: 2 });
     function onsubmit(event) {
       event.preventDefault();
-      const given = names.value.split("\n").map((name) => name.trim()).filter(Boolean);
+      const given = names.value
+        .split("\n")
+        .map((name) => name.trim())
+        .filter(Boolean);
       line.run("start", { members: given }, "Preparing the questions…", async () => {
         await refresh();
         section.focus({ preventScroll: true });
@@ -35,8 +41,16 @@ function questionsSection(data, plans, refresh) {
     return element(
       "form",
       { onsubmit },
-      element("p", {}, "Say a few times which of two plans you prefer, and the model finds the plan that suits you best."),
-      element("label", { htmlFor: names.id, className: "aside" }, "For a group, give one name on each line. Leave this empty if you decide alone."),
+      element(
+        "p",
+        {},
+        "Say a few times which of two plans you prefer, and the model finds the plan that suits you best.",
+      ),
+      element(
+        "label",
+        { htmlFor: names.id, className: "aside" },
+        "For a group, give one name on each line. Leave this empty if you decide alone.",
+      ),
       names,
       element("button", { id: "start-questions", className: "primary" }, "Start the questions"),
     );
@@ -44,7 +58,10 @@ function questionsSection(data, plans, refresh) {
 
   function memberRow({ name, answers, finished }) {
     const href = `?${new URLSearchParams({ member: name })}`;
-    const who = name === linked ? element("b", {}, `${name} (you)`) : element("a", { href }, `${name}'s link`);
+    const who =
+      name === linked
+        ? element("b", {}, `${name} (you)`)
+        : element("a", { href }, `${name}'s link`);
     return element("li", {}, who, ` – ${counted(answers)}${finished ? ", finished" : ""}`);
   }
 
@@ -54,10 +71,18 @@ function questionsSection(data, plans, refresh) {
       const note = lead > NOISE * data.scale[k] ? `better by ${plans.size(k, lead)}` : "";
       const value = element("span", {}, plans.text(k, own[k]));
       value.dataset.value = own[k];
-      return element("div", {}, value, meritBar(plans.merit(k, own[k])), element("small", { className: "better" }, note));
+      return element(
+        "div",
+        {},
+        value,
+        meritBar(plans.merit(k, own[k])),
+        element("small", { className: "better" }, note),
+      );
     };
     const table = element("table", { id: "pair" });
-    const rows = data.labels.map((label, k) => tableRow("td", [label, cell(k, a, b), cell(k, b, a)]));
+    const rows = data.labels.map((label, k) =>
+      tableRow("td", [label, cell(k, a, b), cell(k, b, a)]),
+    );
     fillTable(table, ["", "Plan A", "Plan B"], rows);
     return table;
   }
@@ -75,13 +100,16 @@ function questionsSection(data, plans, refresh) {
       button("prefer-second", "I prefer B", reply("second"), "primary"),
       button("prefer-tie", "About as good", reply("tie")),
     ];
-    const undo = me.answers ? [button("undo", "Take back my last answer", () => send("undo", {}, "Taking it back…"))] : [];
+    const undo = me.answers
+      ? [button("undo", "Take back my last answer", () => send("undo", {}, "Taking it back…"))]
+      : [];
     const whose = me.name === null ? "" : ` for ${me.name}`;
     const title = pair
       ? `Question ${me.answers + 1}${whose}: which plan do you prefer?`
       : `There are no more questions${whose}.`;
     const heading = element("h3", { tabIndex: -1 }, title);
-    const hadFocus = document.activeElement === document.body || section.contains(document.activeElement);
+    const hadFocus =
+      document.activeElement === document.body || section.contains(document.activeElement);
     turn.replaceChildren(
       heading,
       pair ? pairTable(pair.values) : "",

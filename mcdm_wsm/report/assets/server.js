@@ -5,7 +5,8 @@ const SOLVE_DELAY = 400;
 const NEWS_DELAY = 2000;
 const MOST_LISTED = 50;
 
-const GONE = "the server does not answer. If it was started again, open the new address that it printed";
+const GONE =
+  "the server does not answer. If it was started again, open the new address that it printed";
 
 async function request(path, body, method = body ? "POST" : "GET") {
   const headers = { "Content-Type": "application/json" };
@@ -135,7 +136,8 @@ function solvingLine(data, solved, store, wanted) {
 // Fetches the earlier answers to some queries. A page that gets none still works.
 async function lookUp(solved, queries) {
   const missing = queries.filter((query) => !solved.get(query));
-  if (missing.length) (await call("lookup", { queries: missing }).catch(() => [])).forEach(solved.add);
+  if (missing.length)
+    (await call("lookup", { queries: missing }).catch(() => [])).forEach(solved.add);
 }
 
 // The line below the title, which says what this page can do and saves it.
@@ -197,8 +199,17 @@ async function followNews(...listeners) {
 // The list of all that readers have solved. `describe` gives the words for a query and a result.
 function solvedList(describe, open) {
   const [summary, list] = [element("summary"), element("ul")];
-  const node = element("details", { id: "solved", className: "on-screen", hidden: true }, summary, list);
-  const RESULTS = { impossible: "impossible", undecided: "none found in time", unbounded: "no best plan" };
+  const node = element(
+    "details",
+    { id: "solved", className: "on-screen", hidden: true },
+    summary,
+    list,
+  );
+  const RESULTS = {
+    impossible: "impossible",
+    undecided: "none found in time",
+    unbounded: "no best plan",
+  };
   let count = MOST_LISTED;
 
   function entry(answer) {
@@ -216,7 +227,8 @@ function solvedList(describe, open) {
     node.hidden = !solved.length;
     summary.textContent = `Solved so far, by all readers (${whole(solved.length)})`;
     list.replaceChildren(...solved.slice(-count).reverse().map(entry));
-    if (solved.length > count) list.append(element("li", {}, element("button", { onclick }, "Show earlier ones")));
+    if (solved.length > count)
+      list.append(element("li", {}, element("button", { onclick }, "Show earlier ones")));
     list.querySelectorAll("button")[focused]?.focus({ preventScroll: true });
   }
   return { node, show };

@@ -43,4 +43,6 @@ const conflictSentence = ({ conflict }) =>
   conflict?.length ? `These cannot all hold in the model: ${listed(fewOf(conflict, 8))}.` : "";
 
 const fewOf = (items, most) =>
-  items.length > most ? [...items.slice(0, most - 1), `${whole(items.length - most + 1)} more`] : items;
+  items.length > most
+    ? [...items.slice(0, most - 1), `${whole(items.length - most + 1)} more`]
+    : items;

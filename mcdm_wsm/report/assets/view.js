@@ -71,7 +71,9 @@ function frontStore(data, plans, answers, solved) {
 
   const nextSerial = (pins) => 1 + Math.max(0, ...pins.map(({ serial }) => serial));
   const named = (plan, serial) =>
-    plan.name ? plan : { ...plan, name: `${plan.isSolved ? "Solved plan" : "Mix"} ${letters(serial)}` };
+    plan.name
+      ? plan
+      : { ...plan, name: `${plan.isSolved ? "Solved plan" : "Mix"} ${letters(serial)}` };
 
   // The pins with one more, unless they have that plan.
   function withPin(pins, key, wanted) {
@@ -125,7 +127,9 @@ function frontStore(data, plans, answers, solved) {
     limits: data.recommended.limits,
     fix: [],
     picked: RECOMMENDED,
-    pinned: [plans.baseline, plans.recommended].filter(Boolean).map(({ key }) => ({ key, serial: 0 })),
+    pinned: [plans.baseline, plans.recommended]
+      .filter(Boolean)
+      .map(({ key }) => ({ key, serial: 0 })),
     analyst: false,
     source: "report",
   };
