@@ -107,7 +107,7 @@ function solvingLine(data, solved, store, wanted) {
         "Solve further",
         () => solve(query, true),
       ]);
-    else line.say("done", "Solved with the whole model.");
+    else line.say("done", "This answer comes from solving the model.");
   }
 
   function solve(query, again) {
@@ -206,7 +206,7 @@ function solvedList(describe, open) {
     list,
   );
   const RESULTS = {
-    impossible: "impossible",
+    impossible: "the solve gave no plan",
     undecided: "none found in time",
     unbounded: "no best plan",
   };

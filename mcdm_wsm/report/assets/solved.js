@@ -39,8 +39,10 @@ const SOLVED_ORIGIN = "The model was solved for it.";
 const OUT_OF_TIME = "A solve found none in its time either, but one may still exist.";
 
 // A sentence that names what the solver found to be in conflict.
-const conflictSentence = ({ conflict }) =>
-  conflict?.length ? `These cannot all hold in the model: ${listed(fewOf(conflict, 8))}.` : "";
+function conflictSentence({ conflict }) {
+  if (conflict.length === 1) return `The model does not allow that for ${conflict[0]}.`;
+  return conflict.length ? `These cannot all hold: ${listed(fewOf(conflict, 8))}.` : "";
+}
 
 const fewOf = (items, most) =>
   items.length > most
