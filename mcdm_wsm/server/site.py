@@ -13,6 +13,7 @@ from mcdm_wsm.front import Front
 from mcdm_wsm.frontier import saved
 from mcdm_wsm.near_optimal.result import Alternatives
 from mcdm_wsm.report.files import File
+from mcdm_wsm.report.html.page import Page
 from mcdm_wsm.server import messages
 from mcdm_wsm.server.archive import Answer, Archive, own_folder
 from mcdm_wsm.server.jobs import JobQueue
@@ -72,12 +73,8 @@ class Site:
 
     def page(self) -> bytes:
         """The page that talks to this server."""
-        served = {
-            "timeLimit": self.time_limit,
-            "kept": self.folder is not None,
-            "questionsFirst": self._leads_with_questions,
-        }
-        return self.model.page.with_data(served=served).render(self.model.scripts)
+        served = {"timeLimit": self.time_limit, "kept": self.folder is not None}
+        return self._page(served=served).render(self.model.scripts)
 
     def report(self, request: messages.Save) -> bytes:
         """The page as a file that needs no server, which opens on a reader's view."""
@@ -89,7 +86,7 @@ class Site:
                 kept[query] = answer
         solved = list(map(self.model.for_page, kept.values()))
         outcome = self._questions and self._questions.status["outcome"]
-        return self.model.page.with_data(solved=solved, view=request.view, outcome=outcome).render()
+        return self._page(solved=solved, view=request.view, outcome=outcome).render()
 
     def news(self, known: str | None) -> dict[str, Any]:
         """What all readers share, unless the asker has the `edition` of it already."""
@@ -130,6 +127,9 @@ class Site:
         """End all jobs."""
         self.solves.close()
         self.turns.close()
+
+    def _page(self, **data: Any) -> Page:
+        return self.model.page.with_data(questionsFirst=self._leads_with_questions, **data)
 
     def _answer(self, query: messages.Query, again: bool) -> Answer:
         model, earlier = self.model, self._archive.answers.get(query)

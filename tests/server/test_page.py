@@ -160,6 +160,22 @@ def test_two_members_answer_in_two_windows_and_get_one_plan(page, rough_power):
     assert plain_optimum(rough_power.record.program, 0, [None, *plans[0][1:]]) <= plans[0][0] + 1e-3
 
 
+def test_the_page_of_an_elicitation_recommends_only_what_the_answers_gave(page, rough_power):
+    with served(mw.elicit(rough_power)) as client:
+        page.visit(client.url)
+        assert "starting point" in page.texts("#recommended .eyebrow")[0]
+        page.pair()
+        page.prefer(first=True)
+        client.run("recommend")
+        page.visit(client.url)
+        assert page.texts("#recommended .eyebrow") == ["Recommended"]
+        outcome = client.call("news")["questions"]["outcome"]
+        assert page.values() == pytest.approx(outcome["plan"]["values"])
+        page.pair()
+        page.find("#undo")[0].click()
+        page.wait(lambda: "starting point" in page.texts("#recommended .eyebrow")[0])
+
+
 def test_alternatives_are_solved_under_limits(page):
     model = runpy.run_path(str(ROOT / "instances" / "power.py"))["build"]()
     names = ["capacity[wind]", "capacity[solar]", "capacity[gas]"]

@@ -16,7 +16,7 @@ start(async (data) => {
     shortlistTable(data, plans, store),
     limitPanel(data, plans, answers, words, store),
     forcedList(plans, store),
-    outcomeSection(plans, solved, store),
+    outcomeSection(data, plans, solved, store),
     chosenCard(data, plans, words),
     comparisonTable(data, plans, store),
     analystSection(data, plans, store),

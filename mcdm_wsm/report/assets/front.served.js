@@ -45,12 +45,6 @@ async function serveFront(data, plans, answers, solved, store) {
   }
 
   function showOutcome({ questions: { outcome } }) {
-    // A page on an elicitation recommends the plan that resulted when it was opened.
-    if (data.served.questionsFirst)
-      byId("recommended").querySelector(".eyebrow").textContent =
-        outcome && plans.ofSolved(outcome.plan).id === plans.recommended.id
-          ? "Recommended"
-          : "A starting point, not the result of the answers";
     if (JSON.stringify(outcome) === JSON.stringify(solved.outcome)) return;
     solved.outcome = outcome;
     return store.update({});

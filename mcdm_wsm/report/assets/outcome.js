@@ -1,6 +1,6 @@
 // What follows from the answers to "Help me choose": a plan, and what each member gives up for it.
 
-function outcomeSection(plans, solved, store) {
+function outcomeSection(data, plans, solved, store) {
   const section = element("section", { id: "outcome", tabIndex: -1, hidden: true });
   let drawn = null;
   byId("recommended").before(section);
@@ -50,6 +50,11 @@ function outcomeSection(plans, solved, store) {
   }
 
   return () => {
+    // A page on an elicitation recommends the plan that resulted when it was opened.
+    const isOutdated = data.questionsFirst && plans.resulting()?.id !== plans.recommended.id;
+    byId("recommended").querySelector(".eyebrow").textContent = isOutdated
+      ? "A starting point, not the result of the answers"
+      : "Recommended";
     section.hidden = !solved.outcome;
     if (solved.outcome && solved.outcome !== drawn) draw(solved.outcome);
     drawn = solved.outcome;

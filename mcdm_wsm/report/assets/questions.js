@@ -20,7 +20,7 @@ function questionsSection(data, plans, refresh) {
   const counted = (count) => `${count || "no"} answer${count === 1 ? "" : "s"}`;
   // `me` is this reader's entry among the members. `begun` says that a pair was asked for.
   let [me, begun, drawn] = [null, false, null];
-  if (linked !== null || data.served.questionsFirst) byId("trust").after(section);
+  if (linked !== null || data.questionsFirst) byId("trust").after(section);
   else byId("explorer").before(section);
   section.after(byId("outcome"));
 
@@ -141,8 +141,9 @@ function questionsSection(data, plans, refresh) {
   return ({ questions }) => {
     const all = questions.members;
     recommend.hidden = !all?.some(({ answers }) => answers);
-    if (JSON.stringify(all) === drawn) return;
-    drawn = JSON.stringify(all);
+    const wanted = JSON.stringify([all, Boolean(questions.outcome)]);
+    if (wanted === drawn) return;
+    drawn = wanted;
     if (!all) return members.replaceChildren(startForm());
     const alone = all[0].name === null;
     me = alone ? all[0] : all.find(({ name }) => name === linked);
@@ -160,7 +161,7 @@ function questionsSection(data, plans, refresh) {
     members.querySelectorAll("a")[focused]?.focus({ preventScroll: true });
     if (!me || begun) return;
     // Someone who only came to look at the plans is not put to the questions.
-    if (linked !== null || data.served.questionsFirst) ask();
+    if (linked !== null || data.questionsFirst) ask();
     else turn.replaceChildren(button("go-on", "Go on with the questions", ask, "primary"));
   };
 }
