@@ -21,26 +21,25 @@ def force(page, name, value):
 
 
 def check_random_limits(page, front, count):
-    """The number of sets of limits whose plan only a solve found, and of those that have none."""
+    """The number of sets of limits whose plan comes from a solve, and of those that have none."""
     random, program = np.random.default_rng(1), front.record.program
-    best, worst, unknown, impossible = front.ideal.to_numpy(), front.nadir.to_numpy(), 0, 0
+    best, worst, solved, impossible = front.ideal.to_numpy(), front.nadir.to_numpy(), 0, 0
     for _ in range(count):
         goal, *limited = random.permutation(program.p)[: random.integers(3, 6)].tolist()
         levels = worst + random.uniform(0.3, 0.85, program.p) * (best - worst)
         limits = [float(f"{levels[k]:.7g}") if k in limited else None for k in range(program.p)]
         page.limit(goal, limits)
-        was_unknown = page.texts("#result b") == ["None found"]
         page.settle()
         if (wanted := plain_optimum(program, goal, limits)) is None:
             impossible += 1
             assert page.texts("#result b") == ["Proven impossible"]
             continue
-        unknown += was_unknown
+        solved += page.texts("#result b") == ["Solved plan A"]
         values, spans = np.array(page.values()), np.abs(best - worst)
         assert abs(values[goal] - wanted) <= 1e-6 * spans[goal]
         assert all((values[k] - limits[k]) * program.signs[k] <= 1e-6 * spans[k] for k in limited)
         assert "It is proven that no plan" in page.texts("#result")[0]
-    return unknown, impossible
+    return solved, impossible
 
 
 def test_random_limits_on_the_forest_give_the_plan_of_a_plain_solve(page):
@@ -50,8 +49,8 @@ def test_random_limits_on_the_forest_give_the_plan_of_a_plain_solve(page):
     front = mw.solve(model, max_solves=16)
     with served(front) as client:
         page.visit(client.url)
-        unknown, impossible = check_random_limits(page, front, 8)
-    assert unknown and impossible
+        solved, impossible = check_random_limits(page, front, 8)
+    assert solved and impossible
 
 
 def test_a_forced_decision_its_prices_a_copied_link_and_a_saved_page(page, rough_power):
