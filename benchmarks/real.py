@@ -76,7 +76,7 @@ JOBS = {
         measures.race,
         _RACE,
         "capacity-365-2,capacity-730-1,oemof-half,pypsa/model-energy",
-        "capacity-1460-0,oemof-year",
+        "capacity-1460-0,capacity-500-11,capacity-730-12,capacity-1095-13,oemof-year",
         mean=2,
         least=1,
     ),
