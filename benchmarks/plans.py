@@ -112,6 +112,8 @@ def best(models: list[tuple[int, int]], seconds: float) -> bool:
 
 def our_best_values(problem: mw.Problem, seconds: float) -> list[float]:
     """The proven values. `time_limit=` counts wall time, so a timer of CPU time presses Ctrl-C."""
+    # A shell's background job would ignore Ctrl-C.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.signal(signal.SIGPROF, lambda *_: signal.raise_signal(signal.SIGINT))
     signal.setitimer(signal.ITIMER_PROF, seconds)
     space = mw.alternatives(problem, "x*", n=PLANS, pick="best")
