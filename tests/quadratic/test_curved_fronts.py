@@ -153,3 +153,12 @@ def test_gurobi_gives_the_same_front():
     assert (front.record.solver[:4], other.record.solver[:6]) == ("piqp", "gurobi")
     assert np.allclose(front.points, other.points, rtol=1e-7)
     assert front.verify(solver="gurobi").ok
+
+
+def test_a_reference_point_leaves_no_waste_in_an_objective_that_does_not_bind():
+    # Only x₁ decides the miss, and the third objective wants x₂ at 0.3.
+    Q = [np.diag([1, 0]), None, np.diag([0, 1])]
+    problem = mw.Problem.from_arrays([[0, 0], [-1, 0], [0.01, -0.6]], None, Q=Q, upper=1)
+    front = mw.solve(problem, mw.ReferencePoint([0, -1, 50]))
+    assert front.proven.all()
+    assert front.solution(0).to_numpy() == pytest.approx([(5**0.5 - 1) / 2, 0.3], abs=1e-6)

@@ -26,9 +26,8 @@ _MOST_ROUNDS = 200
 # Bounds that can be kept with this part of their terms to spare have an interior.
 _INTERIOR = 1e-4
 
-# They leave a single face if they can be kept with less than the first part to spare, and no plan
-# if they are missed by more than the second.
-_TIGHT, _MISSED = 3e-11, 1e-9
+# They leave no plan if they are missed by more than this part.
+_MISSED = 1e-9
 
 # The LP counts in this part of the terms, so that its tolerances are far below `_CLOSED`.
 _UNIT = 1e-3
@@ -91,8 +90,8 @@ class Mixer:
         self._rays: list[Floats] = []
         self._reach = 1.0
 
-    def nearest(self, master: Master) -> tuple[Mix, bool] | None:
-        """A mix that keeps the rows, and whether they have no interior. None if no plan does."""
+    def nearest(self, master: Master) -> Mix | None:
+        """A mix that keeps the rows, with their largest excess as its value. None if none does."""
         sizes = self._sizes(master)
         excess = Master(
             np.zeros_like(master.costs),
@@ -105,7 +104,7 @@ class Mixer:
         found = self.minimise(excess, enough=-_INTERIOR, hopeless=_MISSED)
         assert isinstance(found[0], Mix)
         mix = found[0]._replace(z=found[0].z[:-1])
-        return None if mix.value > _MISSED else (mix, mix.value > -_TIGHT)
+        return None if mix.value > _MISSED else mix
 
     def minimise(
         self, master: Master, enough: float = -np.inf, hopeless: float = np.inf

@@ -16,7 +16,7 @@ from mcdm_wsm.numerics.scaling import cost_sizes, scales_of
 from mcdm_wsm.program import Bools, Floats, Program, Square
 from mcdm_wsm.scalariser.chain import EMPTY
 from mcdm_wsm.scalariser.quadratic.linear import LinearPart, admitting, holding, on_face
-from mcdm_wsm.scalariser.quadratic.mixing import Master, Mixer, linking, without_rows
+from mcdm_wsm.scalariser.quadratic.mixing import Master, Mix, Mixer, linking, without_rows
 from mcdm_wsm.scalariser.quadratic.weighted import WeightedSum
 from mcdm_wsm.scalariser.setup import FailedCheck, Setup
 from mcdm_wsm.scalariser.subproblem import Result, Subproblem
@@ -28,6 +28,10 @@ _KEPT = 60
 
 # A quadratic term has a price if that is this part of the largest cost.
 _PRICED = 1e-9
+
+# Bounds have no interior if they leave less than the first part of their terms to spare. Up to the
+# second part, that is also assumed where mixing fails.
+_TIGHT, _NEARLY_TIGHT = 3e-11, 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +92,8 @@ class QuadraticSolver:
 
     def _minimise(self, program: Program, costs: Floats) -> Solution:
         """The optimum under any rows. Columns after the run's own belong to an extension."""
-        own = np.arange(program.n) >= self._program.n
+        n = self._program.n
+        own = (np.arange(program.n) >= n) & (program.lower < program.upper)
         links = self._caps if program is self._program else linking(program, own)
         inner, plans = self._plain, []
         if program is not self._program:
@@ -102,44 +107,54 @@ class QuadraticSolver:
         ):
             return Solution(first.status, first.x)
         if first.status is Status.OPTIMAL and not own.any():
-            self._plans.append(first.x)
+            self._plans.append(first.x[:n])
             if (rows @ first.x <= tops).all():
                 priced = _priced(program, costs)
                 return Solution(Status.OPTIMAL, first.x, first.duals, priced, first.held)
         holds = Checks(inner.program).holds
         for plan in self._plans:
-            if holds(plan := np.pad(plan, (0, own.sum()))) and _keeps(inner.program, plan):
+            if holds(plan := np.append(plan, inner.program.lower[n:])) and _keeps(
+                inner.program, plan
+            ):
                 plans.append(plan)
         mixer = Mixer(inner, [inner.any_plan(), *plans])
         master = Master(
             costs * ~own, rows * ~own, tops, costs[own], rows[:, own], program.lower[own]
         )
-        if (nearest := mixer.nearest(master)) is None:
+        if (mix := mixer.nearest(master)) is None:
             return Solution(Status.INFEASIBLE, first.x)
-        mix, tight = nearest
-        if tight and (squares := _priced(program, mix.prices @ master.rows)):
-            # The bounds leave only the optima of their own priced sum.
-            x = _with_own(program, mix.x, mix.z)
-            found = self._minimise(admitting(holding(program, squares, x), x), costs)
-            return replace(found, duals=None, priced=(*squares, *found.priced), held=None)
-        if tight:
-            master = replace(master, tops=np.maximum(tops, rows @ _with_own(program, mix.x, mix.z)))
-        best, duals = mixer.minimise(master)
-        self._plans.extend(plan[: self._program.n] for plan in mixer.plans[len(plans) + 1 :])
+        inside, squares = _with_own(program, own, mix), _priced(program, mix.prices @ master.rows)
+        if mix.value > -_TIGHT and squares:
+            return self._holding(program, costs, squares, inside)
+        try:
+            best, duals = mixer.minimise(replace(master, tops=np.maximum(tops, rows @ inside)))
+        except SolverError:
+            if mix.value > -_NEARLY_TIGHT and squares:
+                return self._holding(program, costs, squares, inside)
+            raise
+        self._plans.extend(plan[:n] for plan in mixer.plans[len(plans) + 1 :])
         if best is None:
             return Solution(Status.UNBOUNDED, first.x)
         duals = duals.copy()
         duals[links] = -best.prices
         priced = _priced(program, master.costs + best.prices @ master.rows)
-        return Solution(Status.OPTIMAL, _with_own(program, best.x, best.z), duals, priced)
+        return Solution(Status.OPTIMAL, _with_own(program, own, best), duals, priced)
+
+    def _holding(
+        self, program: Program, costs: Floats, squares: tuple[Square, ...], x: Floats
+    ) -> Solution:
+        """The optimum under bounds that leave only the optima of their priced sum, such as x."""
+        found = self._minimise(admitting(holding(program, squares, x), x), costs)
+        return replace(found, duals=None, priced=(*squares, *found.priced), held=None)
 
     def _break_ties(
         self, program: Program, costs: Floats, first: Solution, ties: Floats
     ) -> Floats | None:
         """Among the optima, the best under other costs. None if the solver fails on that."""
         x = first.x
-        if first.held is not None:
-            program = _fixed(program, first.held, x)
+        # A plan that dominates x keeps the bounds with the same variables of an extension.
+        held = np.arange(program.n) >= self._program.n
+        program = _fixed(program, held if first.held is None else held | first.held, x)
         program = admitting(holding(program, first.priced, x), x)
         hidden = [each.column for each in program.squares]
         if not np.delete(program.lower < program.upper, hidden).any():
@@ -218,6 +233,8 @@ def _fixed(program: Program, columns: Bools, x: Floats) -> Program:
     return replace(program, lower=lower, upper=upper)
 
 
-def _with_own(program: Program, x: Floats, z: Floats) -> Floats:
+def _with_own(program: Program, own: Bools, mix: Mix) -> Floats:
     """A mix with its quadratic terms evaluated again, and the variables of its extension."""
-    return np.append(quadratic.evaluated(program, x)[: program.n - len(z)], z)
+    x = quadratic.evaluated(program, mix.x)
+    x[own] = mix.z
+    return x
