@@ -3,6 +3,7 @@ import signal
 from contextlib import ExitStack
 
 import chains
+import highspy
 import pytest
 from hypothesis import HealthCheck, settings
 from support import instance_folder
@@ -54,6 +55,15 @@ def _compiled_kernels():
     from mcdm_wsm.kernels import jit
 
     jit.wait()
+
+
+@pytest.fixture(autouse=True)
+def _no_highs_threads():
+    """HiGHS keeps the count of threads that it first had in a thread, and refuses any other.
+
+    Runs have threads of their own, but some tests call the solver in the main one.
+    """
+    highspy.Highs.resetGlobalScheduler(False)
 
 
 @pytest.fixture(autouse=True)
