@@ -11,7 +11,6 @@ from functools import partial
 import numpy as np
 
 from mcdm_wsm.methods.common import bounded
-from mcdm_wsm.numerics.steps import objective_steps
 from mcdm_wsm.program import Floats
 from mcdm_wsm.scalariser import Subproblem
 from mcdm_wsm.search import Search
@@ -26,10 +25,10 @@ _GRACE = 1.1
 
 
 class Caps:
-    """Solves under caps, each of which is tried once."""
+    """Solves under caps, each of which is tried once. `steps` are those of the objectives."""
 
-    def __init__(self, search: Search) -> None:
-        self._search, self._steps = search, objective_steps(search.conditioned)
+    def __init__(self, search: Search, steps: Floats) -> None:
+        self._search, self._steps = search, steps
         self._tried = set[bytes]()
         self._may_pass = np.ones(search.program.p, bool)
         """The objectives in which no cap beyond the best known value has run out of time."""

@@ -76,7 +76,7 @@ class Sweeps:
         self._aim, self._spans = _WIDEST / _SHRINK, search.spans()
         self._seconds = _PART_OF_TIME * search.limits.time_limit
         self._outer: Outer | None = None
-        self._caps, self._sums_stall = Caps(search), False
+        self._caps, self._sums_stall = Caps(search, achievement.steps), False
 
     def run(self, target: float) -> None:
         """Sweep down to a coverage. A zone whose solve runs out of time may stay deeper."""
