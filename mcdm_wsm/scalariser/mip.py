@@ -177,11 +177,13 @@ class MIP:
 
     def _holding(self, x: Floats, costs: Floats, value: float) -> Floats | None:
         """A feasible solution with the integers of x that costs no more than the solver said."""
+        rounded = self._rounded(x)
+        # The solver's value counts what a continuous variable gains just outside its bounds.
+        value += max(float((costs * ~self.program.integer) @ (rounded - x)), 0.0)
         is_checked = any(x is each for each in self._checked)
         best = x if is_checked else self.completed(x, costs)
         if best is not None and attains(self.program, costs, best, value):
             return best
-        rounded = self._rounded(x)
         holds = self._checks.holds(rounded) and attains(self.program, costs, rounded, value)
         return rounded if holds and self._setup.tolerant else None
 

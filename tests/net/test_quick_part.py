@@ -8,6 +8,7 @@ from net import cases, runs
 HARD_TINY = [14, 21, 46, 3028, 3055, 3076, 3089, 3104, 3111]
 HARD_TINY += [6013, 6026, 6129, 6134, 9136, 9154, 9253, 12255, 12284]
 HARD_TINY += [18037, 18109, 18116, 21383, 21419, 24011, 60018, 60048, 90239]
+HARD_TINY += [120192, 120202]
 HARD_PUBLIC = [
     ("netlib/share1b", 0, False, "extreme", None),
     ("netlib/grow7", 2004, True, "slhs:d=4", None),
