@@ -75,6 +75,21 @@ def assert_true_of_vertices(record, truth):
         assert matched.all(axis=2).any(axis=0).all(), "a false coverage"
 
 
+def assert_bounded_proofs(record, truth):
+    """No vertex refutes what is proven within bounds, and no mix lies in a box called empty."""
+    p, room = record.program.p, truth.room + (truth.room == 0) * 1e-300
+    proofs = record.evidence.bounded_proofs
+    for proof in () if proofs is None else proofs:
+        weight, floor, bounds = proof[:p], proof[p], proof[p + 1 :]
+        within = truth.points[(truth.points <= bounds - room).all(axis=1)]
+        assert ((within + room) @ weight >= floor).all(), "a false bound within bounds"
+        if floor == np.inf:
+            held = bounds < np.inf
+            for corners in truth.slices:
+                depth = _depth(bounds[held], corners[:, held], truth.rays[:, held], room[held])
+                assert depth <= 1, "feasible bounds are called infeasible"
+
+
 def _admitted(record, weight):
     given, (low, high) = (
         weight * record.divisors / (weight @ record.divisors),

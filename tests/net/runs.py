@@ -55,6 +55,7 @@ def run_tiny(seed, other_units, method, solver):
     known.room = known.room + hidden_gains(front)
     claims.assert_weighted_claims(front.record, known, known.room, 50)
     claims.assert_true_of_vertices(front.record, known)
+    claims.assert_bounded_proofs(front.record, known)
 
 
 def run_public(name, seed, other_units, method, solver, seconds=10):
