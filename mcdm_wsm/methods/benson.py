@@ -93,7 +93,7 @@ class Benson:
                 if alike.any():
                     note(draw, rows[int(alike.argmax())][0], search.integer, settings)
                 else:
-                    yield Subproblem(weight, room, tag=(draw, settings))
+                    yield Subproblem(weight, room, feasible=True, tag=(draw, settings))
 
         def samples() -> Samples:
             log, given = SampleLog(program.p), search.weights.shown(weight)

@@ -250,7 +250,8 @@ class Search:
         best = None
         if self.integer or task.bounds is not None:
             best = evidence.best(task.weight, task.bounds)
-        changes["feasible"] = best is not None or (task.bounds is None and len(evidence) > 0)
+        has_plan = best is not None or (task.bounds is None and len(evidence) > 0)
+        changes["feasible"] = task.feasible or has_plan
         if self.integer and task.held is None and best is not None:
             given = math.inf if task.start is None else task.weight @ self.program.C @ task.start
             if task.weight @ evidence.points[best] <= given:
