@@ -66,7 +66,8 @@ def _break_ties(models: Models, task: Subproblem, first: Result, weighted: Bools
         second = Result(answer.status, best, proven=True, limit=answer.limit)
     else:
         second = _holding(models, task, first.best, weighted)
-    if second.best is not None and _loses(task.weight, first.best, second.best):
+    slack = max(_TIE_SLACK, models.setup.widening)
+    if second.best is not None and _loses(task.weight, first.best, second.best, slack):
         # A weight that seemed faint beside the largest costs counts among plans that avoid those.
         second = _holding(models, task, first.best, task.weight > 0)
     if second.status is Status.INFEASIBLE:
@@ -100,10 +101,10 @@ def _holding(models: Models, task: Subproblem, first: Outcome, held: Bools) -> R
     return second
 
 
-def _loses(weight: Floats, first: Outcome, second: Outcome) -> bool:
-    """Whether the second plan has a worse weighted sum, by more than a tie-break may cost."""
+def _loses(weight: Floats, first: Outcome, second: Outcome, slack: float) -> bool:
+    """Whether the second plan has a worse weighted sum, by more than this part of its terms."""
     terms = np.abs(first.point) + (first.noise + second.noise) / SOLVED_ROUNDING
-    return bool(weight.dot(second.point - first.point) > _TIE_SLACK * weight.dot(terms))
+    return bool(weight.dot(second.point - first.point) > slack * weight.dot(terms))
 
 
 def _without_slack(models: Models, task: Subproblem, found: Outcome) -> Outcome:

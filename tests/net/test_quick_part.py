@@ -8,7 +8,7 @@ from net import cases, runs
 HARD_TINY = [14, 21, 46, 3028, 3055, 3076, 3089, 3104, 3111]
 HARD_TINY += [6013, 6026, 6129, 6134, 9136, 9154, 9253, 12255, 12284]
 HARD_TINY += [18037, 18109, 18116, 21383, 21419, 24011, 60018, 60048, 90239]
-HARD_TINY += [120192, 120202]
+HARD_TINY += [60023, 120192, 120202, 150044]
 HARD_PUBLIC = [
     ("netlib/share1b", 0, False, "extreme", None),
     ("netlib/grow7", 2004, True, "slhs:d=4", None),
@@ -20,6 +20,7 @@ HARD_PUBLIC = [
     ("netlib/modszk1", 501, True, "adaptive:d=2", None),
     ("netlib/modszk1", 504, True, "elastic:d=3", None),
     ("netlib/pilotnov", 101, True, "reference", None),
+    ("netlib/perold", 2009, False, "benson:n=4", None),
     ("netlib/sierra", 0, True, "uniform:d=4", "highs"),
 ]
 
