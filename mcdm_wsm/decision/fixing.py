@@ -7,6 +7,7 @@ with the plan, and never reaches the front.
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -80,10 +81,11 @@ def solve_fixed(
     plan = None
     is_lp = not (program.integer.any() or program.squares)
     if is_lp and len(question.goal.rows) == 1 and request.solver is None:
-        lp = continuous_lp(candidates.record)
+        lp, began = continuous_lp(candidates.record), time.perf_counter()
         plan = lp.ask(lambda: _on_warm_lp(candidates, question, program), request.time_limit)
         if plan is None and request.time_limit is not None:
-            request = replace(request, time_limit=max(request.time_limit - lp.seconds, 0))
+            left = request.time_limit - (time.perf_counter() - began)
+            request = replace(request, time_limit=max(left, 0))
     plan = plan or _on_new_solver(candidates, question, program, fix, request, starts)
     return answered(replace(plan, _fix=fix), candidates, question, in_words(fix))
 

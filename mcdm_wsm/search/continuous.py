@@ -66,11 +66,6 @@ class ContinuousLP:
         # A served page and the notebook that began it ask the same LP from two threads.
         self._turn = threading.Lock()
 
-    @property
-    def seconds(self) -> float:
-        """The time since the last question began."""
-        return self._limits.seconds
-
     def ask(self, question: Callable[[], T], time_limit: float | None = None) -> T | None:
         """What a function that calls `minimise` gives, or None at a limit. Ctrl-C raises."""
         with self._turn:
