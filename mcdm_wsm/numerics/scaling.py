@@ -44,14 +44,14 @@ _ZERO = 1e-10
 # A small bound may stand for 0 if it is below this part of the program's largest size.
 _SUSPECT_PART = 1e-7
 
-# A side that its row need not reach may be loose, and counts for that largest size by this part.
-_LOOSE = 1e-3
-
 # Such bounds do if, without them, some variable is this many times as large.
 _FAR_LARGER = 1e9
 
 # They also do if they give some variable a size below this, which no solver tells from 0.
 _NEGLIGIBLE = 1e-8
+
+# A side that its row need not reach may be loose, so only this part of it counts as a size.
+_LOOSE = 1e-3
 
 # A size is passed along chains of at most this many rows.
 _ROUNDS = 6
