@@ -17,7 +17,7 @@ from mcdm_wsm.numerics.checks import Checks, attains
 from mcdm_wsm.program import Bools, Floats, Ints
 from mcdm_wsm.scalariser.fixed_integers import FixedIntegerLP
 from mcdm_wsm.scalariser.lp import LP
-from mcdm_wsm.scalariser.setup import FailedRounding, Setup
+from mcdm_wsm.scalariser.setup import FailedRounding, FailedSearch, Setup
 from mcdm_wsm.solvers import EXACT, Answer, Root, Status, Stopping, optimum
 from mcdm_wsm.solvers.digits import open_integer
 from mcdm_wsm.tolerances import MIP_COST_SIZE, OPTIMAL, REFUTED, WHOLE
@@ -94,13 +94,27 @@ class MIP:
 
     def completed(self, x: Floats, costs: Floats, ties: Floats | None = None) -> Floats | None:
         """The best feasible solution with the integers of x. `ties` are costs for equal ones."""
-        best: Floats | None = self._rounded(x)
+        best = self._rounded(x)
         if self.program.mixed:
             try:
-                best = self._fixed_integers.minimise(self._rounded(x), costs, self._row_upper, ties)
+                solved = self._fixed_integers.minimise(best, costs, self._row_upper, ties)
             except SolverError:
                 return None
-        return best if best is not None and self._checks.holds(best) else None
+            if solved is None:
+                return None
+            best = self._rounded(solved)
+        return best if self._checks.holds(best) else None
+
+    def refutes(self, x: Floats, bound: float, costs: Floats) -> bool:
+        """Whether a solution beats a bound by more than the solver's tolerances."""
+        program = self.program
+        gain = bound - costs @ x - REFUTED * (np.abs(costs) @ np.abs(x) + MIP_COST_SIZE)
+        if gain <= 0:
+            return False
+        # A continuous variable is solved from its rows, so it is as uncertain as their terms.
+        A = abs(program.A)[np.isfinite([program.row_lower, self._row_upper]).any(axis=0)]
+        sizes = A.T @ (A @ np.abs(x)) / np.maximum((A * A).sum(axis=0), 1e-100)
+        return bool(gain > OPTIMAL * (np.abs(costs) * sizes)[~program.integer].sum())
 
     def _second_opinion(self, costs: Floats, start: Floats | None, until: Stopping) -> Answer:
         """A search without the relaxation's help. It goes on once from a solution it missed."""
@@ -146,7 +160,10 @@ class MIP:
         self._checked = [] if start is None else [start]
         self._solver.set_all_bounds(*(bounds or (self.program.lower, self.program.upper)))
         self._solver.set_costs(costs)
-        answer = self._solver.solve(start, until, root)
+        try:
+            answer = self._solver.solve(start, until, root)
+        except SolverError as error:
+            raise FailedSearch(str(error), start) from error
         pool = []
         if not until.exact or answer.status is Status.LIMIT:
             pool = [x for x in map(self._rounded, answer.solution_pool) if self._checks.holds(x)]
@@ -171,7 +188,7 @@ class MIP:
                 "tightest tolerance; the model's coefficients (such as a big M) are too far apart",
                 best.x,
             )
-        if best.x is None or self._refutes(best.x, answer.bound, costs):
+        if best.x is None or self.refutes(best.x, answer.bound, costs):
             raise FailedRounding("a known solution beats the solver's optimum", best.x)
         return best
 
@@ -182,8 +199,10 @@ class MIP:
         value += max(float((costs * ~self.program.integer) @ (rounded - x)), 0.0)
         is_checked = any(x is each for each in self._checked)
         best = x if is_checked else self.completed(x, costs)
-        if best is not None and attains(self.program, costs, best, value):
-            return best
+        if best is not None:
+            self._checked.append(best)
+            if attains(self.program, costs, best, value):
+                return best
         holds = self._checks.holds(rounded) and attains(self.program, costs, rounded, value)
         return rounded if holds and self._setup.tolerant else None
 
@@ -192,17 +211,6 @@ class MIP:
         rounded = self._rounded(x)
         near = np.abs(rounded - x).max() <= WHOLE and attains(self.program, costs, rounded, value)
         return bool(near) and self._checks.holds(rounded)
-
-    def _refutes(self, x: Floats, bound: float, costs: Floats) -> bool:
-        """Whether a solution beats a bound by more than the solver's tolerances."""
-        program = self.program
-        gain = bound - costs @ x - REFUTED * (np.abs(costs) @ np.abs(x) + MIP_COST_SIZE)
-        if gain <= 0:
-            return False
-        # A continuous variable is solved from its rows, so it is as uncertain as their terms.
-        A = abs(program.A)[np.isfinite([program.row_lower, self._row_upper]).any(axis=0)]
-        sizes = A.T @ (A @ np.abs(x)) / np.maximum((A * A).sum(axis=0), 1e-100)
-        return bool(gain > OPTIMAL * (np.abs(costs) * sizes)[~program.integer].sum())
 
     def _rounded(self, x: Floats) -> Floats:
         """Whole integers, and other values within their bounds.

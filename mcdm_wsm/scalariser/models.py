@@ -15,7 +15,7 @@ from mcdm_wsm.numerics.steps import objective_steps
 from mcdm_wsm.program import Floats, Ints
 from mcdm_wsm.scalariser.lp import LP
 from mcdm_wsm.scalariser.mip import MIP
-from mcdm_wsm.scalariser.setup import Setup
+from mcdm_wsm.scalariser.setup import FailedRounding, Setup
 from mcdm_wsm.scalariser.subproblem import Result, Subproblem
 from mcdm_wsm.solvers import EXACT, Answer, Status, Stopping
 from mcdm_wsm.tolerances import CANCELLED, LP_COST_SIZE, MIP_COST_SIZE
@@ -68,6 +68,13 @@ class Models:
         if result.dual_bound >= task.cutoff:
             return replace(result, best=None, support=None)
         return result
+
+    def check_bound(self, task: Subproblem, dual_bound: float, x: Floats) -> None:
+        """Raise if a feasible solution of the integer program beats a bound on the weighted sum."""
+        costs, factor = self.scaled(task.weight, MIP_COST_SIZE)
+        mip = self.mip if task.bounds is None else self.mip_within(task.bounds)
+        if mip.refutes(x, factor * (dual_bound - task.weight.dot(self._constants)), costs):
+            raise FailedRounding("a known solution beats the solver's optimum", x)
 
     def _with_duals(self, result: Result, task: Subproblem, x: Floats, factor: float) -> Result:
         """An LP's result with its certificate, and under bounds with its supporting weight."""

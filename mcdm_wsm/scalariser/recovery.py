@@ -15,7 +15,13 @@ import numpy as np
 from mcdm_wsm.errors import SolverError
 from mcdm_wsm.numerics.scaling import sized
 from mcdm_wsm.scalariser.chain import EMPTY
-from mcdm_wsm.scalariser.setup import DoubtedInfeasibility, FailedCheck, FailedRounding, Setup
+from mcdm_wsm.scalariser.setup import (
+    DoubtedInfeasibility,
+    FailedCheck,
+    FailedRounding,
+    FailedSearch,
+    Setup,
+)
 from mcdm_wsm.tolerances import FEASIBLE_PART, OPTIMAL
 
 T = TypeVar("T")
@@ -54,9 +60,14 @@ class Case:
         return isinstance(self.error, DoubtedInfeasibility)
 
     @property
+    def undecided(self) -> bool:
+        """Whether no attempt has found a solution, or that there is none."""
+        return not self.infeasible and self.setup.witness is None
+
+    @property
     def x(self) -> Any:
-        """The answer that failed its check, if there was one."""
-        return self.error.x if isinstance(self.error, FailedCheck) else None
+        """The answer that failed its check, or else a feasible solution, if there is either."""
+        return self.error.x if isinstance(self.error, FailedCheck) else self.setup.witness
 
 
 @dataclass(frozen=True)
@@ -100,13 +111,13 @@ RETRIES = (
     # Bounds through a known point can leave a sliver that only the rows' tolerance admits.
     Retry("the solver's values", lambda case: case.rounding, _attempt(tolerant=True)),
     Retry("from scratch", lambda case: not (case.infeasible or case.rounding), _attempt()),
-    Retry("scaled to the answer", lambda case: case.x is not None, _rescaled),
+    Retry("scaled to the answer", lambda case: case.scalable and case.x is not None, _rescaled),
     # Our scales rest on estimates, so a second opinion does without them.
     Retry("unscaled", lambda case: case.scalable or case.infeasible, _unscaled),
     Retry("no presolve", lambda case: True, _solver(presolve=False)),
     Retry("interior point", lambda case: case.lp, _solver(interior_point=True)),
     # With costs far apart in size a solver can fail to see infeasibility, which it sees without.
-    Retry("feasibility", lambda case: not case.infeasible, _attempt(feasibility_only=True)),
+    Retry("feasibility", lambda case: case.undecided, _attempt(feasibility_only=True)),
     # What is proven under wider bounds holds under the given ones too.
     Retry("bounds 1e-9 wider", lambda case: case.bounded, _attempt(widening=FEASIBLE_PART)),
     Retry("wider, interior point", lambda case: case.bounded and case.lp, _wider_by_interior_point),
@@ -119,15 +130,18 @@ def recover(
 ) -> T:
     """What the first retry gives that does not fail. If all fail, the first error is raised."""
     plain = replace(setup, backend=setup.backend.untuned(), chain=EMPTY)
-    unused, case = list(RETRIES), Case(setup, error, bounded)
+    unused, latest = list(RETRIES), error
     for _ in range(MOST_ATTEMPTS - 1):
+        if isinstance(latest, FailedSearch) and latest.start is not None:
+            plain = replace(plain, witness=latest.start)
+        case = Case(plain, latest, bounded)
         if (retry := next((each for each in unused if each.helps(case)), None)) is None:
             break
         unused.remove(retry)
         try:
             return attempt(retry.change(plain, case))
         except SolverError as failure:
-            case = Case(setup, failure, bounded)
+            latest = failure
             error = failure if isinstance(error, DoubtedInfeasibility) else error
     raise SolverError(str(error))
 

@@ -26,6 +26,10 @@ from mcdm_wsm.tolerances import LP_COST_SIZE, MIP_COST_SIZE, OPTIMAL, REFUTED
 if TYPE_CHECKING:
     from mcdm_wsm.scalariser.quadratic import QuadraticSolver
 
+# Below this tolerance HiGHS can call a poor start of a mixed program optimal. A retry may go below
+# it, since the solution of a looser attempt is then its witness.
+_LEAST_KEPT = 1e-8
+
 
 class Scalariser:
     """Solves the subproblems of a conditioned program, one at a time, on live models."""
@@ -131,6 +135,8 @@ class Scalariser:
             if setup.feasibility_only:
                 return _prove_infeasible(models, task)
             result = ties.solve(models, _widened(task, models))
+            if setup.witness is not None:
+                models.check_bound(task, result.dual_bound, setup.witness)
             result = self._checked(task, result, believe_infeasible=True)
             if not isinstance(error, DoubtedInfeasibility):
                 self._keep(models)
@@ -145,8 +151,10 @@ class Scalariser:
         if not rescuer.integer:
             plain = backend.presolve and not (backend.interior_point or setup.widening)
             self._models, self._reduced = rescuer if plain else Models(self.setup), None
-        elif backend.integrality != self._models.setup.backend.integrality:
-            tighter = replace(self.backend, integrality=backend.integrality)
+            return
+        kept = max(backend.integrality, _LEAST_KEPT if self.program.mixed else 0.0)
+        if kept != self._models.setup.backend.integrality:
+            tighter = replace(self.backend, integrality=kept)
             self._models = Models(replace(self.setup, backend=tighter))
 
     def _solve_extended(self, task: Subproblem, extension: Extension) -> Result:

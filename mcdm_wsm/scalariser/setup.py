@@ -24,6 +24,11 @@ class Setup:
     """Whether the solver's own continuous values count where the LP at its integers has none."""
     feasibility_only: bool = False
     """Whether the attempt only tries to show that there is no solution."""
+    witness: Floats | None = None
+    """A feasible solution of an integer program, from an earlier attempt. It must not be missed.
+
+    As the solver's start it would bring back the troubles of that attempt.
+    """
 
 
 class FailedCheck(SolverError):
@@ -35,13 +40,17 @@ class FailedCheck(SolverError):
         """That answer, which at least shows how large the variables are."""
 
 
-class FailedRounding(SolverError):
-    """An integer program's answer does not hold once it is rounded, or a known one beats it."""
+class FailedSearch(SolverError):
+    """Branch and bound gave no answer that counts."""
 
     def __init__(self, message: str, start: Floats | None = None) -> None:
         super().__init__(message)
         self.start = start
         """The best feasible solution at hand."""
+
+
+class FailedRounding(FailedSearch):
+    """An integer program's answer does not hold once it is rounded, or a known one beats it."""
 
 
 class DoubtedInfeasibility(SolverError):

@@ -97,7 +97,7 @@ def _holding(models: Models, task: Subproblem, first: Outcome, held: Bools) -> R
     models.budget.charge()
     second = models.minimise(Subproblem(task.tie_break_weight, bounds, until=until, start=start))
     if models.integer and second.proven and second.best is not None:
-        return replace(second, best=_without_slack(models, task, second.best))
+        return replace(second, best=_without_slack(models, task, first, second.best))
     return second
 
 
@@ -107,8 +107,11 @@ def _loses(weight: Floats, first: Outcome, second: Outcome, slack: float) -> boo
     return bool(weight.dot(second.point - first.point) > slack * weight.dot(terms))
 
 
-def _without_slack(models: Models, task: Subproblem, found: Outcome) -> Outcome:
-    """The vertex that a tie-break's solution misses by the room in its held objectives."""
+def _without_slack(models: Models, task: Subproblem, first: Outcome, found: Outcome) -> Outcome:
+    """The vertex that a tie-break's solution misses by the room in its held objectives.
+
+    That vertex can also show that the first solve missed its optimum.
+    """
     program = models.program
     if not program.mixed or task.tie_break_weight is None:
         return found
@@ -117,6 +120,7 @@ def _without_slack(models: Models, task: Subproblem, found: Outcome) -> Outcome:
     start = found.solution(program.n)
     if (x := mip.completed(start, costs, ties)) is None:
         return found
+    models.check_bound(task, task.weight.dot(first.point), x)
     moved = np.abs(models.costs @ (x - start))
     near = moved <= _TIE_SLACK * (np.abs(models.costs) @ np.abs(x) + models.sizes)
     return models.evaluate(x) if near.all() else found

@@ -13,7 +13,7 @@ from mcdm_wsm.numerics.conditioning import condition
 from mcdm_wsm.runtime.limits import Limits
 from mcdm_wsm.scalariser import Scalariser, Subproblem
 from mcdm_wsm.scalariser.recovery import MOST_ATTEMPTS
-from mcdm_wsm.solvers import INFEASIBLE, Status, backend
+from mcdm_wsm.solvers import INFEASIBLE, Answer, Status, backend
 from mcdm_wsm.solvers.highs import Highs
 
 KINDS = {"lp": False, "mixed": [True, True, False, False, False], "pure": True}
@@ -92,6 +92,28 @@ def test_a_tighter_tolerance_that_helped_is_kept(monkeypatch):
     points = [one.solve(Subproblem(np.array(w))).best.point for w in ([1.0, 1e-3], [1e-3, 1.0])]
     assert tolerances == [1e-6, 1e-8, 1e-10, 1e-10]
     assert np.array(points).tolist() == [[-102, -112], [-77, -183]]
+
+
+@pytest.mark.parametrize("fails", ["its check", "its tie-break"])
+def test_a_retry_that_misses_the_plan_of_a_failed_attempt_is_refused(monkeypatch, fails):
+    def unreliable(solver, start=None, *arguments):
+        answer = solve(solver, start, *arguments)
+        if not solver.integer:
+            return answer
+        if not solver.backend.tuned:
+            retried.append(solver)
+            return answer if len(retried) > 1 else Answer(Status.OPTIMAL, np.zeros(5), 0.0, 0.0)
+        if start is not None:
+            raise SolverError("no tie-break")
+        return replace(answer, value=answer.value - 1e3) if fails == "its check" else answer
+
+    retried, solve = [], Highs.solve
+    monkeypatch.setattr(Highs, "solve", unreliable)
+    # After a faint weight, the tie-break is a solve of its own.
+    result = scalariser("pure").solve(Subproblem(np.array([1, 1e-12]), tie_break_weight=np.ones(2)))
+    least = truth.Vertices(problem("pure").program).points[:, 0].min()
+    assert retried and result.dual_bound == pytest.approx(least)
+    assert result.best.point[0] == pytest.approx(least)
 
 
 def test_no_solution_is_not_believed_where_one_is_known(monkeypatch):
