@@ -97,17 +97,19 @@ def _holding(models: Models, task: Subproblem, first: Outcome, held: Bools) -> R
     models.budget.charge()
     second = models.minimise(Subproblem(task.tie_break_weight, bounds, until=until, start=start))
     if models.integer and second.proven and second.best is not None:
-        return replace(second, best=_without_slack(models, task, first, second.best))
+        return replace(second, best=_without_slack(models, task, first, second.best, held))
     return second
 
 
-def _loses(weight: Floats, first: Outcome, second: Outcome, slack: float) -> bool:
+def _loses(weight: Floats, first: Outcome, second: Outcome, slack: float = _TIE_SLACK) -> bool:
     """Whether the second plan has a worse weighted sum, by more than this part of its terms."""
     terms = np.abs(first.point) + (first.noise + second.noise) / SOLVED_ROUNDING
     return bool(weight.dot(second.point - first.point) > slack * weight.dot(terms))
 
 
-def _without_slack(models: Models, task: Subproblem, first: Outcome, found: Outcome) -> Outcome:
+def _without_slack(
+    models: Models, task: Subproblem, first: Outcome, found: Outcome, held: Bools
+) -> Outcome:
     """The vertex that a tie-break's solution misses by the room in its held objectives.
 
     That vertex can also show that the first solve missed its optimum.
@@ -121,9 +123,12 @@ def _without_slack(models: Models, task: Subproblem, first: Outcome, found: Outc
     if (x := mip.completed(start, costs, ties)) is None:
         return found
     models.check_bound(task, task.weight.dot(first.point), x)
-    moved = np.abs(models.costs @ (x - start))
-    near = moved <= _TIE_SLACK * (np.abs(models.costs) @ np.abs(x) + models.sizes)
-    return models.evaluate(x) if near.all() else found
+    vertex, moved = models.evaluate(x), np.abs(models.costs @ (x - start))
+    if (moved <= _TIE_SLACK * (np.abs(models.costs) @ np.abs(x) + models.sizes)).all():
+        return vertex
+    # Beside a large cost, the solver's tolerance gives a held objective far more than its room.
+    overshot = held[task.weight > 0].all() and _loses(task.weight, first, found)
+    return vertex if overshot and not _loses(task.weight, first, vertex) else found
 
 
 def _augmented(models: Models, task: Subproblem, weighted: Bools) -> Result | None:
