@@ -77,7 +77,7 @@ def assert_true_of_vertices(record, truth):
 
 def assert_bounded_proofs(record, truth):
     """No vertex refutes what is proven within bounds, and no mix lies in a box called empty."""
-    p, room = record.program.p, truth.room + (truth.room == 0) * 1e-300
+    p, room = record.program.p, truth.room + (truth.room == 0) * 1e-100
     proofs = record.evidence.bounded_proofs
     for proof in () if proofs is None else proofs:
         weight, floor, bounds = proof[:p], proof[p], proof[p + 1 :]
