@@ -112,17 +112,18 @@ class Moves:
     ) -> None:
         A, (lower, upper) = program.A.toarray() if dense is None else dense, bounds
         above, below = np.isfinite(program.row_upper), np.isfinite(program.row_lower)
-        G = np.vstack([A[above], -A[below]])
-        h = np.append(program.row_upper[above], -program.row_lower[below])
-        prices = np.maximum(np.append(-duals[above], duals[below]), 0.0)
-        multipliers = np.outer(_DUAL_FACTORS, prices)
+        G = np.concatenate((A[above], -A[below]))
+        h = np.concatenate((program.row_upper[above], -program.row_lower[below]))
+        prices = np.maximum(np.concatenate((-duals[above], duals[below])), 0.0)
+        multipliers = np.multiply.outer(_DUAL_FACTORS, prices)
         # The rows are the bounds by the duals, the cost itself, the other bounds, and G x - h.
         self._rows, self._count = np.vstack([costs + multipliers @ G, G]), len(multipliers)
         self._base, self._spans = np.where(self._rows[0] >= 0, lower, upper), upper - lower
         extent = np.maximum(np.abs(lower), np.abs(upper))
         sizes = np.abs(G) @ extent + np.abs(h)
-        doubt = _ROUNDING * np.append(multipliers @ sizes + np.abs(costs) @ extent, sizes)
-        self._origin = self._rows @ self._base - np.append(multipliers @ h, h + tolerance) - doubt
+        doubt = _ROUNDING * np.concatenate((multipliers @ sizes + np.abs(costs) @ extent, sizes))
+        sides = np.concatenate((multipliers @ h, h + tolerance))
+        self._origin = self._rows @ self._base - sides - doubt
         self._costs = costs
 
     @property
@@ -137,12 +138,12 @@ class Moves:
         columns, strides = self._moves(cutoff - self.dual_bound)
         changes = np.ascontiguousarray((self._rows[:, columns] * strides).T)
         best_cases = np.zeros((len(changes) + 1, len(self._rows)))
-        best_cases[:-1] = np.cumsum(np.minimum(changes[::-1], 0.0), axis=0)[::-1]
+        best_cases[:-1] = np.minimum(changes[::-1], 0.0).cumsum(axis=0)[::-1]
         tree = kernel.MoveSearch(
             changes,
             best_cases,
             limits=np.where(np.arange(len(self._rows)) < self._count, float(cutoff), 0.0),
-            sums=np.tile(self._origin, (len(best_cases), 1)),
+            sums=self._origin[None].repeat(len(best_cases), axis=0),
             moves=np.full(len(best_cases), -1, dtype=np.int64),
             best=np.zeros(len(changes), dtype=bool),
             counts=np.zeros(3, dtype=np.int64),
@@ -169,7 +170,7 @@ class Moves:
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             spans = np.fmin(self._spans, np.floor(room / prices))
         columns, strides, stride = [np.empty(0, dtype=np.intp)], [np.empty(0)], 1.0
-        while len(movable := np.flatnonzero(spans > 0)):
+        while len(movable := (spans > 0).nonzero()[0]):
             columns.append(movable)
             strides.append(np.minimum(spans[movable], stride))
             spans, stride = spans - stride, 2 * stride

@@ -66,7 +66,8 @@ def split(bounds: Floats, point: Floats, earlier: Floats) -> tuple[Bools, Floats
     top = parents.max(axis=1, initial=-np.inf)
     near = earlier[:, np.logical_and.reduce(earlier <= top[:, None])]
     count = parents.shape[1] * (near.size + p * p) // _ENTRIES + 1
-    least = np.hstack([_least_values(part, near) for part in np.array_split(parents, count, 1)])
+    parts = np.array_split(parents, count, 1) if count > 1 else [parents]
+    least = np.concatenate([_least_values(part, near) for part in parts], axis=1)
     objectives, places = np.nonzero(least < point[:, None])
     children = parents[:, places]
     children[objectives, np.arange(len(places))] = point[objectives]

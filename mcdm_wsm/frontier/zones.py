@@ -61,9 +61,9 @@ class Zones:
                 born.append(place)
                 sizes.append(self._size(child))
         self._keep(~hit)
-        self._corners = np.column_stack([self._corners, corner])
-        self._bounds = np.hstack([self._bounds, children[:, born]])
-        self._sizes = np.append(self._sizes, sizes)
+        self._corners = np.concatenate((self._corners, corner[:, None]), axis=1)
+        self._bounds = np.concatenate((self._bounds, children[:, born]), axis=1)
+        self._sizes = np.concatenate((self._sizes, sizes))
 
     def close(self, bound: Floats) -> None:
         """Learn that no point lies at or below a bound."""

@@ -174,7 +174,7 @@ class LP:
         """The solution without its rounding, or as it is if only that holds."""
         checks, n = self._checks, len(x)
         tidy = np.where(np.abs(x) < CANCELLED * self._scales, 0.0, x)
-        tidy = np.clip(tidy, checks.low[:n], checks.high[:n])
+        tidy = np.minimum(np.maximum(tidy, checks.low[:n]), checks.high[:n])
         for candidate in (tidy, x):
             if checks.holds(candidate):
                 return candidate

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -37,6 +37,7 @@ class MIP:
         self._solver = setup.chain.wrap_mip(solver)
         self._checks = Checks(self.program)
         self._row_upper = self._checks.high[self.program.n :]
+        self._is_pure = bool(self.program.integer.all())
         self._has_solution = False
         self._checked: list[Floats] = []
         """The solutions of the present search that are known to be feasible."""
@@ -141,12 +142,12 @@ class MIP:
             return best
 
         lp = self.relaxation
-        root = Root(costs, self._row_upper, ceiling, repair, lp.basis)
-        if relaxed.x is not None:
-            root = replace(root, x=relaxed.x, value=relaxed.value)
-        if relaxed.x is not None and lp.has_duals:
-            root = replace(root, duals=lp.row_duals, reduced_costs=lp.reduced_costs())
-        return root
+        root = partial(Root, costs, self._row_upper, ceiling, repair, lp.basis)
+        if relaxed.x is None:
+            return root()
+        if not lp.has_duals:
+            return root(relaxed.x, relaxed.value)
+        return root(relaxed.x, relaxed.value, lp.row_duals, lp.reduced_costs())
 
     def _search(
         self,
@@ -194,12 +195,12 @@ class MIP:
 
     def _holding(self, x: Floats, costs: Floats, value: float) -> Floats | None:
         """A feasible solution with the integers of x that costs no more than the solver said."""
+        if any(x is each for each in self._checked) and attains(self.program, costs, x, value):
+            return x
         rounded = self._rounded(x)
         # The solver's value counts what a continuous variable gains just outside its bounds.
         value += max(float((costs * ~self.program.integer) @ (rounded - x)), 0.0)
-        is_checked = any(x is each for each in self._checked)
-        best = x if is_checked else self.completed(x, costs)
-        if best is not None:
+        if (best := self.completed(x, costs)) is not None:
             self._checked.append(best)
             if attains(self.program, costs, best, value):
                 return best
@@ -218,6 +219,8 @@ class MIP:
         Beside a large coefficient, the slightest excess over a bound would buy room in a row.
         """
         program = self.program
+        if self._is_pure:
+            return x.round() + 0.0
         return np.where(program.integer, np.round(x), x.clip(program.lower, program.upper)) + 0.0
 
     @cached_property

@@ -125,7 +125,7 @@ class Scalariser:
         for plan in filter(None, [result.best, *result.solution_pool]):
             if not self.checks.is_plan(plan.solution(self.program.n)):
                 raise FailedCheck("the solver's solution breaks a constraint; check the scaling")
-        return replace(result, certificate=None)
+        return result if result.certificate is None else replace(result, certificate=None)
 
     def _recover(self, task: Subproblem, error: SolverError) -> Result:
         """Go through the table of retries, and keep what helped for the next subproblems."""

@@ -99,6 +99,8 @@ class Stopping:
 
     def scaled(self, factor: float) -> Stopping:
         """The same rule for costs that are multiplied by a factor."""
+        if not (self.gap or self.root_gap):
+            return self
         return replace(self, gap=self.gap * factor, root_gap=self.root_gap * factor)
 
 
