@@ -7,6 +7,7 @@ then is feasible and as good as the solver said.
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -14,6 +15,7 @@ import numpy as np
 
 from mcdm_wsm.errors import SolverError
 from mcdm_wsm.numerics.checks import Checks, attains
+from mcdm_wsm.numerics.scaling import sized
 from mcdm_wsm.program import Bools, Floats, Ints
 from mcdm_wsm.scalariser.fixed_integers import FixedIntegerLP
 from mcdm_wsm.scalariser.lp import LP
@@ -97,11 +99,7 @@ class MIP:
         """The best feasible solution with the integers of x. `ties` are costs for equal ones."""
         best = self._rounded(x)
         if self.program.mixed:
-            try:
-                solved = self._fixed_integers.minimise(best, costs, self._row_upper, ties)
-            except SolverError:
-                return None
-            if solved is None:
+            if (solved := self._continuous_optimum(best, costs, ties)) is None:
                 return None
             best = self._rounded(solved)
         return best if self._checks.holds(best) else None
@@ -116,6 +114,19 @@ class MIP:
         A = abs(program.A)[np.isfinite([program.row_lower, self._row_upper]).any(axis=0)]
         sizes = A.T @ (A @ np.abs(x)) / np.maximum((A * A).sum(axis=0), 1e-100)
         return bool(gain > OPTIMAL * (np.abs(costs) * sizes)[~program.integer].sum())
+
+    def _continuous_optimum(self, x: Floats, costs: Floats, ties: Floats | None) -> Floats | None:
+        """The optimum of the LP at the integers of x. None if it has none, or fails."""
+        with suppress(SolverError):
+            return self._fixed_integers.minimise(x, costs, self._row_upper, ties)
+        if self._setup.backend.tuned:
+            return None
+        # A retry may take the solver's own values instead. Scales that defeat this LP can have
+        # misled that solver too, so the LP gets a second try in the scales of x.
+        rescaled = replace(self._setup, program=sized(self.program, np.abs(x)))
+        with suppress(SolverError):
+            return FixedIntegerLP(rescaled).minimise(x, costs, self._row_upper, ties)
+        return None
 
     def _second_opinion(self, costs: Floats, start: Floats | None, until: Stopping) -> Answer:
         """A search without the relaxation's help. It goes on once from a solution it missed."""
