@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
+from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 from net import claims, runs, truth
 from oracles import assert_verified, best_margin
 
@@ -94,10 +94,11 @@ class Chain(RuleBasedStateMachine):
                 self.saved = mw.Front.read(options[source])
                 assert_keeps(self.saved, front)
 
-    @precondition(lambda self: self.last is not None)
     @rule(step=st.sampled_from(["save", "incumbents", "certify", "verify"]))
     def use(self, step):
-        front = self.last
+        # This is no precondition, since under a time limit it can differ when an example is rerun.
+        if (front := self.last) is None:
+            return
         if step == "save":
             front.save(self.folder / "saved")
             assert_keeps(front := mw.Front.read(self.folder / "saved"), self.last)
